@@ -1,0 +1,182 @@
+//! How contacts are reached and recognised.
+
+use std::collections::BTreeSet;
+
+use isocountry::CountryCode;
+use phonenumber::{Mode, PhoneNumber};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Refusal, stored_as_json, text, words};
+
+words!(ContactType in "contact_type" { Person, Company });
+words!(PhoneType { Mobile, Landline, Fax });
+
+/// The group permission that keeps a member from redeeming the others' points.
+pub const BLOCK_REDEMPTION: &str = "block_points_redemption";
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Phone {
+    #[serde(default = "mobile")]
+    pub phone_type: PhoneType,
+    /// ISO 3166 alpha-3. Defaults to the organisation's country.
+    pub country_code: Option<String>,
+    /// Read in any spelling; shown as E.164.
+    pub number: String,
+    #[serde(default)]
+    pub is_primary: bool,
+}
+
+fn mobile() -> PhoneType {
+    PhoneType::Mobile
+}
+
+impl Phone {
+    pub fn mobile(number: String) -> Self {
+        Self { phone_type: mobile(), country_code: None, number, is_primary: false }
+    }
+
+    /// Rewrites the number as E.164, with the country that it belongs to.
+    pub fn normalise(&mut self, field: &str, home: &str) -> Result<(), Refusal> {
+        let given = self.country_code.as_deref().filter(|code| !code.trim().is_empty());
+        let given = country(&format!("{field}.country_code"), given.unwrap_or(home))?;
+        let number = parse_phone(&self.number, given.alpha2()).ok_or_else(|| {
+            Refusal::invalid(field, "must be a phone number, with its country code if it is from abroad")
+        })?;
+        let found = number.country().id().and_then(|id| CountryCode::for_alpha2(id.as_ref()).ok());
+        self.country_code = Some(found.unwrap_or(given).alpha3().to_owned());
+        self.number = number.format().mode(Mode::E164).to_string();
+        Ok(())
+    }
+}
+
+/// A country from its two- or three-letter code.
+pub fn country(field: &str, code: &str) -> Result<CountryCode, Refusal> {
+    let code = code.trim();
+    let found = CountryCode::for_alpha2_caseless(code).or_else(|_| CountryCode::for_alpha3_caseless(code));
+    found.map_err(|_| Refusal::invalid(field, "must be an ISO 3166 country code, such as GB or GBR"))
+}
+
+fn parse_phone(text: &str, country: &str) -> Option<PhoneNumber> {
+    let text = text.trim().replace("(0)", "");
+    let digits: String = text.chars().filter(char::is_ascii_digit).collect();
+    let plain = text.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || "+-–.()/".contains(c));
+    if !plain || !(6..=17).contains(&digits.len()) {
+        return None;
+    }
+    let international = |digits: &str| phonenumber::parse(None, format!("+{digits}")).ok();
+    if text.contains('+') {
+        return international(&digits);
+    }
+    // Tills often send the country code without its plus.
+    let readings =
+        [phonenumber::parse(country.parse().ok(), &digits).ok(), international(digits.trim_start_matches("00"))];
+    let valid = readings.iter().flatten().find(|number| number.is_valid()).cloned();
+    valid.or_else(|| readings[0].clone())
+}
+
+/// A phone number in any spelling, as E.164.
+pub fn e164(text: &str, country: &str) -> Option<String> {
+    parse_phone(text, country).map(|number| number.format().mode(Mode::E164).to_string())
+}
+
+pub fn email(field: &str, value: Option<&str>) -> Result<Option<String>, Refusal> {
+    let address = text::optional(field, value, 254)?;
+    let well_formed = |address: &str| {
+        address.split_once('@').is_some_and(|(name, host)| {
+            !name.is_empty() && host.split('.').all(|part| !part.is_empty()) && !host.contains('@')
+        }) && !address.contains(char::is_whitespace)
+    };
+    if address.as_deref().is_some_and(|address| !well_formed(address)) {
+        return Err(Refusal::invalid(field, "must be an e-mail address, such as name@example.com"));
+    }
+    Ok(address)
+}
+
+/// The words of `text`, without case or accents, as search compares them.
+pub fn search_words(text: &str) -> BTreeSet<String> {
+    let plain = deunicode::deunicode(text).to_lowercase().replace('\'', "");
+    let words = plain.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    words.map(|word| word.chars().take(text::SHORT).collect()).collect()
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub struct Postal {
+    pub address_type: Option<String>,
+    pub address_line_1: Option<String>,
+    pub address_line_2: Option<String>,
+    pub state_province_county: Option<String>,
+    pub town_city: Option<String>,
+    pub postal_code: Option<String>,
+    pub country_code: Option<String>,
+}
+
+stored_as_json!(Postal);
+
+impl Postal {
+    pub fn tidy(&mut self) -> Result<(), Refusal> {
+        for (field, value) in [
+            ("address_type", &mut self.address_type),
+            ("address_line_1", &mut self.address_line_1),
+            ("address_line_2", &mut self.address_line_2),
+            ("state_province_county", &mut self.state_province_county),
+            ("town_city", &mut self.town_city),
+            ("postal_code", &mut self.postal_code),
+            ("country_code", &mut self.country_code),
+        ] {
+            text::tidy(field, value, text::SHORT)?;
+        }
+        self.country_code.as_deref().map(|code| country("country_code", code)).transpose()?;
+        Ok(())
+    }
+
+    pub fn one_line(&self) -> String {
+        let parts = [
+            &self.address_line_1,
+            &self.address_line_2,
+            &self.town_city,
+            &self.state_province_county,
+            &self.postal_code,
+            &self.country_code,
+        ];
+        Vec::from_iter(parts.into_iter().flatten().map(String::as_str)).join(", ")
+    }
+}
+
+/// One of a merchant's places.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub struct Location {
+    pub name: Option<String>,
+    #[serde(flatten)]
+    pub postal: Postal,
+    #[serde(default, deserialize_with = "degrees")]
+    pub lat: Option<f64>,
+    #[serde(default, deserialize_with = "degrees")]
+    pub lon: Option<f64>,
+    pub googleplaceid: Option<String>,
+}
+
+/// CRM.COM's clients send coordinates as numbers or as strings.
+fn degrees<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
+    let read = |value: serde_json::Value| value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
+    Option::deserialize(from)?.map(|value| read(value).ok_or_else(|| serde::de::Error::custom("must be a number"))).transpose()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_spelling_of_a_phone_is_one_number() {
+        for text in ["020 7946 0958", "+44 (0)20 7946-0958", "0044 20 7946 0958", "442079460958", "(020) 7946.0958"] {
+            assert_eq!(e164(text, "GB").as_deref(), Some("+442079460958"), "{text}");
+        }
+        assert_eq!(e164("919876543210", "GB").as_deref(), Some("+919876543210"));
+        assert_eq!(e164("call me", "GB"), None);
+    }
+
+    #[test]
+    fn search_ignores_case_accents_and_apostrophes() {
+        assert_eq!(Vec::from_iter(search_words("Zoë O'Brien-MÜLLER")), ["muller", "obrien", "zoe"]);
+    }
+}

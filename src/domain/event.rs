@@ -1,0 +1,234 @@
+//! Events and their entries: the record from which every ledger is read.
+
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{
+    AccountId, Amount, CatalogueId, ContactId, EventId, Expiry, GroupId, IdentityId, LotId, MerchantId, PaymentKind,
+    PaymentMethodId, ProgrammeId, Standing, TillId, Timestamp, Unit, WalletId, draw::Share, stored_as_json, words,
+};
+
+words!(EventKind in "event_kind" {
+    Award, AwardCancellation, Redemption, Reversal, Expiry, Adjustment, OpeningBalance, Transfer,
+    TopUp, TopUpRequest, TopUpDecline, PassIssue, PassRedemption, Fee, UseOfFunds,
+    Invoice, Payment, PaymentCancellation, CreditNote, Refund,
+    Purchase, PurchaseCancellation, Return, Termination,
+});
+
+words!(
+    /// Where an entry is booked: on a wallet, an account, or one of the system accounts.
+    Book in "book" { Wallet, Account, Issued, Redeemed, Expired, Adjusted, Cash, Fees, Sales }
+);
+
+words!(
+    /// What an entry does to its lot.
+    Movement in "movement" {
+        /// Fills a new lot.
+        Credit,
+        Draw,
+        /// Gives back an earlier draw.
+        Restore,
+        Expire,
+        /// Undoes an earlier credit.
+        TakeBack,
+        /// Pays a debt from another lot of the same wallet. These come in pairs, and are in no journal.
+        Repay,
+        /// Moves the lot itself to another wallet.
+        HandOver,
+        /// An entry with no lot.
+        Book,
+    }
+);
+
+words!(TransactionType in "transaction_type" {
+    System, Invoice, Payment, PaymentCancellation, CreditNote, Refund, TopUp, Transfer, PassRedemption, AdHocReturn,
+    Spend, Award, PurchaseCancellation, BackendSpend, WalletFee, UseWalletFunds, AchievementCancellation,
+});
+
+words!(Direction { Credit, Debit });
+words!(RedemptionStatus { Active, PartiallyReversed, Reversed });
+words!(
+    /// Whether the wallet pays at the till, or is reimbursed after a purchase paid in full.
+    ReductionMethod { FrontEnd, BackEnd }
+);
+
+/// One business operation.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Event {
+    pub id: EventId,
+    pub kind: EventKind,
+    pub posted_at: Timestamp,
+    /// None only for the issue of a pass.
+    pub contact: Option<ContactId>,
+    /// The wallet or account that the operation named.
+    pub holder: Option<Uuid>,
+    /// The group whose pool it drew on or returned to.
+    pub group: Option<GroupId>,
+    pub unit: Unit,
+    pub amount: Amount,
+    pub reference: Option<String>,
+    pub answers: Option<EventId>,
+    pub reason: Option<String>,
+    pub actor: String,
+    pub limited_by: Option<IdentityId>,
+    pub request_id: Uuid,
+    pub till: Option<TillId>,
+    pub merchant: Option<MerchantId>,
+    pub programme: Option<ProgrammeId>,
+    pub details: Details,
+    pub entries: Vec<Entry>,
+}
+
+/// What only some kinds of event record.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Details {
+    /// What the named wallet could spend afterwards, so that a repeat gets the first answer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub balance: Option<Amount>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group_balance: Option<Amount>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub transaction_number: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    /// The contact's tiers just before the event.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tiers: Vec<Standing>,
+    /// The tiers that the event moved the contact to.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub new_tiers: Vec<Standing>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub lines: Vec<Line>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub due_at: Option<Timestamp>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub created_on: Option<Timestamp>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub payment_method: Option<PaymentKind>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub payment_method_id: Option<PaymentMethodId>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reduction_method: Option<ReductionMethod>,
+    /// For a reversal, how much of the redemption was reversed once it was posted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reversed_to_date: Option<Amount>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub approved_by: Option<String>,
+    /// Side effects that a rule prevented, such as cashback or an auto top-up.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+stored_as_json!(Details);
+
+/// A line of an invoice or a purchase.
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]
+pub struct Line {
+    #[serde(default, deserialize_with = "super::blank_as_none")]
+    pub product_id: Option<CatalogueId>,
+    pub description: Option<String>,
+    pub amount: Amount,
+    /// The parent account that was billed for it. Set by Purser.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub funded_by: Option<AccountId>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Entry {
+    /// From 1.
+    pub line: i32,
+    pub book: Book,
+    pub movement: Movement,
+    pub transaction_type: TransactionType,
+    pub holder: Option<Uuid>,
+    pub contact: Option<ContactId>,
+    pub lot: Option<LotId>,
+    /// Its lot's.
+    pub expiry: Option<Expiry>,
+    pub unit: Unit,
+    /// Credits are positive.
+    pub amount: Amount,
+    pub balance_after: Option<Amount>,
+    /// The total of the journal that ends with this entry.
+    pub journal: Option<Amount>,
+}
+
+impl EventKind {
+    /// Whether a repeat of its reference returns the first answer. The `events_reference` index agrees.
+    pub fn is_guarded(self) -> bool {
+        use EventKind::*;
+        matches!(self, Redemption | Award | Purchase | Payment | TopUp | OpeningBalance)
+    }
+
+    /// The number by which a customer knows an event of this kind.
+    pub fn number(self, id: EventId) -> String {
+        let prefix = match self {
+            Self::Invoice => "INV",
+            Self::Payment => "PAY",
+            Self::CreditNote => "CN",
+            Self::Refund => "REF",
+            _ => return id.code(),
+        };
+        format!("{prefix}-{id}")
+    }
+}
+
+impl Direction {
+    pub fn of(amount: Amount) -> Self {
+        if amount.is_negative() { Self::Debit } else { Self::Credit }
+    }
+}
+
+impl RedemptionStatus {
+    pub fn of(drawn: Amount, reversed: Amount) -> Self {
+        match reversed {
+            none if none.is_zero() => Self::Active,
+            part if part < drawn => Self::PartiallyReversed,
+            _ => Self::Reversed,
+        }
+    }
+}
+
+impl Event {
+    pub fn guid(&self) -> Uuid {
+        self.id.guid(self.posted_at, 0)
+    }
+
+    pub fn moved(&self, movement: Movement) -> impl DoubleEndedIterator<Item = &Entry> {
+        self.entries.iter().filter(move |entry| entry.movement == movement)
+    }
+
+    /// The unsigned total of one movement.
+    pub fn total(&self, movement: Movement) -> Amount {
+        self.moved(movement).map(|entry| entry.amount.abs()).sum()
+    }
+
+    /// Its draws, in draw order.
+    pub fn draws(&self) -> Vec<Share> {
+        self.moved(Movement::Draw).filter_map(Entry::share).collect()
+    }
+
+    pub fn journals(&self) -> impl Iterator<Item = (&Entry, Amount)> {
+        self.entries.iter().filter_map(|entry| Some((entry, entry.journal?)))
+    }
+
+    /// Each draw with how much of it has gone back, once `reversed` of the whole has.
+    pub fn draws_after(&self, mut reversed: Amount) -> Vec<(&Entry, Amount)> {
+        let mut draws: Vec<(&Entry, Amount)> = (self.moved(Movement::Draw).rev())
+            .map(|entry| {
+                let back = reversed.min(-entry.amount);
+                reversed -= back;
+                (entry, back)
+            })
+            .collect();
+        draws.reverse();
+        draws
+    }
+}
+
+impl Entry {
+    pub fn share(&self) -> Option<Share> {
+        Some(Share { wallet: WalletId(self.holder?), lot: self.lot?, amount: self.amount.abs() })
+    }
+}

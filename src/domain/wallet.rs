@@ -1,0 +1,101 @@
+//! A wallet, and the balances that its lots add up to.
+
+use chrono::Days;
+use rand::RngExt;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    AccountId, Amount, Calendar, ConditionId, ContactId, EventId, Lot, LotId, Timestamp, Unit, Usage, WalletId,
+    WalletRules, words,
+};
+
+words!(WalletState in "wallet_state" { Effective, Terminated });
+
+/// Value held in one unit.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Wallet {
+    pub id: WalletId,
+    pub contact: ContactId,
+    /// None for a loyalty wallet.
+    pub account: Option<AccountId>,
+    pub code: String,
+    pub unit: Unit,
+    pub state: WalletState,
+    pub rules: WalletRules,
+    /// The sum of its entries, which includes lots that cannot be spent now.
+    pub balance: Amount,
+    pub lifetime: Amount,
+    pub pending_top_up: Option<EventId>,
+    pub posted_at: Option<Timestamp>,
+    /// At least every lot that is a debt or cannot be spent now; usually every lot that holds anything.
+    pub lots: Vec<Lot>,
+    pub usage: Usage,
+}
+
+/// What expires within 30, 60 and 90 days, and later. Lots that never expire are in no band.
+pub type ExpiryBands = [Amount; 4];
+
+impl Wallet {
+    pub fn new(contact: ContactId, account: Option<AccountId>, unit: Unit) -> Self {
+        Self {
+            id: WalletId::generate(),
+            contact,
+            account,
+            code: rand::rng().random_range(10_u64.pow(15)..10_u64.pow(16)).to_string(),
+            unit,
+            state: WalletState::Effective,
+            rules: WalletRules::default(),
+            balance: Amount::ZERO,
+            lifetime: Amount::ZERO,
+            pending_top_up: None,
+            posted_at: None,
+            lots: Vec::new(),
+            usage: Usage::default(),
+        }
+    }
+
+    pub fn lot(&self, id: LotId) -> Option<&Lot> {
+        self.lots.iter().find(|lot| lot.id == id)
+    }
+
+    fn total(&self, counts: impl Fn(&Lot) -> bool) -> Amount {
+        self.lots.iter().filter(|lot| counts(lot)).map(|lot| lot.remaining).sum()
+    }
+
+    /// What can be spent now, less any debt. This is the balance that people are shown.
+    pub fn available(&self, now: Timestamp) -> Amount {
+        self.balance - self.total(|lot| lot.remaining.is_positive() && !lot.is_spendable(now))
+    }
+
+    /// Credited, but not yet valid.
+    pub fn promised(&self, now: Timestamp) -> Amount {
+        self.total(|lot| lot.is_promised(now))
+    }
+
+    pub fn debt(&self) -> Amount {
+        -self.total(|lot| lot.remaining.is_negative())
+    }
+
+    pub fn commerce(&self, now: Timestamp) -> Amount {
+        self.total(|lot| lot.is_spendable(now) && !lot.is_open())
+    }
+
+    pub fn open(&self, now: Timestamp) -> Amount {
+        self.available(now) - self.commerce(now)
+    }
+
+    pub fn under(&self, condition: Option<ConditionId>, now: Timestamp) -> Amount {
+        self.total(|lot| lot.is_spendable(now) && lot.terms.condition == condition)
+    }
+
+    pub fn expiry_bands(&self, counts: impl Fn(&Lot) -> bool, calendar: Calendar, now: Timestamp) -> ExpiryBands {
+        let edges = [30, 60, 90].map(|days| calendar.end_of(calendar.day(now) + Days::new(days)));
+        let mut bands = ExpiryBands::default();
+        for lot in self.lots.iter().filter(|lot| lot.is_spendable(now) && counts(lot)) {
+            if let Some(expiry) = lot.terms.expiry {
+                bands[edges.iter().filter(|edge| expiry.at > **edge).count()] += lot.remaining;
+            }
+        }
+        bands
+    }
+}
