@@ -16,6 +16,7 @@ mod programme;
 mod refusal;
 mod settings;
 pub mod text;
+pub mod typed;
 mod unit;
 mod wallet;
 
