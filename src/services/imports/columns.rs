@@ -1,0 +1,101 @@
+//! What an import can take from a file, and the headings by which each column is recognised.
+
+use std::collections::BTreeMap;
+
+use crate::domain::words;
+
+words!(ImportKind in "import_kind" { Contacts, Balances });
+words!(Field {
+    Code,
+    FirstName,
+    LastName,
+    CompanyName,
+    ContactType,
+    Email,
+    Phone,
+    ExternalId,
+    Unit,
+    Amount,
+    Expires,
+    Reference,
+});
+
+/// The column, from 0, that each field is read from.
+pub type Columns = BTreeMap<Field, usize>;
+
+impl ImportKind {
+    pub fn fields(self) -> &'static [Field] {
+        use Field::*;
+        match self {
+            Self::Contacts => &[Code, FirstName, LastName, CompanyName, ContactType, Email, Phone, ExternalId],
+            Self::Balances => &[Code, Unit, Amount, Expires, Reference],
+        }
+    }
+
+    /// Gives each field the column with its best heading. Where two are equally good, it gets neither.
+    pub fn recognise(self, headings: impl IntoIterator<Item = impl AsRef<str>>) -> Columns {
+        let headings = Vec::from_iter(headings.into_iter().map(|heading| plain(heading.as_ref())));
+        let find = |field: &Field| {
+            let best = field.headings().split(' ').find(|name| headings.iter().any(|heading| heading == name))?;
+            let mut columns = (0..headings.len()).filter(|column| headings[*column] == best);
+            columns.next().filter(|_| columns.next().is_none()).map(|column| (*field, column))
+        };
+        self.fields().iter().filter_map(find).collect()
+    }
+}
+
+impl Field {
+    /// As a clean file heads it: `first_name`.
+    pub fn name(self) -> String {
+        self.to_string().to_lowercase()
+    }
+
+    /// Best first, as [`plain`] writes them.
+    fn headings(self) -> &'static str {
+        match self {
+            Self::Code => {
+                "code contactcode customercode membercode customernumber customerno membernumber memberno \
+                 membershipnumber cardnumber customerid memberid contactid kundennummer id"
+            }
+            Self::FirstName => "firstname givenname forename first vorname prenom nombre",
+            Self::LastName => "lastname surname familyname last nachname nom apellido apellidos fullname name",
+            Self::CompanyName => "companyname company organisation organization businessname firma",
+            Self::ContactType => "contacttype",
+            Self::Email => "email emailaddress mail courriel",
+            Self::Phone => {
+                "phone phonenumber phoneno mobile mobilenumber mobileno mobilephone cell cellphone telephone tel telefon"
+            }
+            Self::ExternalId => "externalid",
+            Self::Unit => "unit currency currencycode wahrung devise",
+            Self::Amount => "amount openingbalance balance points pointsbalance value betrag montant saldo",
+            Self::Expires => {
+                "expires expiry expirydate expireson expiresat expiration expirationdate validto validuntil gultigbis"
+            }
+            Self::Reference => "reference referencenumber referenceno ref referenz",
+        }
+    }
+}
+
+/// A heading without case, accents, punctuation or a note in brackets.
+pub(super) fn plain(heading: &str) -> String {
+    let name = heading.split(['(', '[']).next().unwrap_or_default();
+    deunicode::deunicode(name).chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn headings_are_known_in_any_case_and_by_their_synonyms() {
+        let headings = ["ID", "Customer No.", "SURNAME", "Prénom", "E-Mail (work)", "Notes", "mobile_number"];
+        let expected =
+            [(Field::Code, 1), (Field::LastName, 2), (Field::FirstName, 3), (Field::Email, 4), (Field::Phone, 6)];
+        assert_eq!(ImportKind::Contacts.recognise(headings), Columns::from(expected));
+    }
+
+    #[test]
+    fn neither_of_two_like_headings_is_chosen() {
+        assert_eq!(ImportKind::Balances.recognise(["code", "Amount", "amount"]), Columns::from([(Field::Code, 0)]));
+    }
+}
