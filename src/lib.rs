@@ -1,2 +1,4 @@
+#[cfg(feature = "ssr")]
+pub mod db;
 pub mod domain;
 pub mod services;

@@ -100,7 +100,8 @@ impl When {
         let text = text.replacen(' ', "T", 1);
         let moment = ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%dT%H:%M"].into_iter().find_map(|format| {
             let zoned = DateTime::parse_from_str(&text, &format!("{format}%#z")).map(|at| at.to_utc());
-            let local = || NaiveDateTime::parse_from_str(&text, format).ok().filter(|time| YEARS.contains(&time.year()));
+            let local =
+                || NaiveDateTime::parse_from_str(&text, format).ok().filter(|time| YEARS.contains(&time.year()));
             zoned.ok().or_else(|| local().map(|time| calendar.moment(time)))
         });
         match moment {

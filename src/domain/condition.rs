@@ -66,7 +66,10 @@ impl Timing {
         }
         let (start, end) = self.window();
         if start == end {
-            return Err(Refusal::invalid("timings", "must not end when they start; leave the times out for a whole day"));
+            return Err(Refusal::invalid(
+                "timings",
+                "must not end when they start; leave the times out for a whole day",
+            ));
         }
         Ok(())
     }

@@ -159,7 +159,9 @@ pub struct Location {
 /// CRM.COM's clients send coordinates as numbers or as strings.
 fn degrees<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Option<f64>, D::Error> {
     let read = |value: serde_json::Value| value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
-    Option::deserialize(from)?.map(|value| read(value).ok_or_else(|| serde::de::Error::custom("must be a number"))).transpose()
+    Option::deserialize(from)?
+        .map(|value| read(value).ok_or_else(|| serde::de::Error::custom("must be a number")))
+        .transpose()
 }
 
 #[cfg(test)]

@@ -55,7 +55,9 @@ pub fn label(word: impl Display) -> String {
     match word.to_string().as_str() {
         "CSR" => "CSR".to_owned(),
         "PAYPAL" => "PayPal".to_owned(),
-        word => capitalise(&word.to_lowercase().replace('_', " ").replace("top up", "top-up").replace("topup", "top-up")),
+        word => {
+            capitalise(&word.to_lowercase().replace('_', " ").replace("top up", "top-up").replace("topup", "top-up"))
+        }
     }
 }
 
