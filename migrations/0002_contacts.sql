@@ -62,10 +62,10 @@ CREATE TABLE addresses (
     is_primary boolean NOT NULL,
     postal     jsonb NOT NULL,
     PRIMARY KEY (org_id, id),
-    FOREIGN KEY (org_id, contact_id) REFERENCES contacts
+    FOREIGN KEY (org_id, contact_id) REFERENCES contacts,
+    EXCLUDE (org_id WITH =, contact_id WITH =) WHERE (is_primary) DEFERRABLE INITIALLY DEFERRED
 );
 CREATE INDEX addresses_contact ON addresses (org_id, contact_id);
-CREATE UNIQUE INDEX addresses_primary ON addresses (org_id, contact_id) WHERE is_primary;
 
 CREATE TABLE payment_methods (
     org_id        bigint NOT NULL,
@@ -75,7 +75,7 @@ CREATE TABLE payment_methods (
     label         text NOT NULL,
     gateway_token text NOT NULL,
     PRIMARY KEY (org_id, id),
-    FOREIGN KEY (org_id, contact_id) REFERENCES contacts
+    FOREIGN KEY (org_id, contact_id) REFERENCES contacts,
+    EXCLUDE (org_id WITH =, contact_id WITH =) WHERE (is_primary) DEFERRABLE INITIALLY DEFERRED
 );
 CREATE INDEX payment_methods_contact ON payment_methods (org_id, contact_id);
-CREATE UNIQUE INDEX payment_methods_primary ON payment_methods (org_id, contact_id) WHERE is_primary;

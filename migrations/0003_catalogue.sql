@@ -6,6 +6,7 @@ CREATE TABLE programmes (
     name       text NOT NULL,
     is_default boolean NOT NULL,
     terms      jsonb NOT NULL,
+    updated_at timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (org_id, id)
 );
 CREATE UNIQUE INDEX programmes_name ON programmes (org_id, lower(name));
@@ -17,6 +18,7 @@ CREATE TABLE tills (
     code         text NOT NULL,
     name         text NOT NULL,
     programme_id bigint,
+    updated_at timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (org_id, id),
     CONSTRAINT tills_programme FOREIGN KEY (org_id, programme_id) REFERENCES programmes
 );
@@ -27,6 +29,7 @@ CREATE TABLE merchants (
     id        uuid NOT NULL,
     name      text NOT NULL,
     locations jsonb NOT NULL,
+    updated_at timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (org_id, id)
 );
 CREATE UNIQUE INDEX merchants_name ON merchants (org_id, lower(name));
@@ -38,6 +41,7 @@ CREATE TABLE labels (
     id     uuid NOT NULL,
     kind   label_kind NOT NULL,
     name   text NOT NULL,
+    updated_at timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (org_id, id)
 );
 CREATE UNIQUE INDEX labels_name ON labels (org_id, kind, lower(name));
@@ -50,6 +54,7 @@ CREATE TABLE products (
     description text,
     -- Its type, family, brand and category.
     labels      uuid[] NOT NULL,
+    updated_at timestamptz NOT NULL DEFAULT now(),
     PRIMARY KEY (org_id, id)
 );
 CREATE UNIQUE INDEX products_sku ON products (org_id, lower(sku));
@@ -65,3 +70,15 @@ CREATE TABLE spend_conditions (
 );
 CREATE UNIQUE INDEX spend_conditions_name ON spend_conditions (org_id, lower(name));
 CREATE UNIQUE INDEX spend_conditions_built_in ON spend_conditions (org_id) WHERE built_in;
+
+CREATE FUNCTION touch() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN
+    NEW.updated_at := now();
+    RETURN NEW;
+END $$;
+CREATE TRIGGER touch BEFORE UPDATE ON programmes FOR EACH ROW WHEN (OLD IS DISTINCT FROM NEW) EXECUTE FUNCTION touch();
+CREATE TRIGGER touch BEFORE UPDATE ON tills FOR EACH ROW WHEN (OLD IS DISTINCT FROM NEW) EXECUTE FUNCTION touch();
+CREATE TRIGGER touch BEFORE UPDATE ON merchants FOR EACH ROW WHEN (OLD IS DISTINCT FROM NEW) EXECUTE FUNCTION touch();
+CREATE TRIGGER touch BEFORE UPDATE ON labels FOR EACH ROW WHEN (OLD IS DISTINCT FROM NEW) EXECUTE FUNCTION touch();
+CREATE TRIGGER touch BEFORE UPDATE ON products FOR EACH ROW WHEN (OLD IS DISTINCT FROM NEW) EXECUTE FUNCTION touch();
+CREATE TRIGGER touch BEFORE UPDATE ON spend_conditions FOR EACH ROW WHEN (OLD IS DISTINCT FROM NEW) EXECUTE FUNCTION touch();

@@ -3,7 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{AccountId, Amount, CatalogueId, ContactId, EventId, ItemId, Timestamp, Unit, stored_as_json, words};
+use super::{
+    AccountId, Amount, CatalogueId, ContactId, EventId, ItemId, Refusal, Settings, Timestamp, Unit, stored_as_json,
+    words,
+};
 
 words!(AccountState in "account_state" { Active, Suspended, Terminated });
 words!(FundingScope { Fully, Partially });
@@ -62,12 +65,38 @@ stored_as_json!(Funding);
 impl Funding {
     /// `ids` is the line's product with its labels.
     pub fn covers(&self, ids: &[CatalogueId]) -> bool {
-        let mut listed = self.products.iter().chain(&self.product_types).chain(&self.product_families);
-        self.funding_scope == FundingScope::Fully || listed.any(|id| ids.contains(id))
+        self.funding_scope == FundingScope::Fully || self.listed().any(|id| ids.contains(id))
+    }
+
+    pub fn listed(&self) -> impl Iterator<Item = &CatalogueId> {
+        self.products.iter().chain(&self.product_types).chain(&self.product_families)
     }
 }
 
 impl Account {
+    pub fn require_active(&self) -> Result<(), Refusal> {
+        match self.state {
+            AccountState::Active => Ok(()),
+            state => Err(Refusal::AccountNotActive { account: self.number.clone(), state }),
+        }
+    }
+
+    /// Active or suspended.
+    pub fn require_live(&self) -> Result<(), Refusal> {
+        if self.state == AccountState::Suspended { Ok(()) } else { self.require_active() }
+    }
+
+    /// Refuses a charge that would pass the credit limit.
+    pub fn admit_charge(&self, amount: Amount, settings: &Settings) -> Result<(), Refusal> {
+        match self.credit_limit.or(settings.default_credit_limit) {
+            Some(limit) if amount.is_positive() && self.balance + amount > limit => {
+                let (account, unit) = (self.number.clone(), self.unit.clone());
+                Err(Refusal::CreditLimitExceeded { account, unit, limit, owed: self.balance })
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Sets open credits against open charges: the named invoices, then the oldest, then other charges.
     pub fn settle(&mut self, named: &[EventId]) {
         let open = |wanted: fn(Amount) -> bool| -> Vec<usize> {

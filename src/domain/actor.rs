@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{IdentityId, OrgId, Refusal, words};
+use super::{IdentityId, OrgId, Refusal, Thing, words};
 
 words!(Role in "role" { Auditor, Csr, Manager, Admin, Partner });
 words!(IdentityKind in "identity_kind" { Operator, Credential });
@@ -43,6 +43,18 @@ impl Role {
             Self::Csr => matches!(permission, LookUp | Read | Enrol | Edit | Trade | Post),
             Self::Auditor => matches!(permission, LookUp | Read | Export | Audit),
             Self::Partner => matches!(permission, LookUp | Enrol | Trade),
+        }
+    }
+}
+
+impl ApprovalState {
+    /// A request is decided once, and never by whoever made it.
+    pub fn require_decidable(self, requested_by: IdentityId, by: &Actor) -> Result<(), Refusal> {
+        match self {
+            Self::Approved => Err(Refusal::AlreadyDone { what: Thing::Request, state: "approved" }),
+            Self::Rejected => Err(Refusal::AlreadyDone { what: Thing::Request, state: "rejected" }),
+            Self::Pending if requested_by == by.id => Err(Refusal::OwnRequest),
+            Self::Pending => Ok(()),
         }
     }
 }

@@ -80,6 +80,32 @@ pub fn e164(text: &str, country: &str) -> Option<String> {
     parse_phone(text, country).map(|number| number.format().mode(Mode::E164).to_string())
 }
 
+/// How the E.164 form of a phone number might begin, given all or the start of it in any spelling.
+pub fn phone_prefixes(typed: &str, country: &str) -> Vec<String> {
+    let digits: String = typed.chars().filter(char::is_ascii_digit).collect();
+    if digits.len() < 4 || typed.chars().any(char::is_alphabetic) {
+        return Vec::new();
+    }
+    let home = phonenumber::metadata::DATABASE.by_id(country).map(|home| home.country_code());
+    let national = home.map(|code| format!("+{code}{}", digits.trim_start_matches('0')));
+    [e164(typed, country), national, Some(format!("+{}", digits.trim_start_matches("00")))]
+        .into_iter()
+        .flatten()
+        .collect()
+}
+
+/// Whether a run of 13 to 19 digits in `text`, spaces and dashes aside, passes Luhn's check.
+pub fn holds_card_number(text: &str) -> bool {
+    let luhn = |run: &str| {
+        let digits = run.bytes().rev().map(|byte| u32::from(byte - b'0')).enumerate();
+        digits.map(|(place, digit)| if place % 2 == 0 { digit } else { digit * 2 % 10 + digit / 5 }).sum::<u32>() % 10
+            == 0
+    };
+    let mut runs =
+        text.split(|c: char| !(c.is_ascii_digit() || c == ' ' || c == '-')).map(|run| run.replace([' ', '-'], ""));
+    runs.any(|run| (13..=19).contains(&run.len()) && luhn(&run))
+}
+
 pub fn email(field: &str, value: Option<&str>) -> Result<Option<String>, Refusal> {
     let address = text::optional(field, value, 254)?;
     let well_formed = |address: &str| {

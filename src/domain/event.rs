@@ -98,6 +98,9 @@ pub struct Details {
     /// The tiers that the event moved the contact to.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub new_tiers: Vec<Standing>,
+    /// For a transfer of an alternate currency, the tiers of the contact who received it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub recipient_tiers: Vec<Standing>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub lines: Vec<Line>,
     #[serde(skip_serializing_if = "Option::is_none")]

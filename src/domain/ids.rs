@@ -2,6 +2,7 @@
 
 use std::{fmt, str::FromStr, sync::LazyLock};
 
+use rand::RngExt;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use sqids::Sqids;
 use uuid::Uuid;
@@ -11,7 +12,7 @@ use super::Timestamp;
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident($inner:ty)) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, sqlx::Type, schemars::JsonSchema)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, sqlx::Type, schemars::JsonSchema)]
         #[sqlx(transparent)]
         #[serde(transparent)]
         pub struct $name(pub $inner);
@@ -122,7 +123,13 @@ pub fn blank_as_none<'de, D: Deserializer<'de>, T: FromStr<Err: fmt::Display>>(f
 }
 
 /// Without vowels or look-alikes, so that a code can be read out over the phone.
-pub const CODE_ALPHABET: &str = "23456789BCDFGHJKMNPQRSTVWXZ";
+const CODE_ALPHABET: &str = "23456789BCDFGHJKMNPQRSTVWXZ";
+
+/// Unguessable, at 4.75 bits a character.
+pub fn random_code(length: usize) -> String {
+    let mut random = rand::rng();
+    (0..length).map(|_| char::from(CODE_ALPHABET.as_bytes()[random.random_range(0..CODE_ALPHABET.len())])).collect()
+}
 
 static CODES: LazyLock<Sqids> = LazyLock::new(|| {
     let builder = Sqids::builder().alphabet(CODE_ALPHABET.chars().collect()).min_length(6);
@@ -144,6 +151,11 @@ impl EventId {
         // Longer codes overflow the decoder, and no id is large enough to have one.
         let [number] = (code.len() <= 12).then(|| CODES.decode(&code))?[..] else { return None };
         Some(Self(number.try_into().ok()?)).filter(|id| id.code() == code)
+    }
+
+    /// Reads a code, or a number such as `INV-12`.
+    pub fn from_number(text: &str) -> Option<Self> {
+        text.split_once('-').map_or_else(|| Self::from_code(text), |(_, number)| number.parse().ok())
     }
 
     /// A version 7 GUID for the event (line 0) or for the journal that ends at `line`.

@@ -51,6 +51,10 @@ impl Lot {
         Self { id: LotId::generate(), event, amount, remaining: zero, expired: zero, taken_back: zero, terms }
     }
 
+    pub fn is_live(&self) -> bool {
+        !self.remaining.is_zero()
+    }
+
     pub fn is_open(&self) -> bool {
         self.terms.condition.is_none()
     }

@@ -9,6 +9,7 @@ mod contact;
 pub mod draw;
 mod event;
 mod ids;
+pub mod json;
 mod limits;
 mod lot;
 mod macros;

@@ -117,6 +117,7 @@ pub enum Thing {
     Merchant,
     #[strum(to_string = "operator or credential")]
     Identity,
+    Organisation,
     Pass,
     Payment,
     #[strum(to_string = "payment method")]

@@ -40,6 +40,14 @@ impl Unit {
             .ok_or_else(|| Refusal::invalid(field, "must be an ISO 4217 currency code, such as EUR"))
     }
 
+    /// The everyday currency of an ISO 3166 alpha-2 country, or else the euro.
+    pub fn of_country(country: &str) -> Self {
+        let used = country.parse().map(Currency::from_country).unwrap_or_default();
+        let everyday = used.into_iter().filter(|it| !it.is_fund() && !it.is_special() && it.is_superseded().is_none());
+        // A country's own currency begins with the country's code.
+        Self::Money(everyday.min_by_key(|it| !it.code().starts_with(country)).unwrap_or(Currency::EUR))
+    }
+
     pub fn as_str(&self) -> &str {
         match self {
             Self::Points => "POINTS",

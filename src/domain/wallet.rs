@@ -27,7 +27,7 @@ pub struct Wallet {
     pub lifetime: Amount,
     pub pending_top_up: Option<EventId>,
     pub posted_at: Option<Timestamp>,
-    /// At least every lot that is a debt or cannot be spent now; usually every lot that holds anything.
+    /// At least every lot that holds value or a debt, in the order of their ids.
     pub lots: Vec<Lot>,
     pub usage: Usage,
 }
@@ -55,7 +55,25 @@ impl Wallet {
     }
 
     pub fn lot(&self, id: LotId) -> Option<&Lot> {
-        self.lots.iter().find(|lot| lot.id == id)
+        self.lots.get(self.position(id).ok()?)
+    }
+
+    pub fn lot_mut(&mut self, id: LotId) -> Option<&mut Lot> {
+        self.position(id).ok().map(|index| &mut self.lots[index])
+    }
+
+    pub fn insert(&mut self, lot: Lot) -> LotId {
+        let (Ok(index) | Err(index)) = self.position(lot.id);
+        self.lots.insert(index, lot);
+        self.lots[index].id
+    }
+
+    pub fn remove(&mut self, id: LotId) -> Option<Lot> {
+        self.position(id).ok().map(|index| self.lots.remove(index))
+    }
+
+    fn position(&self, id: LotId) -> Result<usize, usize> {
+        self.lots.binary_search_by_key(&id, |lot| lot.id)
     }
 
     fn total(&self, counts: impl Fn(&Lot) -> bool) -> Amount {

@@ -1,0 +1,100 @@
+//! Reads JSON so that a refusal names the field at fault.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize, de::DeserializeOwned};
+use serde_json::value::{RawValue, to_raw_value};
+
+use super::{AmountError, Refusal};
+
+/// The deepest that arrays and objects may nest.
+pub const MOST_DEPTH: usize = 32;
+
+pub fn parse<T: DeserializeOwned>(text: &[u8]) -> Result<T, Refusal> {
+    if depth(text) > MOST_DEPTH {
+        return Err(Refusal::invalid("body", format!("must not nest more than {MOST_DEPTH} levels deep")));
+    }
+    let malformed = |error: &serde_json::Error| Refusal::invalid("body", format!("is not valid JSON: {error}"));
+    let mut reader = serde_json::Deserializer::from_slice(text.strip_prefix(b"\xEF\xBB\xBF").unwrap_or(text));
+    let value = serde_path_to_error::deserialize(&mut reader).map_err(|error| match error.inner() {
+        inner if inner.is_data() => {
+            let message = inner.to_string();
+            explain(&error.path().to_string(), message.rsplit_once(" at line ").map_or(&*message, |(start, _)| start))
+        }
+        inner => malformed(inner),
+    })?;
+    reader.end().map_err(|error| malformed(&error))?;
+    Ok(value)
+}
+
+/// Turns serde's message about the value at `path` into a refusal.
+pub fn explain(path: &str, message: &str) -> Refusal {
+    let field = if path == "." { "body" } else { path };
+    if let Some(name) = message.strip_prefix("missing field `").and_then(|rest| rest.strip_suffix('`')) {
+        return Refusal::required(&if path == "." { name.to_owned() } else { format!("{path}.{name}") });
+    }
+    if message.starts_with("invalid type: null") && path != "." {
+        return Refusal::required(field);
+    }
+    if message == AmountError::TooPrecise.to_string() {
+        return Refusal::TooPrecise { field: field.into(), decimals: 3 };
+    }
+    if [AmountError::NotANumber, AmountError::TooLarge].iter().any(|error| error.to_string() == message) {
+        return Refusal::bad_amount(field, message);
+    }
+    if message.starts_with("unknown field") {
+        return Refusal::invalid(field, "is not a known field");
+    }
+    match message.rsplit_once(", expected ").map(|(_, expected)| expected) {
+        Some(kind) if kind.starts_with("struct") || kind == "a map" => Refusal::invalid(field, "must be an object"),
+        Some("a sequence") => Refusal::invalid(field, "must be a list"),
+        Some("u32" | "u64" | "i32" | "i64") => Refusal::invalid(field, "must be a whole number in range"),
+        Some(kind) => Refusal::invalid(field, format!("must be {kind}")),
+        None if message.starts_with("must") => Refusal::invalid(field, message),
+        None => Refusal::invalid(field, format!("is not valid: {message}")),
+    }
+}
+
+fn depth(text: &[u8]) -> usize {
+    let (mut depth, mut deepest, mut quoted, mut escaped) = (0_usize, 0, false, false);
+    for &byte in text {
+        match byte {
+            _ if escaped => escaped = false,
+            b'\\' if quoted => escaped = true,
+            b'"' => quoted = !quoted,
+            b'[' | b'{' if !quoted => depth += 1,
+            b']' | b'}' if !quoted => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        deepest = deepest.max(depth);
+    }
+    deepest
+}
+
+/// New values for some of a record's fields. The rest stay as they are.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Patch(BTreeMap<String, Box<RawValue>>);
+
+impl Patch {
+    /// Every field of `record`.
+    pub fn of(record: &impl Serialize) -> Self {
+        let fields = serde_json::to_vec(record).and_then(|text| serde_json::from_slice(&text));
+        fields.expect("a record is written as an object")
+    }
+
+    pub fn with(mut self, field: &str, value: impl Serialize) -> Self {
+        self.0.insert(field.to_owned(), to_raw_value(&value).expect("a field is written as JSON"));
+        self
+    }
+
+    pub fn has(&self, field: &str) -> bool {
+        self.0.contains_key(field)
+    }
+
+    pub fn apply<T: Serialize + DeserializeOwned>(&self, record: &T) -> Result<T, Refusal> {
+        let mut fields = Self::of(record);
+        fields.0.extend(self.0.clone());
+        parse(&serde_json::to_vec(&fields).map_err(|error| Refusal::invalid("body", error))?)
+    }
+}

@@ -1,0 +1,55 @@
+//! The transaction around one batch.
+
+use sqlx::{AssertSqlSafe, PgPool};
+
+use super::{Clock, Error, Outcome, Preview, Request, Result, decide, load, lock, read, write};
+use crate::domain::Refusal;
+
+pub(super) enum Failure {
+    /// Nothing was written, so another try is safe.
+    RolledBack(Error),
+    /// There is no database to try again on, or the commit may have succeeded.
+    Final(Error),
+}
+
+impl From<sqlx::Error> for Failure {
+    fn from(error: sqlx::Error) -> Self {
+        match error {
+            sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => Self::Final(error.into()),
+            _ => Self::RolledBack(error.into()),
+        }
+    }
+}
+
+/// Posts the requests of one organisation, and answers each.
+pub(super) async fn post(
+    pool: &PgPool,
+    clock: &Clock,
+    requests: &[&Request],
+    patience_ms: u32,
+) -> Result<Vec<Result<Outcome, Refusal>>, Failure> {
+    let begin = format!(
+        "BEGIN; SET LOCAL lock_timeout = {patience_ms}; SET LOCAL statement_timeout = '30s'; \
+         SET LOCAL idle_in_transaction_session_timeout = '30s'"
+    );
+    let mut transaction = pool.begin_with(AssertSqlSafe(begin)).await?;
+    let scope = lock::scope(&mut transaction, requests).await?;
+    let held = lock::hold(&mut transaction, scope, requests).await?;
+    let mut books = read::books(&mut transaction, held, requests, clock).await?;
+    let outcomes = requests.iter().map(|request| decide::post(&mut books, request)).collect();
+    write::all(&mut transaction, &books).await?;
+    transaction.commit().await.map_err(|error| Failure::Final(error.into()))?;
+    for event in books.posted() {
+        metrics::counter!("purser_events_total", "kind" => event.kind.to_string()).increment(1);
+    }
+    Ok(outcomes)
+}
+
+/// Reads and decides on a snapshot, with no locks and no writes.
+pub(super) async fn preview(pool: &PgPool, clock: &Clock, request: &Request) -> Result<Preview> {
+    let mut snapshot = load::snapshot(pool).await?;
+    let scope = lock::scope(&mut snapshot, &[request]).await?;
+    let held = lock::peek(&mut snapshot, scope).await?;
+    let books = read::books(&mut snapshot, held, &[request], clock).await?;
+    Ok(decide::preview(&books, request)?)
+}

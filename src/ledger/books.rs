@@ -1,0 +1,139 @@
+//! All that a batch has read, kept up to date as its commands are decided.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::{Command, Outcome, catalogue::Catalogue};
+use crate::domain::*;
+
+pub(super) struct Books {
+    pub org: Organisation,
+    pub now: Timestamp,
+    pub members: HashMap<ContactId, Member>,
+    /// The members of each group that is locked.
+    pub groups: HashMap<GroupId, Vec<ContactId>>,
+    pub wallets: HashMap<WalletId, Wallet>,
+    pub wallets_of: HashMap<ContactId, Vec<WalletId>>,
+    pub accounts: HashMap<AccountId, Account>,
+    pub catalogue: Catalogue,
+    pub history: History,
+    /// Unused event ids, highest first.
+    pub ids: Vec<EventId>,
+    pub changes: Changes,
+}
+
+pub(super) struct Member {
+    pub id: ContactId,
+    pub locked: bool,
+    pub group: Option<GroupId>,
+    /// May not redeem from the pool.
+    pub blocked: bool,
+}
+
+/// The earlier postings that bear on this batch, with the batch's own as they are made.
+#[derive(Default)]
+pub(super) struct History {
+    pub events: HashMap<EventId, Event>,
+    /// How much of an event has been answered, and by what last.
+    pub answers: HashMap<EventId, (Amount, EventKind)>,
+    pub references: HashMap<(EventKind, String), EventId>,
+    pub keys: HashMap<(IdentityId, String), (Vec<u8>, Answer)>,
+    pub reversals_today: HashMap<ContactId, u32>,
+    pub posted_today: HashMap<(IdentityId, Unit), Amount>,
+    pub passes: HashMap<String, Pass>,
+    pub approvals: HashMap<ApprovalId, Waiting>,
+}
+
+/// What an idempotency key remembers.
+#[derive(Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub(super) enum Answer {
+    Event(EventId),
+    Approval(ApprovalId),
+    /// The key was used for a write that is not a posting.
+    Other,
+}
+
+#[derive(Clone)]
+pub(super) struct Pass {
+    pub code: String,
+    pub event: EventId,
+    pub unit: Unit,
+    pub value: Amount,
+    pub redeemed_by: Option<EventId>,
+}
+
+pub(super) struct Waiting {
+    pub id: ApprovalId,
+    pub state: ApprovalState,
+    pub requested_by: IdentityId,
+    pub requester: String,
+}
+
+/// What the batch must write.
+#[derive(Default)]
+pub(super) struct Changes {
+    pub events: Vec<EventId>,
+    pub wallets: BTreeSet<WalletId>,
+    pub accounts: BTreeSet<AccountId>,
+    pub passes: BTreeSet<String>,
+    pub keys: Vec<(IdentityId, String)>,
+    pub requested: Vec<Requested>,
+    pub approved: Vec<Approved>,
+}
+
+pub(super) struct Requested {
+    pub id: ApprovalId,
+    pub by: IdentityId,
+    pub command: Command,
+    /// What it would have posted.
+    pub event: Event,
+}
+
+pub(super) struct Approved {
+    pub id: ApprovalId,
+    pub by: Actor,
+    pub event: EventId,
+}
+
+impl Books {
+    /// The batch's own events, in order.
+    pub fn posted(&self) -> impl Iterator<Item = &Event> {
+        self.changes.events.iter().map(|id| &self.history.events[id])
+    }
+
+    pub fn first_answer(&self, answer: Answer) -> Result<Outcome, Refusal> {
+        match answer {
+            Answer::Event(id) => self.history.events.get(&id).cloned().map(Outcome::Repeated).ok_or(Refusal::Moved),
+            Answer::Approval(id) => Ok(Outcome::Waiting(id)),
+            Answer::Other => Err(Refusal::IdempotencyKeyReused),
+        }
+    }
+
+    pub fn put_wallet(&mut self, wallet: Wallet) {
+        let (id, contact) = (wallet.id, wallet.contact);
+        if self.wallets.insert(id, wallet).is_none() {
+            self.wallets_of.entry(contact).or_default().push(id);
+        }
+        self.changes.wallets.insert(id);
+    }
+
+    /// Takes in a new event, and all that later commands must know of it.
+    pub fn put_event(&mut self, event: Event) {
+        let history = &mut self.history;
+        if let Some(reference) = event.reference.clone().filter(|_| event.kind.is_guarded()) {
+            history.references.insert((event.kind, reference), event.id);
+        }
+        if let Some(earlier) = event.answers {
+            let (total, last) = history.answers.entry(earlier).or_insert((Amount::ZERO, event.kind));
+            (*total, *last) = (*total + event.amount, event.kind);
+        }
+        if let (EventKind::Reversal, Some(contact)) = (event.kind, event.contact) {
+            *history.reversals_today.entry(contact).or_default() += 1;
+        }
+        if let Some(identity) = event.limited_by {
+            *history.posted_today.entry((identity, event.unit.clone())).or_default() += event.amount;
+        }
+        self.ids.pop();
+        self.changes.events.push(event.id);
+        history.events.insert(event.id, event);
+    }
+}

@@ -1,0 +1,110 @@
+//! Invoices, and what settles them.
+
+use crate::{
+    domain::*,
+    ledger::{
+        Remittance,
+        draft::{Decision, Draft},
+        moves::Source,
+    },
+};
+
+fn open(draft: &mut Draft, kind: EventKind, account: &Account, amount: Amount) -> Decision {
+    draft.open(kind, account.contact, Some(account.id.0), account.unit.clone(), account.unit.check("amount", amount)?)
+}
+
+pub(super) fn invoice(draft: &mut Draft, id: AccountId, due: Option<When>, lines: &[Line]) -> Decision {
+    let (account, calendar) = (draft.find_account("account_id", id)?, draft.books.org.calendar);
+    if lines.is_empty() {
+        return Err(Refusal::required("lines").into());
+    }
+    let mut lines = lines.to_vec();
+    for (index, line) in lines.iter_mut().enumerate() {
+        account.unit.check(&format!("lines[{index}].amount"), line.amount)?;
+        let ids = draft.books.catalogue.ids_of(&format!("lines[{index}].product_id"), line)?;
+        line.funded_by =
+            account.funded_by.as_ref().filter(|(_, funding)| funding.covers(ids)).map(|(parent, _)| *parent);
+    }
+    open(draft, EventKind::Invoice, account, lines.iter().map(|line| line.amount).sum())?;
+    account.require_active()?;
+
+    let due_at = match due.unwrap_or(When::Day(calendar.day(draft.now))) {
+        When::Moment(at) => at,
+        When::Day(day) => calendar.end_of(day) - chrono::TimeDelta::seconds(1),
+    };
+    for payer in [Some(id), account.funded_by.as_ref().map(|(parent, _)| *parent)].into_iter().flatten() {
+        let billed: Amount =
+            lines.iter().filter(|line| line.funded_by.unwrap_or(id) == payer).map(|line| line.amount).sum();
+        if billed.is_positive() {
+            draft.books.accounts.get(&payer).ok_or(Refusal::Moved)?.require_active()?;
+            draft.charge(payer, TransactionType::Invoice, billed, Some(due_at))?;
+        }
+    }
+    draft.balance_with(Book::Sales, TransactionType::Invoice);
+    (draft.event().details.lines, draft.event().details.due_at) = (lines, Some(due_at));
+    Ok(())
+}
+
+/// A payment, a credit note or a refund.
+pub(super) fn remit(draft: &mut Draft, kind: EventKind, paid: &Remittance) -> Decision {
+    let account = draft.find_account("account_id", paid.account)?;
+    open(draft, kind, account, paid.amount)?;
+    account.require_live()?;
+    let is_invoice = |id: &EventId| account.items.iter().any(|item| item.event == *id && item.due_at.is_some());
+    if !paid.invoices.iter().all(is_invoice) {
+        return Err(Refusal::invalid("invoice_ids", "must be invoices of this account").into());
+    }
+    draft.event().details.payment_method = paid.method;
+    let (kind, against) = match kind {
+        EventKind::Payment => (TransactionType::Payment, Book::Cash),
+        EventKind::CreditNote => (TransactionType::CreditNote, Book::Sales),
+        _ => (TransactionType::Refund, Book::Cash),
+    };
+    if kind == TransactionType::Refund {
+        account.require_active()?;
+        let credit = (-account.balance).at_least_zero();
+        if paid.amount > credit {
+            return Err(Refusal::RefundExceedsCredit { unit: account.unit.clone(), credit }.into());
+        }
+        draft.charge(account.id, kind, paid.amount, None)?;
+    } else {
+        draft.pay(account.id, kind, paid.amount, &paid.invoices);
+    }
+    draft.balance_with(against, kind);
+    Ok(())
+}
+
+pub(super) fn cancel_payment(draft: &mut Draft, id: EventId) -> Decision {
+    let (payment, remaining) = draft.earlier(id, EventKind::Payment, Thing::Payment)?;
+    if remaining.is_zero() {
+        return Err(Refusal::AlreadyDone { what: Thing::Payment, state: "cancelled" }.into());
+    }
+    let account = draft.successor(AccountId(payment.holder.unwrap_or_default()))?;
+    draft.open_answer(EventKind::PaymentCancellation, payment, remaining);
+
+    // A termination moved only the open items. Those that this payment closed follow now.
+    let accounts = &draft.books.accounts;
+    let credit = accounts.values().flat_map(|it| &it.items).find(|item| item.event == id).ok_or(Refusal::Moved)?;
+    let reopened = |item: &Item| item.id == credit.id || credit.settles.iter().any(|paid| paid.item == item.id);
+    for other in accounts.values().filter(|other| other.id != account && other.items.iter().any(reopened)) {
+        let items: Vec<Item> = draft.account_mut(other.id).items.extract_if(.., |item| reopened(item)).collect();
+        draft.account_mut(account).items.extend(items);
+    }
+
+    draft.itemise(account, TransactionType::PaymentCancellation, remaining, None);
+    draft.account_mut(account).unsettle(id).ok_or(Refusal::Moved)?;
+    draft.account_mut(account).settle(&[]);
+    draft.balance_with(Book::Cash, TransactionType::PaymentCancellation);
+    Ok(())
+}
+
+pub(super) fn use_funds(draft: &mut Draft, id: AccountId, amount: Amount) -> Decision {
+    let account = draft.find_account("account_id", id)?;
+    open(draft, EventKind::UseOfFunds, account, amount)?;
+    account.require_active()?;
+    let wallet = draft.wallet_of_account(id).ok_or(Refusal::invalid("account_id", "has no wallet"))?.id;
+    draft.require_effective(wallet)?;
+    draft.debit(wallet, TransactionType::UseWalletFunds, amount, Source::default())?;
+    draft.pay(id, TransactionType::UseWalletFunds, amount, &[]);
+    Ok(())
+}

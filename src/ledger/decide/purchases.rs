@@ -1,0 +1,169 @@
+//! Purchases: what they spend, what they earn, and how a return undoes both.
+
+use crate::{
+    domain::{draw::Share, *},
+    ledger::{
+        Purchase, Purse, SpendRequest, Validity,
+        draft::{Decision, Draft},
+    },
+};
+
+pub(super) fn purchase(draft: &mut Draft, purchase: &Purchase) -> Decision {
+    let contact = draft.member(purchase.contact)?.id;
+    let account = draft.accounts_of(contact).first().map(|account| (account.id, account.unit.clone()));
+    let (account, unit) = account.map_or((None, draft.books.org.currency.clone()), |(id, unit)| (Some(id), unit));
+    let total = unit.check("total_amount", purchase.total)?;
+    let basket = basket(draft, purchase, &unit)?;
+    let asked = purchase.spend.and_then(|spend| spend.amount).map(|it| unit.check("spend_request.amount", it));
+    let asked = asked.transpose()?.unwrap_or(total);
+    if asked > total {
+        return Err(Refusal::bad_amount("spend_request.amount", "must not be above total_amount").into());
+    }
+    draft.open(EventKind::Purchase, contact, account.map(|id| id.0), unit.clone(), total)?;
+    account.map(|id| draft.account(id).require_active()).transpose()?;
+    let details = &mut draft.event().details;
+    (details.lines, details.reduction_method) = (purchase.lines.clone(), Some(purchase.method));
+
+    let wallet = account.and_then(|id| draft.wallet_of_account(id)).map(|wallet| wallet.id);
+    match (purchase.spend, purchase.method, wallet) {
+        (Some(_), _, None) => return Err(Refusal::NoWallet.into()),
+        (None, ReductionMethod::FrontEnd, _) | (None, _, None) => {}
+        (request, method, Some(wallet)) => {
+            draft.require_unlocked(contact)?;
+            draft.require_effective(wallet)?;
+            let SpendRequest { restrict_fully_covered: in_full, .. } = request.unwrap_or_default();
+            match method {
+                ReductionMethod::FrontEnd => spend(draft, wallet, basket, asked, in_full),
+                ReductionMethod::BackEnd => release(draft, wallet, basket, asked, in_full),
+            }
+            .map_err(|refusal| refusal.renamed(&[("amount", "spend_request.amount")]))?;
+        }
+    }
+    Ok(earn(draft, contact, total, &unit)?)
+}
+
+fn basket(draft: &Draft, purchase: &Purchase, unit: &Unit) -> Result<Basket, Refusal> {
+    let mut lines = Vec::new();
+    for (index, line) in purchase.lines.iter().enumerate() {
+        let unpaid = unit.check(&format!("products[{index}].total_amount"), line.amount)?;
+        lines.push(BasketLine {
+            ids: draft.books.catalogue.ids_of(&format!("products[{index}].id"), line)?.to_vec(),
+            unpaid,
+        });
+    }
+    if lines.iter().map(|line| line.unpaid).sum::<Amount>() > purchase.total {
+        return Err(Refusal::bad_amount("products", "must not add up to more than total_amount"));
+    }
+    Ok(Basket::new(lines))
+}
+
+/// Up to `wanted` from the commerce lots whose conditions the purchase meets.
+fn matching(draft: &Draft, id: WalletId, mut basket: Basket, mut wanted: Amount) -> Vec<Share> {
+    let (time, mut shares) = (draft.books.org.calendar.local(draft.now), Vec::new());
+    for (_, lot) in draw::in_order([draft.wallet(id)], |lot| lot.is_spendable(draft.now)) {
+        let condition = lot.terms.condition.and_then(|id| draft.books.catalogue.conditions.get(&id));
+        let Some(condition) = condition.filter(|it| it.applies(draft.note.merchant, time)) else { continue };
+        let amount = basket.pay(condition, lot.remaining.min(wanted));
+        if amount.is_positive() {
+            wanted -= amount;
+            shares.push(Share { wallet: id, lot: lot.id, amount });
+        }
+    }
+    shares
+}
+
+fn spend(draft: &mut Draft, id: WalletId, basket: Basket, asked: Amount, in_full: bool) -> Result<(), Refusal> {
+    let room = (draft.wallet(id).available(draft.now) - draft.floor(id).unwrap_or_default()).at_least_zero();
+    let wanted = if in_full { asked } else { asked.min(room) };
+    let mut shares = matching(draft, id, basket, wanted);
+    shares.extend(draw::plan([draft.wallet(id)], Lot::is_open, wanted - draw::total(&shares), draft.now));
+    let paid = draw::total(&shares);
+    if in_full {
+        draft.require_funds(id, paid, asked)?;
+    }
+    if paid.is_positive() {
+        draft.admit(id, TransactionType::Spend, -paid)?;
+        draft.draw(&shares, TransactionType::Spend);
+        draft.balance_with(Book::Redeemed, TransactionType::Spend);
+    }
+    Ok(())
+}
+
+/// The customer paid in full, so matching commerce value becomes open value. The balance stays as it is.
+fn release(draft: &mut Draft, id: WalletId, basket: Basket, asked: Amount, in_full: bool) -> Result<(), Refusal> {
+    let (shares, kind) = (matching(draft, id, basket, asked), TransactionType::BackendSpend);
+    let available = draw::total(&shares);
+    if in_full && available < asked {
+        return Err(Refusal::InsufficientBalance {
+            unit: draft.wallet(id).unit.clone(),
+            available,
+            asked,
+            own_only: false,
+        });
+    }
+    if available.is_positive() {
+        draft.admit(id, kind, -available)?;
+        draft.draw(&shares, kind);
+        draft.credit(id, kind, available, LotTerms::open(draft.now))?;
+    }
+    Ok(())
+}
+
+/// A wallet that cannot take what was earned does not stop the purchase: a warning says why.
+fn earn(draft: &mut Draft, contact: ContactId, total: Amount, currency: &Unit) -> Result<(), Refusal> {
+    let catalogue = &draft.books.catalogue;
+    let programme = catalogue.programme(draft.note)?;
+    draft.event().programme = Some(programme.id);
+    let lifetime = draft.loyalty_wallet(contact, &Unit::Points).map_or(Amount::ZERO, |wallet| wallet.lifetime);
+    for (unit, amount) in programme.terms.earn(total, currency, lifetime) {
+        if amount > Amount::MAX {
+            return Err(Refusal::bad_amount(
+                "total_amount",
+                format!("would earn more {} than one award may hold", unit.label()),
+            ));
+        }
+        let validity = Validity { condition: catalogue.anywhere.filter(|_| unit.is_money()), ..Validity::default() };
+        let credited = draft.purse(&Purse::Of(contact, unit.clone())).and_then(|wallet| {
+            draft.require_effective(wallet)?;
+            draft.credit(wallet, TransactionType::Award, amount, draft.terms(wallet, validity, Some(programme))?)
+        });
+        if let Err(refusal) = credited {
+            let why = refusal.renamed(&[("unit", "cashback")]);
+            draft.event().details.warnings.push(format!("{} not awarded: {why}", unit.quantity(amount)));
+        }
+    }
+    draft.balance_with(Book::Issued, TransactionType::Award);
+    Ok(())
+}
+
+/// Returns `asked` of a purchase, or cancels all that is left of it.
+pub(super) fn give_back(draft: &mut Draft, id: EventId, asked: Option<Amount>) -> Decision {
+    let (purchase, remaining) = draft.earlier(id, EventKind::Purchase, Thing::Purchase)?;
+    let (event_kind, kind) = match asked {
+        Some(_) => (EventKind::Return, TransactionType::AdHocReturn),
+        None => (EventKind::PurchaseCancellation, TransactionType::PurchaseCancellation),
+    };
+    let unit = purchase.unit.clone();
+    let asked = asked.map(|asked| unit.check("amount", asked)).transpose()?.unwrap_or(remaining);
+    if remaining.is_zero() {
+        return Err(Refusal::AlreadyDone { what: Thing::Purchase, state: "cancelled or returned in full" }.into());
+    }
+    if asked > remaining {
+        return Err(Refusal::ExceedsRemaining { unit, remaining, asked }.into());
+    }
+    purchase.holder.map(|account| draft.successor(AccountId(account))).transpose()?;
+    draft.open_answer(event_kind, purchase, asked);
+
+    // Running totals are rounded, not the parts, so that the parts add up to the whole.
+    let (before, after) = (purchase.amount - remaining, purchase.amount - remaining + asked);
+    let part = |whole: Amount, returned: Amount, unit: &Unit| whole.share(returned, purchase.amount, unit.decimals());
+    let drawn = purchase.draws();
+    let (back, due) = (part(draw::total(&drawn), before, &unit), part(draw::total(&drawn), after, &unit));
+    draft.restore(&draw::plan_return(&drawn, back, due - back), kind, Book::Redeemed)?;
+    for entry in purchase.moved(Movement::Credit) {
+        let Some(share) = entry.share() else { continue };
+        let against = if entry.transaction_type == TransactionType::Award { Book::Issued } else { Book::Redeemed };
+        draft.take_back(Share { amount: part(share.amount, after, &entry.unit), ..share }, kind, against)?;
+    }
+    Ok(())
+}

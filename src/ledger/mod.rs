@@ -1,0 +1,32 @@
+//! The one path that moves value.
+//!
+//! [`Ledger`] gathers requests into batches, and `batch` takes each through `lock`, `read`, `decide`
+//! and `write` in one transaction. A batch of pooled redemptions makes thirteen round trips whatever
+//! its size: begin, two to lock, four to read, five to write, and commit. Other operations add a few
+//! statements for what only they need, never one for each command or lot.
+
+mod batch;
+mod books;
+mod catalogue;
+mod clock;
+mod command;
+mod decide;
+mod draft;
+mod error;
+pub mod load;
+mod lock;
+mod moves;
+mod queue;
+mod read;
+pub mod verify;
+mod write;
+
+pub use clock::Clock;
+pub use command::*;
+pub use error::{Error, Result};
+pub use queue::Ledger;
+
+/// One column of `rows`, for an array statement.
+pub fn column<'a, T: 'a, U>(rows: impl IntoIterator<Item = &'a T>, field: impl Fn(&'a T) -> U) -> Vec<U> {
+    rows.into_iter().map(field).collect()
+}

@@ -1,0 +1,127 @@
+//! Gathers requests into batches. Those that arrive while one batch commits form the next.
+
+use std::{collections::BTreeMap, panic::AssertUnwindSafe, sync::Arc};
+
+use futures::FutureExt;
+use sqlx::PgPool;
+use tokio::sync::{Mutex, Semaphore, mpsc, oneshot};
+
+use super::{
+    Clock, Error, Outcome, Preview, Request, Result,
+    batch::{self, Failure},
+};
+use crate::domain::{OrgId, Refusal};
+
+/// One writer decides while the other waits for its commit.
+const WRITERS: usize = 2;
+const QUEUE_LENGTH: usize = 4096;
+const BATCH_SIZE: usize = 256;
+const BULK_SIZE: usize = 1000;
+/// How long a batch waits for a lock before its commands part ways.
+const BATCH_PATIENCE_MS: u32 = 500;
+/// The wait of each later try. The first has a lane of its own, so that commands which merely
+/// shared a batch with a stuck wallet do not queue behind it.
+const SINGLE_PATIENCE_MS: [u32; 4] = [100, 500, 1000, 2000];
+const LANE_WIDTH: usize = 3;
+
+/// None: nothing was posted, and the command should be tried alone.
+type Verdict = Option<Result<Outcome>>;
+
+struct Job {
+    request: Arc<Request>,
+    reply: oneshot::Sender<Verdict>,
+}
+
+pub struct Ledger {
+    pool: PgPool,
+    clock: Clock,
+    queue: mpsc::Sender<Job>,
+    lanes: [Semaphore; 2],
+}
+
+impl Ledger {
+    /// Starts the writers, which stop when the ledger is dropped.
+    pub fn start(pool: PgPool, clock: Clock) -> Self {
+        let (queue, jobs) = mpsc::channel(QUEUE_LENGTH);
+        let jobs = Arc::new(Mutex::new(jobs));
+        for _ in 0..WRITERS {
+            tokio::spawn(write_batches(pool.clone(), clock.clone(), jobs.clone()));
+        }
+        Self { pool, clock, queue, lanes: [Semaphore::new(LANE_WIDTH), Semaphore::new(LANE_WIDTH)] }
+    }
+
+    /// Answers once the command is committed or refused.
+    pub async fn post(&self, request: Request) -> Result<Outcome> {
+        let (request, (reply, verdict)) = (Arc::new(request), oneshot::channel());
+        let job = Job { request: request.clone(), reply };
+        self.queue.try_send(job).map_err(|_| Error::Unavailable("the posting queue is full".into()))?;
+        match verdict.await.map_err(Error::internal)? {
+            Some(outcome) => outcome,
+            None => self.post_singly(&request).await,
+        }
+    }
+
+    /// Posts one organisation's requests in order, in large batches beside the queue.
+    pub async fn post_all(&self, requests: &[Request]) -> Vec<Result<Outcome>> {
+        let mut outcomes = Vec::with_capacity(requests.len());
+        for chunk in requests.chunks(BULK_SIZE) {
+            let verdicts = attempt(&self.pool, &self.clock, &Vec::from_iter(chunk)).await;
+            for (request, verdict) in chunk.iter().zip(verdicts) {
+                outcomes.push(match verdict {
+                    Some(outcome) => outcome,
+                    None => self.post_singly(request).await,
+                });
+            }
+        }
+        outcomes
+    }
+
+    pub async fn preview(&self, request: &Request) -> Result<Preview> {
+        batch::preview(&self.pool, &self.clock, request).await
+    }
+
+    async fn post_singly(&self, request: &Request) -> Result<Outcome> {
+        let mut last = Error::from(Refusal::Moved);
+        for (tries, patience) in SINGLE_PATIENCE_MS.into_iter().enumerate() {
+            let _turn = self.lanes[tries.min(1)].acquire().await.map_err(Error::internal)?;
+            match batch::post(&self.pool, &self.clock, &[request], patience).await.map(|mut all| all.remove(0)) {
+                Ok(Err(Refusal::Moved)) => {}
+                Ok(outcome) => return Ok(outcome?),
+                Err(Failure::RolledBack(error)) => last = error,
+                Err(Failure::Final(error)) => return Err(error),
+            }
+        }
+        Err(last)
+    }
+}
+
+async fn write_batches(pool: PgPool, clock: Clock, queue: Arc<Mutex<mpsc::Receiver<Job>>>) {
+    let mut jobs = Vec::new();
+    while queue.lock().await.recv_many(&mut jobs, BATCH_SIZE).await > 0 {
+        let mut by_org: BTreeMap<OrgId, Vec<Job>> = BTreeMap::new();
+        for job in jobs.drain(..) {
+            by_org.entry(job.request.actor.org).or_default().push(job);
+        }
+        for jobs in by_org.into_values() {
+            let verdicts = attempt(&pool, &clock, &super::column(&jobs, |job| &*job.request)).await;
+            for (job, verdict) in jobs.into_iter().zip(verdicts) {
+                // A caller that hung up learns the outcome by repeating its request.
+                let _ = job.reply.send(verdict);
+            }
+        }
+    }
+}
+
+async fn attempt(pool: &PgPool, clock: &Clock, requests: &[&Request]) -> Vec<Verdict> {
+    metrics::histogram!("purser_batch_commands").record(requests.len() as f64);
+    match AssertUnwindSafe(batch::post(pool, clock, requests, BATCH_PATIENCE_MS)).catch_unwind().await {
+        Ok(Ok(outcomes)) => (outcomes.into_iter())
+            .map(|outcome| (!matches!(outcome, Err(Refusal::Moved))).then(|| outcome.map_err(Error::from)))
+            .collect(),
+        Ok(Err(Failure::Final(error))) => vec![Some(Err(error)); requests.len()],
+        Ok(Err(Failure::RolledBack(_))) | Err(_) => {
+            metrics::counter!("purser_batches_split_total").increment(1);
+            vec![None; requests.len()]
+        }
+    }
+}

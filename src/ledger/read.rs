@@ -1,0 +1,188 @@
+//! Step 2: read, under the locks, everything that the decisions need.
+
+use std::collections::HashMap;
+
+use sqlx::PgConnection;
+
+use super::{
+    Clock, Operation, Request,
+    books::{Answer, Books, Changes, History, Pass, Waiting},
+    catalogue::Catalogue,
+    column, load,
+    lock::{self, Held},
+};
+use crate::domain::*;
+
+pub(super) async fn books(
+    db: &mut PgConnection,
+    held: Held,
+    requests: &[&Request],
+    clock: &Clock,
+) -> sqlx::Result<Books> {
+    let Held { scope, groups, members, locked } = held;
+    let operations = || requests.iter().map(|request| &request.command.operation);
+    let pooled_only = operations().all(|operation| operation.pool_of().is_some());
+    // A debit of money may be followed by an auto top-up.
+    let wanted = operations().map(|operation| if operation.pool_of().is_some() { 1 } else { 2 }).sum();
+    let (org, mut ids) = organisation(db, scope.org, if locked { wanted } else { 0 }).await?;
+    ids.resize(wanted as usize, EventId(0));
+    ids.sort_unstable_by(|a, b| b.cmp(a));
+
+    let contacts = Vec::from_iter(members.keys().copied());
+    let lots: Vec<LotId> = scope.events.iter().flat_map(|event| &event.entries).filter_map(|entry| entry.lot).collect();
+    let mut wallets = load::wallets(db, org.id, &contacts, pooled_only.then_some(&Unit::Points), &lots).await?;
+    let mut accounts = HashMap::new();
+    if !pooled_only {
+        let invoices = operations().flat_map(Operation::invoices).copied();
+        let named: Vec<EventId> = invoices.chain(operations().filter_map(Operation::answers)).collect();
+        accounts = load::accounts(db, org.id, &contacts, &named).await?;
+    }
+
+    // Another server's clock may be ahead, and no holder's entries may run backwards.
+    let latest = wallets.iter().map(|it| it.posted_at).chain(accounts.values().map(|it| it.posted_at)).flatten();
+    let now = latest.fold(clock.now(), Timestamp::max);
+    load::usage(db, &org, &mut wallets, now).await?;
+
+    let mut history = History::default();
+    repeats(db, org.id, requests, scope.events, &mut history).await?;
+    allowances(db, &org, requests, now, &mut history).await?;
+    let catalogue = Catalogue::read(db, org.id, requests, pooled_only).await?;
+
+    let mut groups: HashMap<GroupId, Vec<ContactId>> = groups.into_iter().map(|id| (id, Vec::new())).collect();
+    for member in members.values() {
+        if let Some(group) = member.group.and_then(|group| groups.get_mut(&group)) {
+            group.push(member.id);
+        }
+    }
+    let mut wallets_of: HashMap<ContactId, Vec<WalletId>> = HashMap::new();
+    for wallet in &wallets {
+        wallets_of.entry(wallet.contact).or_default().push(wallet.id);
+    }
+    let wallets = wallets.into_iter().map(|wallet| (wallet.id, wallet)).collect();
+    let changes = Changes::default();
+    Ok(Books { org, now, members, groups, wallets, wallets_of, accounts, catalogue, history, ids, changes })
+}
+
+/// The organisation as it is now, and `count` new event ids.
+async fn organisation(db: &mut PgConnection, id: OrgId, count: i32) -> sqlx::Result<(Organisation, Vec<EventId>)> {
+    let row = sqlx::query!(
+        r#"SELECT name, timezone, country, currency, settings,
+                  ARRAY(SELECT nextval('event_ids') FROM generate_series(1, $2)) AS "ids!: Vec<EventId>"
+           FROM organisations WHERE id = $1"#,
+        id.0,
+        count,
+    )
+    .fetch_one(db)
+    .await?;
+    let (name, country, currency, settings) = (row.name, row.country, row.currency, row.settings);
+    Ok((Organisation { id, name, calendar: row.timezone, country, currency, settings }, row.ids))
+}
+
+/// The references and idempotency keys already used, the events behind them, and what has answered those.
+async fn repeats(
+    db: &mut PgConnection,
+    org: OrgId,
+    requests: &[&Request],
+    answered: Vec<Event>,
+    history: &mut History,
+) -> sqlx::Result<()> {
+    let mut earlier = Vec::new();
+    let references: Vec<&str> = requests.iter().filter_map(|it| it.command.note.reference.as_deref()).collect();
+    if !references.is_empty() {
+        let rows = sqlx::query!(
+            r#"SELECT id, kind, reference AS "reference!" FROM events WHERE org_id = $1 AND reference = ANY($2)
+               AND kind IN ('REDEMPTION', 'AWARD', 'PURCHASE', 'PAYMENT', 'TOP_UP', 'OPENING_BALANCE')"#,
+            org.0,
+            &references as _,
+        );
+        for row in rows.fetch_all(&mut *db).await? {
+            earlier.push(row.id);
+            history.references.insert((row.kind, row.reference), row.id);
+        }
+    }
+    let keys: Vec<_> = requests.iter().filter_map(|it| Some((it.actor.id, it.retry.as_ref()?.key.as_str()))).collect();
+    if !keys.is_empty() {
+        let rows = sqlx::query!(
+            "SELECT k.identity_id, k.key, fingerprint, answer
+             FROM unnest($2::uuid[], $3::text[]) AS asked (identity_id, key)
+             JOIN idempotency_keys k ON (org_id, k.identity_id, k.key) = ($1, asked.identity_id, asked.key)",
+            org.0,
+            &column(&keys, |key| key.0.0),
+            &column(&keys, |key| key.1) as _,
+        );
+        for row in rows.fetch_all(&mut *db).await? {
+            let answer = serde_json::from_str(&row.answer).unwrap_or(Answer::Other);
+            if let Answer::Event(id) = answer {
+                earlier.push(id);
+            }
+            history.keys.insert((row.identity_id, row.key), (row.fingerprint, answer));
+        }
+    }
+    let events = answered.into_iter().chain(load::events(db, org, &earlier).await?);
+    history.events = events.map(|event| (event.id, event)).collect();
+    history.answers = load::answers(db, org, &Vec::from_iter(history.events.keys().copied())).await?;
+    Ok(())
+}
+
+/// Whatever can be used once, or up to a total.
+async fn allowances(
+    db: &mut PgConnection,
+    org: &Organisation,
+    requests: &[&Request],
+    now: Timestamp,
+    history: &mut History,
+) -> sqlx::Result<()> {
+    let (id, today) = (org.id.0, org.calendar.start_of_period(Period::Daily, now));
+    let redeemer = |request: &&Request| match request.command.operation {
+        Operation::Reverse { redeemer, .. } => org.settings.daily_reversal_limit.and(Some(redeemer.0)),
+        _ => None,
+    };
+    let redeemers: Vec<i64> = requests.iter().filter_map(redeemer).collect();
+    if !redeemers.is_empty() {
+        let rows = sqlx::query!(
+            r#"SELECT contact_id AS "contact!: ContactId", count(*) AS "count!" FROM events
+               WHERE org_id = $1 AND contact_id = ANY($2) AND posted_at >= $3 AND kind = 'REVERSAL' GROUP BY contact_id"#,
+            id,
+            &redeemers,
+            today,
+        );
+        history
+            .reversals_today
+            .extend(rows.fetch_all(&mut *db).await?.iter().map(|row| (row.contact, row.count as u32)));
+    }
+    let actors = lock::limited_actors(requests);
+    if !actors.is_empty() {
+        let rows = sqlx::query!(
+            r#"SELECT limited_by AS "actor!: IdentityId", unit, sum(amount) AS "amount!" FROM events
+               WHERE org_id = $1 AND limited_by = ANY($2) AND posted_at >= $3 GROUP BY limited_by, unit"#,
+            id,
+            &actors,
+            today,
+        );
+        let rows = rows.fetch_all(&mut *db).await?;
+        history.posted_today.extend(rows.into_iter().map(|row| ((row.actor, row.unit), row.amount)));
+    }
+    let codes = lock::pass_codes(requests);
+    if !codes.is_empty() {
+        let passes = sqlx::query_as!(
+            Pass,
+            "SELECT code, event_id AS event, unit, value, redeemed_by FROM passes WHERE org_id = $1 AND code = ANY($2)",
+            id,
+            &codes,
+        );
+        history.passes.extend(passes.fetch_all(&mut *db).await?.into_iter().map(|pass| (pass.code.clone(), pass)));
+    }
+    let approvals = lock::approvals(requests);
+    if !approvals.is_empty() {
+        let waiting = sqlx::query_as!(
+            Waiting,
+            "SELECT a.id, state, requested_by, i.name AS requester
+             FROM approvals a JOIN identities i ON i.org_id = $1 AND i.id = requested_by
+             WHERE a.org_id = $1 AND a.id = ANY($2)",
+            id,
+            &approvals,
+        );
+        history.approvals.extend(waiting.fetch_all(db).await?.into_iter().map(|waiting| (waiting.id, waiting)));
+    }
+    Ok(())
+}

@@ -1,0 +1,94 @@
+//! Programmes, as they are edited. A change applies to later purchases and awards only.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use sqlx::{FromRow, PgConnection, Row, postgres::PgRow};
+
+use super::{Record, labels};
+use crate::{
+    domain::*,
+    services::{Caller, Result},
+};
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+pub struct Program {
+    pub id: ProgrammeId,
+    pub name: String,
+    /// True makes it the default in place of the present one.
+    pub is_default: bool,
+    pub earn_rates: Vec<EarnRate>,
+    /// The share of a purchase's total that is awarded as money.
+    pub cashback_percent: Amount,
+    /// Only purchases in this currency earn. Null is any.
+    pub currency_code: Option<Unit>,
+    pub expiry: ExpiryPolicy,
+    /// How many days pass before an award can be spent.
+    pub delay_days: u32,
+    pub tiers: Vec<Tier>,
+}
+
+impl Program {
+    fn new(id: ProgrammeId, name: String, is_default: bool, terms: Terms) -> Self {
+        let Terms { earn_rates, cashback_percent, currency, expiry, delay_days, tiers } = terms;
+        Self { id, name, is_default, earn_rates, cashback_percent, currency_code: currency, expiry, delay_days, tiers }
+    }
+
+    /// Its terms, checked, with the tiers in order.
+    pub fn terms(&self) -> Result<Terms, Refusal> {
+        let Self { earn_rates, cashback_percent, currency_code, expiry, delay_days, tiers, .. } = self.clone();
+        let currency = currency_code.map(|code| Unit::currency("currency_code", code.as_str())).transpose()?;
+        let mut terms = Terms { earn_rates, cashback_percent, currency, expiry, delay_days, tiers };
+        terms.check()?;
+        Ok(terms)
+    }
+}
+
+impl Default for Program {
+    fn default() -> Self {
+        Self::new(ProgrammeId::default(), String::new(), false, Terms::default())
+    }
+}
+
+impl FromRow<'_, PgRow> for Program {
+    fn from_row(row: &PgRow) -> sqlx::Result<Self> {
+        Ok(Self::new(row.try_get("id")?, row.try_get("name")?, row.try_get("is_default")?, row.try_get("terms")?))
+    }
+}
+
+impl Record for Program {
+    type Id = ProgrammeId;
+    const THING: Thing = Thing::Programme;
+    const TABLE: &'static str = "programmes t";
+    const COLUMNS: &'static str = "id, name, is_default, terms";
+    const ID_TYPE: &'static str = "int8";
+
+    async fn save(self, db: &mut PgConnection, caller: &Caller, id: Option<ProgrammeId>) -> Result<ProgrammeId> {
+        let (name, mut terms) = (text::required("name", Some(&self.name), text::SHORT)?, self.terms()?);
+        for earn in &mut terms.earn_rates {
+            earn.unit = labels::defined(db, caller, &earn.unit)
+                .await
+                .map_err(|error| error.renamed(&[("unit", "earn_rates")]))?;
+        }
+        terms.check()?;
+        let default = sqlx::query_scalar!(
+            "UPDATE programmes SET is_default = NOT $2 OR id IS NOT DISTINCT FROM $3 WHERE org_id = $1 AND is_default RETURNING id",
+            caller.org_id(),
+            self.is_default,
+            id as _,
+        );
+        if Some(default.fetch_one(&mut *db).await?) == id && !self.is_default {
+            return Err(Refusal::invalid("is_default", "stays true until another programme is made the default").into());
+        }
+        let saved = sqlx::query_scalar!(
+            "INSERT INTO programmes (org_id, id, name, is_default, terms) VALUES ($1, coalesce($2, nextval('programmes_id_seq')), $3, $4, $5)
+             ON CONFLICT (org_id, id) DO UPDATE SET name = $3, is_default = $4, terms = $5 RETURNING id",
+            caller.org_id(),
+            id.map(|id| id.0),
+            name,
+            self.is_default,
+            terms as _,
+        );
+        Ok(saved.fetch_one(db).await?)
+    }
+}

@@ -1,0 +1,184 @@
+//! What the organisation owes its customers, how that has moved, and what is about to expire.
+
+use chrono::{Days, Months, NaiveDate};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use sqlx::PgConnection;
+
+use super::{Caller, Page, Result, Select, Window, catalogue::labels};
+use crate::domain::*;
+
+/// How the wallets of one unit moved. `adjusted` is signed, and the others are not.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+pub struct Flows {
+    /// Awards, top-ups and passes.
+    pub issued: Amount,
+    /// Redemptions, spends, fees and funds used to settle accounts.
+    pub redeemed: Amount,
+    /// What reversals and returns gave back.
+    pub reversed: Amount,
+    pub expired: Amount,
+    /// Manual adjustments, opening balances, awards taken back, and transfers to or from accounts.
+    pub adjusted: Amount,
+}
+
+/// `opening + issued - redeemed + reversed - expired + adjusted = closing`.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub struct Liability {
+    pub unit: Unit,
+    pub from: NaiveDate,
+    pub to: NaiveDate,
+    pub opening: Amount,
+    pub flows: Flows,
+    pub closing: Amount,
+    /// What one of a loyalty unit is worth in the organisation's currency, if that is set.
+    pub rate: Option<Amount>,
+    pub closing_value: Option<Amount>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Dashboard {
+    /// Every unit with what its wallets hold, points first.
+    pub outstanding: Vec<(Unit, Amount)>,
+    /// The unit of the figures below.
+    pub unit: Unit,
+    /// The last twelve months by their first days, oldest first.
+    pub months: Vec<(NaiveDate, Flows)>,
+    /// What expires within 30, 60 and 90 days. Each includes the one before.
+    pub expiring: [Amount; 3],
+    pub approvals_waiting: i64,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema, sqlx::FromRow)]
+pub struct ExpiringWallet {
+    pub wallet_id: WalletId,
+    pub customer_id: ContactId,
+    pub name: String,
+    pub code: String,
+    pub email: Option<String>,
+    pub amount: Amount,
+    /// The last day of its soonest lot.
+    pub first_day: NaiveDate,
+}
+
+impl Flows {
+    fn add(&mut self, kind: TransactionType, movement: Movement, amount: Amount) {
+        use TransactionType::*;
+        match (movement, kind) {
+            (Movement::Expire, _) => self.expired -= amount,
+            (Movement::Restore, _) => self.reversed += amount,
+            (Movement::Credit, Award | TopUp | PassRedemption) => self.issued += amount,
+            (Movement::Draw, Spend | WalletFee | UseWalletFunds) => self.redeemed -= amount,
+            _ => self.adjusted += amount,
+        }
+    }
+
+    pub fn net(&self) -> Amount {
+        self.issued - self.redeemed + self.reversed - self.expired + self.adjusted
+    }
+}
+
+/// The flows of each month that has any, over these days.
+async fn flows(
+    db: &mut PgConnection,
+    caller: &Caller,
+    unit: &Unit,
+    from: NaiveDate,
+    to: NaiveDate,
+) -> Result<Vec<(NaiveDate, TransactionType, Movement, Amount)>> {
+    let rows = sqlx::query!(
+        r#"SELECT date_trunc('month', day::timestamp)::date AS "month!", transaction_type, movement, sum(amount) AS "amount!" FROM daily_totals
+           WHERE org_id = $1 AND unit = $2 AND book = 'WALLET' AND day BETWEEN $3 AND $4 GROUP BY 1, 2, 3"#,
+        caller.org_id(),
+        unit.as_str(),
+        from,
+        to,
+    );
+    Ok(rows.map(|row| (row.month, row.transaction_type, row.movement, row.amount)).fetch_all(db).await?)
+}
+
+/// Whole days, both included.
+pub async fn liability(caller: &Caller, unit: &Unit, from: NaiveDate, to: NaiveDate) -> Result<Liability> {
+    let mut db = caller.read(Permission::Read).await?;
+    if to < from {
+        return Err(Refusal::invalid("to", "must not be before the first day").into());
+    }
+    let unit = labels::defined(&mut db, caller, unit).await?;
+    let ends = sqlx::query!(
+        r#"SELECT coalesce(sum(amount) FILTER (WHERE day < $3), 0) AS "opening!", coalesce(sum(amount), 0) AS "closing!"
+           FROM daily_totals WHERE org_id = $1 AND unit = $2 AND book = 'WALLET' AND day <= $4"#,
+        caller.org_id(),
+        unit.as_str(),
+        from,
+        to,
+    )
+    .fetch_one(&mut *db)
+    .await?;
+    let mut total = Flows::default();
+    flows(&mut db, caller, &unit, from, to)
+        .await?
+        .into_iter()
+        .for_each(|(_, kind, movement, amount)| total.add(kind, movement, amount));
+    let rate = caller.org.settings.unit_values.get(unit.as_str()).copied().filter(|_| !unit.is_money());
+    let closing_value = rate.map(|rate| ends.closing.times(rate, caller.org.currency.decimals()));
+    Ok(Liability { unit, from, to, opening: ends.opening, flows: total, closing: ends.closing, rate, closing_value })
+}
+
+pub async fn dashboard(caller: &Caller, unit: &Unit) -> Result<Dashboard> {
+    let (mut db, org, today) = (caller.read(Permission::Read).await?, caller.org_id(), caller.today());
+    let unit = labels::defined(&mut db, caller, unit).await?;
+    let outstanding = sqlx::query!(
+        r#"SELECT unit, sum(amount) AS "amount!" FROM daily_totals WHERE org_id = $1 AND book = 'WALLET'
+           GROUP BY unit ORDER BY unit <> 'POINTS', unit"#,
+        org
+    );
+    let outstanding = outstanding.map(|row| (row.unit, row.amount)).fetch_all(&mut *db).await?;
+    let mut months =
+        Vec::from_iter((0..12).rev().map(|back| (first_of_month(today) - Months::new(back), Flows::default())));
+    for (month, kind, movement, amount) in flows(&mut db, caller, &unit, months[0].0, today).await? {
+        months.iter_mut().filter(|it| it.0 == month).for_each(|(_, flows)| flows.add(kind, movement, amount));
+    }
+    let edges = [30, 60, 90].map(|days| caller.org.calendar.end_of(today + Days::new(days)));
+    let row = sqlx::query!(
+        r#"SELECT coalesce(sum(remaining) FILTER (WHERE expires_at <= $4), 0) AS "first!",
+                  coalesce(sum(remaining) FILTER (WHERE expires_at <= $5), 0) AS "second!", coalesce(sum(remaining), 0) AS "third!",
+                  (SELECT count(*) FROM approvals WHERE org_id = $1 AND state = 'PENDING') AS "waiting!"
+           FROM lots l JOIN wallets w ON w.org_id = $1 AND w.id = wallet_id
+           WHERE l.org_id = $1 AND live AND remaining > 0 AND unit = $2 AND expires_at > $3 AND expires_at <= $6"#,
+        org,
+        unit.as_str(),
+        caller.now(),
+        edges[0],
+        edges[1],
+        edges[2],
+    )
+    .fetch_one(&mut *db)
+    .await?;
+    Ok(Dashboard {
+        outstanding,
+        unit,
+        months,
+        expiring: [row.first, row.second, row.third],
+        approvals_waiting: row.waiting,
+    })
+}
+
+/// The wallets with value that expires within `days`, ordered by when the first of it does.
+pub async fn expiring(caller: &Caller, unit: &Unit, days: u32, window: &Window) -> Result<Page<ExpiringWallet>> {
+    const FROM: &str = "(
+        SELECT org_id, wallet_id, sum(remaining) AS amount, min(coalesce(expires_on, timezone($4, expires_at)::date)) AS first_day
+        FROM lots WHERE org_id = $1 AND live AND remaining > 0 AND expires_at > $2 AND expires_at <= $3 GROUP BY 1, 2
+    ) t JOIN wallets w ON w.org_id = $1 AND w.id = wallet_id JOIN contacts c ON c.org_id = $1 AND c.id = w.contact_id";
+    let mut db = caller.read(Permission::Read).await?;
+    if !(1..=3660).contains(&days) {
+        return Err(Refusal::invalid("days", "must be from 1 to 3660").into());
+    }
+    let (unit, calendar) = (labels::defined(&mut db, caller, unit).await?, caller.org.calendar);
+    let select = Select::new(FROM, caller.org.id)
+        .with(caller.now())
+        .with(calendar.end_of(caller.today() + Days::new(days.into())))
+        .with(calendar.to_string())
+        .given("unit = {}", Some(unit.as_str()));
+    let columns = "t.*, c.id AS customer_id, c.name, c.code, c.email";
+    select.page(&mut db, columns, &[("first_day", "date"), ("wallet_id", "uuid")], window).await
+}
