@@ -1,6 +1,6 @@
 //! What every service shares: the database, the clock, the ledger, and who is calling.
 
-use std::{ops::Deref, sync::Arc};
+use std::{ops::Deref, sync::Arc, time::Duration};
 
 use serde::{Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
@@ -12,6 +12,13 @@ use crate::{
     domain::*,
     ledger::{self, Ledger, Retry, load},
 };
+
+const PING_TIMEOUT: Duration = Duration::from_secs(5);
+
+tokio::task_local! {
+    /// Set by the server around each request, so that an event can be traced to its log lines.
+    pub static REQUEST_ID: Uuid;
+}
 
 #[derive(Clone)]
 pub struct App(Arc<Shared>);
@@ -38,6 +45,13 @@ impl Deref for App {
     }
 }
 
+/// Whether the database answers.
+pub async fn ping(app: &App) -> Result<()> {
+    let answer = tokio::time::timeout(PING_TIMEOUT, sqlx::raw_sql("SELECT").execute(&app.pool)).await;
+    answer.map_err(|_| Error::Unavailable("the database did not answer in time".into()))??;
+    Ok(())
+}
+
 /// Checks the whole ledger.
 pub async fn verify(app: &App) -> Result<ledger::verify::Report> {
     Ok(ledger::verify::run(&app.pool).await?)
@@ -58,7 +72,8 @@ pub struct Caller {
 
 impl Caller {
     pub(super) fn new(app: &App, actor: Actor, org: Arc<Organisation>) -> Self {
-        Self { app: app.clone(), actor, org, request_id: Uuid::now_v7(), retry: None, refusals_as_200: false }
+        let request_id = REQUEST_ID.try_with(|id| *id).unwrap_or_else(|_| Uuid::now_v7());
+        Self { app: app.clone(), actor, org, request_id, retry: None, refusals_as_200: false }
     }
 
     /// A job or a command, under the name that events and the audit log will show.

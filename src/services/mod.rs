@@ -31,7 +31,7 @@ pub mod tokens;
 pub mod wallets;
 
 pub(crate) use app::begin;
-pub use app::{App, Caller, Write, verify};
+pub use app::{App, Caller, REQUEST_ID, Write, ping, verify};
 pub(crate) use listing::Select;
 pub use listing::{Order, Page, Sort, Span, Window};
 

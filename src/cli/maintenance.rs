@@ -1,0 +1,37 @@
+//! `verify`, `backup` and `restore`.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+
+use super::database::{self, Database};
+use crate::{db, services};
+
+pub async fn verify(database: &database::Options) -> Result<()> {
+    check(&database.open()?).await
+}
+
+async fn check(database: &Database) -> Result<()> {
+    let report = services::verify(&database.app().await?).await?;
+    for fault in &report.faults {
+        println!("{fault}");
+    }
+    ensure!(report.faults.is_empty(), "the ledger has faults ({} listed)", report.faults.len());
+    println!("The ledger is sound: {} events passed {} checks.", report.events, report.checks);
+    Ok(())
+}
+
+/// It does not migrate, so that a new version can take the backup that precedes its own upgrade.
+pub async fn backup(file: PathBuf, database: &database::Options) -> Result<()> {
+    db::backup(&database.open()?.url, &file).await?;
+    println!("Backed up to {}.", file.display());
+    Ok(())
+}
+
+pub async fn restore(file: PathBuf, database: &database::Options) -> Result<()> {
+    ensure!(file.is_file(), "there is no file {}", file.display());
+    let database = database.open_or_create()?;
+    db::restore(&database.url, &file).await?;
+    println!("Restored {}.", file.display());
+    check(&database).await
+}

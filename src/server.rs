@@ -1,0 +1,47 @@
+//! Assembles the routers into one HTTP server.
+
+mod observe;
+
+use std::{io, time::Duration};
+
+use axum::{Router, extract::State, http::StatusCode, middleware, routing::get, serve::ListenerExt};
+use futures::FutureExt;
+use tokio::net::TcpListener;
+use tower_http::catch_panic::CatchPanicLayer;
+
+use crate::services::{self, App};
+
+/// How long requests in progress have to finish once the server is told to stop.
+const GRACE: Duration = Duration::from_secs(30);
+
+fn router(app: App) -> Router {
+    Router::new()
+        .route("/healthz", get(health))
+        .route("/metrics", get(observe::metrics))
+        .with_state(app)
+        .layer(CatchPanicLayer::new())
+        .layer(middleware::from_fn(observe::request))
+}
+
+async fn health(State(app): State<App>) -> (StatusCode, &'static str) {
+    match services::ping(&app).await.inspect_err(services::Error::log) {
+        Ok(()) => (StatusCode::OK, "ok\n"),
+        Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
+    }
+}
+
+/// Serves until `stop`. Then it closes the port, and returns when the requests in progress are answered.
+pub async fn serve(app: App, listener: TcpListener, stop: impl Future<Output = ()> + Send + 'static) -> io::Result<()> {
+    let stop = stop.shared();
+    let upkeep = observe::record_metrics();
+    // Failing to set it costs only latency.
+    let listener = listener.tap_io(|socket| drop(socket.set_nodelay(true)));
+    tokio::select! {
+        served = axum::serve(listener, router(app)).with_graceful_shutdown(stop.clone()) => served,
+        () = stop.then(|()| tokio::time::sleep(GRACE)) => {
+            tracing::warn!("stopping with requests unfinished");
+            Ok(())
+        }
+        never = upkeep => match never {},
+    }
+}

@@ -1,0 +1,5 @@
+//! The commands, run as the real program.
+
+mod commands;
+mod embedded;
+mod serve;
