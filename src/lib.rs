@@ -10,3 +10,4 @@ pub mod ledger;
 pub mod server;
 #[cfg(feature = "ssr")]
 pub mod services;
+pub mod ui;

@@ -9,7 +9,10 @@ use futures::FutureExt;
 use tokio::net::TcpListener;
 use tower_http::catch_panic::CatchPanicLayer;
 
-use crate::services::{self, App};
+use crate::{
+    services::{self, App},
+    ui,
+};
 
 /// How long requests in progress have to finish once the server is told to stop.
 const GRACE: Duration = Duration::from_secs(30);
@@ -18,7 +21,8 @@ fn router(app: App) -> Router {
     Router::new()
         .route("/healthz", get(health))
         .route("/metrics", get(observe::metrics))
-        .with_state(app)
+        .with_state(app.clone())
+        .merge(ui::router(app))
         .layer(CatchPanicLayer::new())
         .layer(middleware::from_fn(observe::request))
 }

@@ -1,0 +1,204 @@
+//! Forms. Each posts to its own page, which hands it to the server function that it names.
+
+use std::fmt::Display;
+
+use leptos::prelude::*;
+use uuid::Uuid;
+
+use super::{Button, Card, Field, Html, Tone, actions, block, notice};
+use crate::ui::{
+    functions,
+    islands::{Failure, Input, Live},
+    request::{ACTION, KEY, Request, here},
+};
+
+enum Part {
+    Field(Box<Field>),
+    Other(Html),
+}
+
+pub struct Form {
+    action: &'static str,
+    title: Option<String>,
+    parts: Vec<Part>,
+    hidden: Vec<Html>,
+    buttons: Vec<Html>,
+    preview: Option<Html>,
+    focus: bool,
+}
+
+fn hidden(name: &str, value: String) -> Html {
+    view! { <input type="hidden" name=name.to_owned() value=value /> }.into_any()
+}
+
+/// A button that submits its form, sending `name` with `value` if it is the one pressed.
+pub fn submit(class: &'static str, label: String, sends: Option<(&'static str, String)>) -> Html {
+    let (name, value) = sends.unzip();
+    view! { <button type="submit" class=class name=name value=value>{label}</button> }.into_any()
+}
+
+impl Form {
+    /// `path` is the `PATH` of the server function that takes the form.
+    pub fn new(path: &'static str) -> Self {
+        let (parts, hidden, buttons) = Default::default();
+        Self { action: functions::name(path), title: None, parts, hidden, buttons, preview: None, focus: false }
+    }
+
+    pub fn title(self, title: impl Display) -> Self {
+        Self { title: Some(title.to_string()), ..self }
+    }
+
+    /// Starts with the cursor in the first field, for a form that is the whole of its page.
+    pub fn focused(self) -> Self {
+        Self { focus: true, ..self }
+    }
+
+    pub fn field(self, field: impl Into<Option<Field>>) -> Self {
+        self.fields(field.into())
+    }
+
+    pub fn fields(mut self, fields: impl IntoIterator<Item = Field>) -> Self {
+        self.parts.extend(fields.into_iter().map(|field| Part::Field(Box::new(field))));
+        self
+    }
+
+    /// Starts a section.
+    pub fn heading(self, heading: &str) -> Self {
+        self.part(view! { <h2>{heading.to_owned()}</h2> }.into_any())
+    }
+
+    /// Anything else, among the fields.
+    pub fn part(mut self, part: impl Into<Option<Html>>) -> Self {
+        self.parts.extend(part.into().map(Part::Other));
+        self
+    }
+
+    pub fn hidden(mut self, name: &str, value: impl Display) -> Self {
+        self.hidden.push(hidden(name, value.to_string()));
+        self
+    }
+
+    /// Enter presses the first button.
+    pub fn submit(mut self, style: Button, label: impl Display) -> Self {
+        self.buttons.push(submit(style.class(), label.to_string(), None));
+        self
+    }
+
+    /// A further button, which the server function knows by the flag `name`.
+    pub fn submit_as(mut self, style: Button, label: impl Display, name: &'static str) -> Self {
+        self.buttons.push(submit(style.class(), label.to_string(), Some((name, "on".to_owned()))));
+        self
+    }
+
+    pub fn cancel(mut self, href: impl Display) -> Self {
+        self.buttons.push(Button::Normal.link("Cancel", href));
+        self
+    }
+
+    /// Sets `content` beside the fields. As they are edited, the server function at `path` replaces it
+    /// with a `Reply::Fragment`. It receives the form's fields, hidden ones included, and nothing else.
+    pub fn preview(self, path: &'static str, content: Html) -> Self {
+        let live = view! { <Live path=path.to_owned() html=content.to_html() /> };
+        Self { preview: Some(live.into_any()), ..self }
+    }
+
+    fn element(mut self, class: Option<&'static str>, key: Option<String>, content: Vec<Html>) -> Html {
+        self.hidden.push(hidden(ACTION, self.action.to_owned()));
+        self.hidden.push(hidden(KEY, key.unwrap_or_else(|| Uuid::now_v7().to_string())));
+        view! { <form method="post" class=class novalidate>{self.hidden} {content}</form> }.into_any()
+    }
+
+    /// The buttons alone, for an action with nothing to fill in. A refusal is shown at the top of the page.
+    pub fn buttons(mut self) -> Html {
+        let buttons = std::mem::take(&mut self.buttons);
+        self.element(None, None, buttons)
+    }
+
+    /// The form as a card. If it has just been returned, it has what was typed, and says what was wrong.
+    pub fn view(mut self) -> Html {
+        let returned = Request::current().and_then(|request| request.claim_returned(self.action));
+        let (typed, failure) = returned.map_or((None, None), |(typed, failure)| (Some(typed), failure));
+        let mut parts = std::mem::take(&mut self.parts);
+        let mut fields = Vec::from_iter(parts.iter_mut().filter_map(|part| match part {
+            Part::Field(field) => Some(&mut **field),
+            Part::Other(_) => None,
+        }));
+        let (at_fault, unplaced) = refill(&mut fields, typed.as_ref(), failure.as_ref());
+        let is_reviewed = typed.is_some() && failure.is_none() && self.preview.is_some();
+        if let Some(field) = at_fault.or((self.focus && !is_reviewed).then_some(0)).and_then(|at| fields.get_mut(at)) {
+            field.autofocus = true;
+        }
+
+        let shown = parts.into_iter().map(|part| match part {
+            Part::Field(field) => field.view(self.action),
+            Part::Other(other) => other,
+        });
+        let card = self.title.take().map_or_else(Card::default, Card::new);
+        let card = card
+            .flush(block("card-body fields", Vec::from_iter(unplaced.into_iter().chain(shown))))
+            .flush(block("form-foot", vec![actions(std::mem::take(&mut self.buttons))]));
+        let preview = self
+            .preview
+            .take()
+            .map(|live| view! { <div class="preview" tabindex="-1" autofocus=is_reviewed>{live}</div> }.into_any());
+        let class = if preview.is_some() { "form previewed" } else { "form" };
+        let key = typed.and_then(|typed| typed.string(KEY));
+        self.element(Some(class), key, Vec::from_iter([card.view()].into_iter().chain(preview)))
+    }
+}
+
+/// Returns the field that took the failure, or else a notice of it.
+fn refill(
+    fields: &mut [&mut Field],
+    typed: Option<&Input>,
+    failure: Option<&Failure>,
+) -> (Option<usize>, Option<Html>) {
+    if let Some(typed) = typed {
+        fields.iter_mut().for_each(|field| field.refill(typed));
+    }
+    let at_fault = failure.and_then(|failure| fields.iter_mut().position(|field| field.claim(failure)));
+    (at_fault, failure.filter(|_| at_fault.is_none()).map(|failure| notice(Tone::Bad, failure.sentence(None))))
+}
+
+/// A list's filters, which are held in the URL.
+pub struct Filters {
+    fields: Vec<Field>,
+    more: Vec<Field>,
+    kept: &'static [&'static str],
+}
+
+impl Filters {
+    pub fn new(fields: Vec<Field>) -> Self {
+        Self { fields, more: Vec::new(), kept: &[] }
+    }
+
+    /// Filters that stay folded away until one is used.
+    pub fn more(self, more: Vec<Field>) -> Self {
+        Self { more, ..self }
+    }
+
+    /// Parameters that filtering leaves as they are, such as the tab or the order.
+    pub fn keeping(self, kept: &'static [&'static str]) -> Self {
+        Self { kept, ..self }
+    }
+
+    /// A field that is not in `query` keeps its own value. `failure` says why the filters could not be applied.
+    pub fn view(mut self, query: &Input, failure: Option<&Failure>) -> Html {
+        let is_used = |field: &Field| query.text(&field.name).is_some();
+        let open = self.more.iter().any(is_used);
+        let names = Vec::from_iter(self.fields.iter().chain(&self.more).map(|field| (field.name.as_str(), "")));
+        let clear = (open || self.fields.iter().any(is_used)).then(|| Button::Normal.link("Clear", here(&names)));
+        let mut fields = Vec::from_iter(self.fields.iter_mut().chain(&mut self.more));
+        fields.iter_mut().filter(|field| is_used(field)).for_each(|field| field.refill(query));
+        let (_, unplaced) = refill(&mut fields, None, failure);
+
+        let shown = |fields: Vec<Field>| Vec::from_iter(fields.into_iter().map(|field| field.view("filter")));
+        let more = (!self.more.is_empty()).then(|| {
+            view! { <details open=open><summary>"More filters"</summary> <div>{shown(self.more)}</div></details> }
+        });
+        let kept = Vec::from_iter(self.kept.iter().filter_map(|name| Some(hidden(name, query.string(name)?))));
+        let apply = submit("button", "Apply".to_owned(), None);
+        view! { <form method="get" class="filters">{kept} {shown(self.fields)} {more} {apply} {clear} {unplaced}</form> }
+            .into_any()
+    }
+}

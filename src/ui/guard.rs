@@ -1,0 +1,132 @@
+//! What every request for a screen passes through: the origin check, the session, and the security headers.
+
+use axum::{
+    extract::{self, State},
+    http::{HeaderMap, HeaderName, HeaderValue, header},
+    middleware::Next,
+    response::Response,
+};
+use chrono::TimeDelta;
+use serde::{Deserialize, Serialize};
+use tower_sessions::{
+    Expiry, Session, SessionManagerLayer,
+    cookie::{SameSite, time::Duration},
+};
+use tower_sessions_sqlx_store::PostgresStore;
+
+use super::{islands::Failure, request::Request, respond};
+use crate::{
+    domain::{Refusal, Timestamp},
+    services::{
+        App, Caller, Error,
+        auth::{self, Ticket},
+    },
+};
+
+/// A session lasts this long from sign-in. Using it neither extends nor saves it.
+const SESSION_HOURS: i64 = 12;
+const SIGNED_IN: &str = "signed_in";
+
+#[derive(Serialize, Deserialize)]
+struct SignedIn {
+    ticket: Ticket,
+    at: Timestamp,
+}
+
+pub fn sessions(app: &App) -> SessionManagerLayer<PostgresStore> {
+    let store = PostgresStore::new(app.pool.clone()).with_schema_name("public");
+    let store = store.and_then(|store| store.with_table_name("sessions")).expect("both names are plain identifiers");
+    SessionManagerLayer::new(store)
+        .with_name("purser_session")
+        .with_same_site(SameSite::Lax)
+        // `harden` adds this to every cookie when the browser came over TLS.
+        .with_secure(false)
+        .with_expiry(Expiry::OnInactivity(Duration::hours(SESSION_HOURS)))
+}
+
+/// Signs the browser in, under a new session id. Call it again after a change of the operator's own password.
+pub async fn start_session(ticket: Ticket) -> Result<(), Failure> {
+    let Request { app, session, .. } = Request::current().ok_or(Refusal::Unauthenticated)?;
+    session.cycle_id().await.map_err(unavailable)?;
+    Ok(session.insert(SIGNED_IN, SignedIn { ticket, at: app.clock.now() }).await.map_err(unavailable)?)
+}
+
+pub async fn end_session() -> Result<(), Failure> {
+    Ok(Request::current().ok_or(Refusal::Unauthenticated)?.session.flush().await.map_err(unavailable)?)
+}
+
+fn unavailable(error: tower_sessions::session::Error) -> Error {
+    Error::Unavailable(error.to_string())
+}
+
+async fn recognise(app: &App, session: &Session) -> Result<Option<Caller>, Error> {
+    let signed_in = session.get::<SignedIn>(SIGNED_IN).await.map_err(unavailable)?;
+    let Some(signed_in) = signed_in.filter(|it| app.clock.now() - it.at < TimeDelta::hours(SESSION_HOURS)) else {
+        return Ok(None);
+    };
+    match auth::with_ticket(app, signed_in.ticket).await {
+        Err(Error::Refused(_)) => Ok(None),
+        found => found.map(Some),
+    }
+}
+
+fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
+    headers.get(name)?.to_str().ok()
+}
+
+/// Browsers send `Sec-Fetch-Site` over TLS and to loopback, and `Origin` with every POST.
+fn is_same_origin(headers: &HeaderMap) -> bool {
+    if let Some(site) = header(headers, "sec-fetch-site") {
+        return site == "same-origin";
+    }
+    let origin = header(headers, "origin").and_then(|origin| Some(origin.split_once("://")?.1));
+    origin.is_some() && ["host", "x-forwarded-host"].into_iter().any(|name| header(headers, name) == origin)
+}
+
+/// Gives the handlers their [`Request`], and refuses a POST that another site sent.
+pub async fn admit(State(app): State<App>, session: Session, mut http: extract::Request, next: Next) -> Response {
+    let caller = recognise(&app, &session).await;
+    let request = Request::new(app, session, caller.clone().ok().flatten(), http.uri());
+    if let Err(error) = caller {
+        return respond::failure(&request, error.into());
+    }
+    if !http.method().is_safe() && !is_same_origin(http.headers()) {
+        return respond::failure(
+            &request,
+            Failure::new(403, "this request came from another site, so it was not carried out"),
+        );
+    }
+    http.extensions_mut().insert(request);
+    next.run(http).await
+}
+
+/// A response that sets one of these itself keeps its own.
+const HEADERS: [(&str, &str); 8] = [
+    ("cache-control", "no-store"),
+    ("content-security-policy", "default-src 'none'; frame-ancestors 'none'"),
+    ("cross-origin-opener-policy", "same-origin"),
+    ("cross-origin-resource-policy", "same-origin"),
+    ("permissions-policy", "camera=(), geolocation=(), microphone=()"),
+    ("referrer-policy", "same-origin"),
+    ("x-content-type-options", "nosniff"),
+    ("x-frame-options", "DENY"),
+];
+
+pub async fn harden(http: extract::Request, next: Next) -> Response {
+    let over_tls = ["origin", "x-forwarded-proto"].into_iter().filter_map(|name| header(http.headers(), name));
+    let over_tls = over_tls.into_iter().any(|value| value.starts_with("https"));
+    let mut response = next.run(http).await;
+    let headers = response.headers_mut();
+    for (name, value) in HEADERS {
+        headers.entry(HeaderName::from_static(name)).or_insert(HeaderValue::from_static(value));
+    }
+    if over_tls {
+        headers.insert(header::STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
+        for (_, cookie) in headers.iter_mut().filter(|(name, _)| *name == header::SET_COOKIE) {
+            if let Ok(secured) = HeaderValue::from_bytes(&[cookie.as_bytes(), b"; Secure"].concat()) {
+                *cookie = secured;
+            }
+        }
+    }
+    response
+}

@@ -1,0 +1,81 @@
+//! Adding a contact, editing one, and locking one.
+
+use crate::{
+    domain::json::Patch,
+    services::contacts::{self, ContactFields},
+    ui::pages::prelude::*,
+};
+
+#[server(input = Json)]
+pub async fn contact_form_page(input: Input) -> Answer {
+    let caller = caller()?;
+    caller.actor.require(Permission::Edit)?;
+    let contact = match input.maybe_id("contact")? {
+        Some(id) => Some(contacts::get(&caller, id).await?),
+        None => None,
+    };
+    let now = contact.as_ref().map(|contact| contact.fields()).unwrap_or_default();
+
+    let mut form = Form::new(SaveContact::PATH)
+        .focused()
+        .field(Field::text("first_name", "First name").maybe(now.first_name).half())
+        .field(Field::text("last_name", "Last name").maybe(now.last_name).half())
+        .field(Field::text("company_name", "Company").maybe(now.company_name).optional().half())
+        .field(Field::select("contact_type", "Kind of contact", words::<ContactType>()).maybe(now.contact_type).half())
+        .heading("How to reach them")
+        .field(Field::typed("email", "email_address", "E-mail").maybe(now.email_address).optional());
+    let mut phones = now.phones;
+    phones.sort_by_key(|phone| !phone.is_primary);
+    // One row more than there are phones, for adding another.
+    for (index, phone) in phones.iter().map(Some).chain([None]).enumerate() {
+        let label = if index == 0 { "Phone".to_owned() } else { format!("Phone {}", index + 1) };
+        let number = Field::typed("tel", &format!("phones[{index}].number"), &label);
+        let kind =
+            Field::select(&format!("phones[{index}].phone_type"), &format!("{label} type"), words::<PhoneType>());
+        form = form
+            .field(number.maybe(phone.map(|phone| &phone.number)).also(format!("phones[{index}]")).optional().half())
+            .field(kind.maybe(phone.map(|phone| phone.phone_type)).half());
+    }
+    let code = Field::text("code", "Code").hint("Made for you if left blank. It never changes.").optional().half();
+    let external = Field::text("external_id", "External id").hint("Their id in another system.").optional().half();
+    let form =
+        form.heading("Identifiers").field(contact.is_none().then_some(code)).field(external.maybe(now.external_id));
+
+    let page = |title| Page::new(Section::Contacts, title).crumb("Contacts", "/contacts");
+    match contact {
+        Some(contact) => page("Edit contact")
+            .crumb(&contact.name, to::contact(contact.id))
+            .part(form.submit(Button::Primary, "Save contact").cancel(to::contact(contact.id)).view()),
+        None => page("New contact").part(form.submit(Button::Primary, "Add contact").cancel("/contacts").view()),
+    }
+    .reply()
+}
+
+#[server(input = Json)]
+pub async fn save_contact(input: Input) -> Answer {
+    let (caller, rows) = (caller()?, input.filled_rows("phones", &["number"]));
+    let mut phones = Vec::new();
+    for row in &rows {
+        let mut phone = Phone::mobile(input.string(&format!("phones[{row}].number")).unwrap_or_default());
+        phone.phone_type = input.choice(&format!("phones[{row}].phone_type"))?.unwrap_or(phone.phone_type);
+        phones.push(phone);
+    }
+    // A patch of the form's fields alone, so that saving does not undo someone else's lock.
+    let mut patch =
+        Patch::default().with("phones", phones).with("contact_type", input.choice::<ContactType>("contact_type")?);
+    for name in ["first_name", "last_name", "company_name", "email_address", "external_id", "code"] {
+        patch = patch.with(name, input.text(name));
+    }
+    let (saved, message) = match input.maybe_id("contact")? {
+        Some(id) => (contacts::update(&caller, id, &patch).await, "Contact saved."),
+        None => (contacts::create(&caller, patch.apply(&ContactFields::default())?).await, "Contact added."),
+    };
+    done(to::contact(saved.map_err(|error| renumbered(error, "phones", &rows))?.id), message)
+}
+
+#[server(input = Json)]
+pub async fn lock_contact(input: Input) -> Answer {
+    let (caller, locked) = (caller()?, input.flag("locked"));
+    let contact = contacts::update(&caller, input.id("contact")?, &Patch::default().with("locked", locked)).await?;
+    done(to::contact(contact.id), if locked { "Contact locked." } else { "Contact unlocked." })
+}

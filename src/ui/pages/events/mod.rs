@@ -1,0 +1,4 @@
+//! Events: how one is put into words, what it did, and its page.
+
+pub mod effect;
+pub mod wording;

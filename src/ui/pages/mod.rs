@@ -1,0 +1,30 @@
+//! A module for each screen, with the server functions of its forms. `routes` gives each its URL.
+
+pub mod contacts;
+pub mod events;
+pub mod search;
+pub mod sign_in;
+mod to;
+
+/// What nearly every screen uses.
+mod prelude {
+    pub use leptos::{
+        prelude::{IntoAny, RenderHtml},
+        server,
+        server_fn::{ServerFn, codec::Json},
+    };
+
+    pub(super) use super::to;
+    pub(crate) use crate::ui::components::html;
+    pub use crate::{
+        domain::*,
+        services::{Caller, Sort, Window},
+        ui::{
+            components::*,
+            input::{done, redirect, renumbered},
+            islands::{Answer, Failure, Input, Reply},
+            request::{caller, here, typed, url},
+            shell::Section,
+        },
+    };
+}

@@ -1,0 +1,131 @@
+//! Turns what server functions answer into HTTP, once for every page, form and island.
+
+use axum::{
+    Extension, Json,
+    body::Bytes,
+    extract::{
+        Path, RawPathParams,
+        rejection::{BytesRejection, RawPathParamsRejection},
+    },
+    http::{HeaderMap, HeaderValue, Method, StatusCode, header},
+    response::{IntoResponse, Redirect, Response},
+};
+use serde::Deserialize;
+use tower_sessions::cookie::Cookie;
+
+use super::{
+    failure::KEY_SPENT,
+    functions,
+    islands::{Answer, Failure, Input, Reply},
+    request::{ACTION, KEY, Request, url},
+    shell,
+};
+
+/// Carries a message across a redirect. It is not in the session, since saving that could undo a sign-out.
+const FLASH: &str = "purser_flash";
+
+/// Shows a page, after running the form that was posted to it, if one was.
+pub async fn page(
+    Extension(path): Extension<&'static str>,
+    Extension(request): Extension<Request>,
+    parameters: Result<RawPathParams, RawPathParamsRejection>,
+    method: Method,
+    headers: HeaderMap,
+    body: Result<Bytes, BytesRejection>,
+) -> Response {
+    let Ok(parameters) = parameters else { return not_found(Extension(request)).await };
+    let with_parameters = |mut input: Input| {
+        input.0.extend(parameters.iter().map(|(name, value)| (name.to_owned(), value.to_owned())));
+        input
+    };
+    let mut status = StatusCode::OK;
+    if method == Method::POST {
+        let mut typed = match body {
+            Ok(body) => Input::decode(&body),
+            Err(_) => {
+                return reply(&request, status, None, Err(Failure::new(413, "the form holds too much to be read")));
+            }
+        };
+        let action = typed.string(ACTION).unwrap_or_default();
+        let mut input = request.query.clone();
+        input.0.extend(typed.0.clone());
+        match functions::call(&request, &action, &with_parameters(input)).await {
+            Ok(Reply::Again) => request.give_back(action, typed, None),
+            Err(failure) if failure.status != 403 && (failure.status != 401 || request.path == "/sign-in") => {
+                status = failure.status_code();
+                if failure.message == KEY_SPENT {
+                    typed.0.remove(KEY);
+                }
+                request.give_back(action, typed, Some(failure));
+            }
+            answer => return reply(&request, status, None, answer),
+        }
+    }
+    let answer = functions::call(&request, functions::name(path), &with_parameters(request.query.clone())).await;
+    reply(&request, status, read_flash(&headers), answer)
+}
+
+pub async fn not_found(Extension(request): Extension<Request>) -> Response {
+    reply(&request, StatusCode::OK, None, Err(Failure::not_found()))
+}
+
+/// The page that explains a failure, or the way to sign in.
+pub fn failure(request: &Request, failure: Failure) -> Response {
+    reply(request, StatusCode::OK, None, Err(failure))
+}
+
+fn reply(request: &Request, status: StatusCode, flash: Option<String>, answer: Answer) -> Response {
+    match answer {
+        Ok(Reply::Page { title, section, html }) => {
+            let mut response =
+                (status, shell::document(request, &title, &section, flash.as_deref(), html)).into_response();
+            if flash.is_some() {
+                set_flash(&mut response, "", 0);
+            }
+            response
+        }
+        Ok(Reply::Go { to, message }) => {
+            let mut response = Redirect::to(&to).into_response();
+            if let Some(message) = message {
+                set_flash(&mut response, &message, 60);
+            }
+            response
+        }
+        Ok(_) => failure(request, Failure::not_found()),
+        Err(failure) if failure.status == 401 => {
+            let next = Some(request.url_with(&[])).filter(|next| next != "/").unwrap_or_default();
+            Redirect::to(&url("/sign-in", &[("next", &next)])).into_response()
+        }
+        Err(failure) => (failure.status_code(), shell::failure(request, &failure)).into_response(),
+    }
+}
+
+fn set_flash(response: &mut Response, message: &str, seconds: u32) {
+    let message: String = form_urlencoded::byte_serialize(message.as_bytes()).collect();
+    let cookie = format!("{FLASH}={message}; Path=/; Max-Age={seconds}; HttpOnly; SameSite=Lax");
+    response.headers_mut().extend(HeaderValue::try_from(cookie).ok().map(|cookie| (header::SET_COOKIE, cookie)));
+}
+
+fn read_flash(headers: &HeaderMap) -> Option<String> {
+    let lines = headers.get_all(header::COOKIE).iter().filter_map(|line| line.to_str().ok());
+    let cookie = lines.flat_map(Cookie::split_parse).flatten().find(|cookie| cookie.name() == FLASH)?;
+    Input::decode(cookie.to_string().as_bytes()).string(FLASH)
+}
+
+#[derive(Deserialize)]
+struct Arguments {
+    input: Input,
+}
+
+/// A server function's public URL, which the islands call.
+pub async fn function(
+    Extension(request): Extension<Request>,
+    Path(function): Path<String>,
+    body: Bytes,
+) -> Result<Json<Reply>, (StatusCode, Json<Failure>)> {
+    let answer = match serde_json::from_slice(&body) {
+        Ok(Arguments { input }) => functions::call(&request, functions::name(&function), &input).await,
+        Err(error) => Err(Failure::new(400, error.to_string())),
+    };
+    answer.map(Json).map_err(|failure| (failure.status_code(), Json(failure)))
+}
