@@ -18,6 +18,7 @@ mod lock;
 mod moves;
 mod queue;
 mod read;
+mod stuck;
 pub mod verify;
 mod write;
 

@@ -1,14 +1,18 @@
 //! Gathers requests into batches. Those that arrive while one batch commits form the next.
 
-use std::{collections::BTreeMap, panic::AssertUnwindSafe, sync::Arc};
+use std::{collections::BTreeMap, panic::AssertUnwindSafe, sync::Arc, time::Duration};
 
 use futures::FutureExt;
 use sqlx::PgPool;
-use tokio::sync::{Mutex, Semaphore, mpsc, oneshot};
+use tokio::{
+    sync::{Mutex, Semaphore, mpsc, oneshot},
+    time::{Instant, timeout_at},
+};
 
 use super::{
     Clock, Error, Outcome, Preview, Request, Result,
     batch::{self, Failure},
+    stuck::Stuck,
 };
 use crate::domain::{OrgId, Refusal};
 
@@ -23,6 +27,8 @@ const BATCH_PATIENCE_MS: u32 = 500;
 /// shared a batch with a stuck wallet do not queue behind it.
 const SINGLE_PATIENCE_MS: [u32; 4] = [100, 500, 1000, 2000];
 const LANE_WIDTH: usize = 3;
+/// How long a command may queue for the slow lane before it is answered 503.
+const SLOW_LANE_WAIT: Duration = Duration::from_secs(4);
 
 /// None: nothing was posted, and the command should be tried alone.
 type Verdict = Option<Result<Outcome>>;
@@ -36,7 +42,9 @@ pub struct Ledger {
     pool: PgPool,
     clock: Clock,
     queue: mpsc::Sender<Job>,
-    lanes: [Semaphore; 2],
+    quick_lane: Semaphore,
+    slow_lane: Semaphore,
+    stuck: Stuck,
 }
 
 impl Ledger {
@@ -47,11 +55,15 @@ impl Ledger {
         for _ in 0..WRITERS {
             tokio::spawn(write_batches(pool.clone(), clock.clone(), jobs.clone()));
         }
-        Self { pool, clock, queue, lanes: [Semaphore::new(LANE_WIDTH), Semaphore::new(LANE_WIDTH)] }
+        let (quick_lane, slow_lane) = (Semaphore::new(LANE_WIDTH), Semaphore::new(LANE_WIDTH));
+        Self { pool, clock, queue, quick_lane, slow_lane, stuck: Stuck::new() }
     }
 
     /// Answers once the command is committed or refused.
     pub async fn post(&self, request: Request) -> Result<Outcome> {
+        if self.stuck.holds(&request) {
+            return self.post_singly(&request).await;
+        }
         let (request, (reply, verdict)) = (Arc::new(request), oneshot::channel());
         let job = Job { request: request.clone(), reply };
         self.queue.try_send(job).map_err(|_| Error::Unavailable("the posting queue is full".into()))?;
@@ -81,13 +93,29 @@ impl Ledger {
     }
 
     async fn post_singly(&self, request: &Request) -> Result<Outcome> {
-        let mut last = Error::from(Refusal::Moved);
+        let busy = || Error::Unavailable("what it needs has been locked for too long".into());
+        let (mut last, mut deadline) = (busy(), None);
         for (tries, patience) in SINGLE_PATIENCE_MS.into_iter().enumerate() {
-            let _turn = self.lanes[tries.min(1)].acquire().await.map_err(Error::internal)?;
+            let turn = if tries == 0 {
+                self.quick_lane.acquire().await
+            } else {
+                let deadline = *deadline.get_or_insert_with(|| Instant::now() + SLOW_LANE_WAIT);
+                timeout_at(deadline, self.slow_lane.acquire()).await.map_err(|_| busy())?
+            };
+            let _turn = turn.map_err(Error::internal)?;
+            if tries == 0 && self.stuck.holds(request) {
+                continue;
+            }
             match batch::post(&self.pool, &self.clock, &[request], patience).await.map(|mut all| all.remove(0)) {
-                Ok(Err(Refusal::Moved)) => {}
-                Ok(outcome) => return Ok(outcome?),
-                Err(Failure::RolledBack(error)) => last = error,
+                Ok(Err(Refusal::Moved)) => last = Refusal::Moved.into(),
+                Ok(outcome) => {
+                    self.stuck.forget(request);
+                    return Ok(outcome?);
+                }
+                Err(Failure::RolledBack(error)) => {
+                    self.stuck.remember(request);
+                    last = error;
+                }
                 Err(Failure::Final(error)) => return Err(error),
             }
         }
