@@ -1,4 +1,7 @@
-.PHONY: run test lint sqlx
+.PHONY: run test lint bench package sqlx
+
+# The cargo profile of `bench` and `package`.
+PROFILE ?= release
 
 ## Build, and serve the demo on the embedded PostgreSQL. Its data is kept in .purser.
 run:
@@ -16,6 +19,16 @@ lint:
 	cargo clippy --locked --all-targets -- -D warnings
 	scripts/wasm clippy -- -D warnings
 	cd end2end && npm ci --no-audit --no-fund && npm run lint
+
+## Measure against the targets in docs/performance.md. ARGS=--help lists the options.
+bench:
+	@scripts/setup run
+	cargo bench --locked --profile $(PROFILE) --bench main -- $(ARGS)
+
+## An archive in dist, with the program, its systemd unit and the manual.
+package:
+	@scripts/setup run
+	scripts/package $(PROFILE)
 
 ## Record every query's types in .sqlx. Run it after changing a query or a migration.
 sqlx:

@@ -46,7 +46,7 @@ impl Purser {
         self
     }
 
-    fn command(&self, args: &[&str]) -> Command {
+    pub fn command(&self, args: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_purser"));
         command.env_clear().envs(std::env::vars_os().filter(|(name, _)| name == "PATH" || name == "PURSER_PG_BIN"));
         command.envs(self.variables.clone()).args(args).stdin(Stdio::null()).kill_on_drop(true);
@@ -109,8 +109,12 @@ impl Server {
         String::from_utf8_lossy(&fs::read(&self.output).unwrap()).into_owned()
     }
 
+    pub fn pid(&self) -> u32 {
+        self.child.id().unwrap()
+    }
+
     pub fn signal(&self, signal: Signal) {
-        kill(Pid::from_raw(self.child.id().unwrap().try_into().unwrap()), signal).unwrap();
+        kill(Pid::from_raw(self.pid().try_into().unwrap()), signal).unwrap();
     }
 
     pub async fn exit(&mut self) -> ExitStatus {
