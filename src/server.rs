@@ -7,7 +7,7 @@ use std::{io, time::Duration};
 use axum::{Router, extract::State, http::StatusCode, middleware, routing::get, serve::ListenerExt};
 use futures::FutureExt;
 use tokio::net::TcpListener;
-use tower_http::catch_panic::CatchPanicLayer;
+use tower_http::{catch_panic::CatchPanicLayer, compression::CompressionLayer};
 
 use crate::{
     services::{self, App},
@@ -22,7 +22,8 @@ fn router(app: App) -> Router {
         .route("/healthz", get(health))
         .route("/metrics", get(observe::metrics))
         .with_state(app.clone())
-        .merge(ui::router(app))
+        // The APIs' replies are small, and compressing them would only cost time.
+        .merge(ui::router(app).layer(CompressionLayer::new()))
         .layer(CatchPanicLayer::new())
         .layer(middleware::from_fn(observe::request))
 }
