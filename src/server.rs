@@ -10,6 +10,7 @@ use tokio::net::TcpListener;
 use tower_http::{catch_panic::CatchPanicLayer, compression::CompressionLayer};
 
 use crate::{
+    api,
     services::{self, App},
     ui,
 };
@@ -23,6 +24,7 @@ fn router(app: App) -> Router {
         .route("/metrics", get(observe::metrics))
         .with_state(app.clone())
         // The APIs' replies are small, and compressing them would only cost time.
+        .merge(api::router(app.clone()))
         .merge(ui::router(app).layer(CompressionLayer::new()))
         .layer(CatchPanicLayer::new())
         .layer(middleware::from_fn(observe::request))

@@ -44,6 +44,11 @@ impl Amount {
         raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(raw).parse()
     }
 
+    /// Reads a parameter, refusing it by name.
+    pub fn read(field: &str, text: &str) -> Result<Self, Refusal> {
+        text.parse().map_err(|error: AmountError| super::json::explain(field, &error.to_string()))
+    }
+
     pub fn is_zero(self) -> bool {
         self.0.is_zero()
     }

@@ -1,5 +1,7 @@
 //! Events and their entries: the record from which every ledger is read.
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -227,6 +229,47 @@ impl Event {
             .collect();
         draws.reverse();
         draws
+    }
+}
+
+/// What a reversal gave back to one member.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct MemberReturn {
+    pub member: ContactId,
+    /// Includes `expired`.
+    pub restored: Amount,
+    pub expired: Amount,
+    /// The earliest among the member's shares.
+    pub expiry: Option<Expiry>,
+    /// Of all that the redemption drew from the member, once the reversal was posted.
+    pub status: RedemptionStatus,
+}
+
+impl Event {
+    /// For a reversal of `redemption`, one row for each member, in return order.
+    pub fn returns_by_member(&self, redemption: &Event) -> Vec<MemberReturn> {
+        let mut drawn: HashMap<Option<ContactId>, (Amount, Amount)> = HashMap::new();
+        for (entry, back) in redemption.draws_after(self.details.reversed_to_date.unwrap_or_default()) {
+            let totals = drawn.entry(entry.contact).or_default();
+            *totals = (totals.0 - entry.amount, totals.1 + back);
+        }
+        let (mut rows, mut places) = (Vec::<MemberReturn>::new(), HashMap::new());
+        for entry in self.moved(Movement::Restore).chain(self.moved(Movement::Expire)) {
+            let Some(member) = entry.contact else { continue };
+            let place = *places.entry(member).or_insert_with(|| {
+                let (drawn, back) = drawn.get(&entry.contact).copied().unwrap_or_default();
+                let (zero, status) = (Amount::ZERO, RedemptionStatus::of(drawn, back));
+                rows.push(MemberReturn { member, restored: zero, expired: zero, expiry: None, status });
+                rows.len() - 1
+            });
+            let row = &mut rows[place];
+            row.expiry = row.expiry.into_iter().chain(entry.expiry).min();
+            match entry.movement {
+                Movement::Restore => row.restored += entry.amount,
+                _ => row.expired -= entry.amount,
+            }
+        }
+        rows
     }
 }
 

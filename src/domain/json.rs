@@ -88,8 +88,9 @@ impl Patch {
         self
     }
 
-    pub fn has(&self, field: &str) -> bool {
-        self.0.contains_key(field)
+    pub fn without_nulls(mut self) -> Self {
+        self.0.retain(|_, value| value.get() != "null");
+        self
     }
 
     pub fn apply<T: Serialize + DeserializeOwned>(&self, record: &T) -> Result<T, Refusal> {

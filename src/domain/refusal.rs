@@ -22,8 +22,12 @@ pub enum Refusal {
     Ambiguous { field: String, count: usize },
     #[error("{field} is already used by another {what}")]
     Duplicate { field: String, what: Thing },
+    #[error("{field} must not be before the start")]
+    BackwardsRange { field: String },
     #[error("{problem}")]
     TooLarge { problem: String },
+    #[error("this path does not take this method")]
+    MethodNotAllowed,
 
     #[error("the credentials are missing, wrong, expired or revoked")]
     Unauthenticated,
@@ -169,6 +173,7 @@ impl Refusal {
             | Self::NotFound { field, .. }
             | Self::Ambiguous { field, .. }
             | Self::Duplicate { field, .. }
+            | Self::BackwardsRange { field }
             | Self::UnitMismatch { field, .. } => Some(field),
             _ => None,
         }
@@ -222,6 +227,7 @@ impl Refusal {
             | Self::AlreadyDone { .. }
             | Self::AlreadyInGroup
             | Self::WalletExists => 409,
+            Self::MethodNotAllowed => 405,
             Self::TooLarge { .. } => 413,
             Self::TooManyRequests { .. } => 429,
             Self::Moved => 503,

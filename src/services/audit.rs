@@ -8,7 +8,7 @@ use serde_json::Value;
 use super::{App, Caller, Page, Result, Select, Span, Window};
 use crate::domain::*;
 
-#[derive(Clone, Debug, Serialize, Deserialize, sqlx::FromRow)]
+#[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema, sqlx::FromRow)]
 pub struct AuditEntry {
     pub id: i64,
     pub at: Timestamp,

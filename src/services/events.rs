@@ -31,8 +31,8 @@ pub struct Filter {
     pub reference: Option<String>,
     /// Only those that answer this event.
     pub answers: Option<EventId>,
-    /// Only those that nothing answers yet, such as pending top-ups.
-    pub unanswered: bool,
+    /// Only top-ups that wait to be confirmed or declined.
+    pub pending: bool,
     pub span: Span,
 }
 
@@ -73,8 +73,8 @@ pub async fn list(caller: &Caller, filter: &Filter, window: &Window) -> Result<P
         .given("reference = {}", filter.reference.as_deref().map(str::trim))
         .given("answers = {}", filter.answers)
         .given(
-            "{} AND NOT EXISTS (SELECT FROM events WHERE org_id = $1 AND answers = t.id)",
-            filter.unanswered.then_some(true),
+            "kind = {} AND NOT EXISTS (SELECT FROM events WHERE org_id = $1 AND answers = t.id)",
+            filter.pending.then_some(EventKind::TopUpRequest),
         )
         .posted_in(filter.span);
     page(&mut *caller.read(Permission::LookUp).await?, caller, select, &[("t.id", "int8")], window).await

@@ -1,12 +1,13 @@
 //! Operators and API credentials.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
 use super::{App, Caller, Result, begin, passwords};
 use crate::domain::*;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Identity {
     pub id: IdentityId,
     pub kind: IdentityKind,
@@ -20,7 +21,7 @@ pub struct Identity {
 }
 
 /// A new or reset sign-in. The secret is shown once, so a repeat of the request has none.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
 pub struct Issued {
     pub id: IdentityId,
     pub username: String,
@@ -28,7 +29,7 @@ pub struct Issued {
 }
 
 /// What an admin may change.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Changes {
     pub name: String,
     pub role: Role,

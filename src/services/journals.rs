@@ -214,7 +214,7 @@ pub async fn statement(
 ) -> Result<Statement> {
     let (mut db, calendar) = (caller.read(Permission::LookUp).await?, caller.org.calendar);
     if to < from {
-        return Err(Refusal::invalid("to", "must not be before the first day").into());
+        return Err(Refusal::BackwardsRange { field: "to".into() }.into());
     }
     let mut filter = Filter { book: Some(book), from: Some(from), to: Some(to), ..Filter::default() };
     if book == Book::Account {

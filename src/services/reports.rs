@@ -101,7 +101,7 @@ async fn flows(
 pub async fn liability(caller: &Caller, unit: &Unit, from: NaiveDate, to: NaiveDate) -> Result<Liability> {
     let mut db = caller.read(Permission::Read).await?;
     if to < from {
-        return Err(Refusal::invalid("to", "must not be before the first day").into());
+        return Err(Refusal::BackwardsRange { field: "to".into() }.into());
     }
     let unit = labels::defined(&mut db, caller, unit).await?;
     let ends = sqlx::query!(

@@ -1,0 +1,79 @@
+//! Operations on accounts: invoices, and what settles them.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::{
+    Epoch,
+    documents::{Posted, Remark, answer, posted},
+    event_id,
+    operations::Sum,
+};
+use crate::{
+    api::{
+        extract::{Auth, Body, Keys},
+        fault::Reply,
+        routes::{Routes, routes},
+    },
+    domain::*,
+    services::postings::{Operation, Remittance},
+};
+
+pub fn routes(table: &mut Routes) {
+    routes!(table, "Billing", Remark::DIALECT;
+        post "/invoices", "Invoice an account, and the parent that funds it" => invoice;
+        post "/payments", "Post a payment" => |auth, body| remit(auth, body, Operation::Payment);
+        post "/credit_notes", "Post a credit note" => |auth, body| remit(auth, body, Operation::CreditNote);
+        post "/refunds", "Pay out what an account is in credit" => |auth, body| remit(auth, body, Operation::Refund);
+        post "/payments/{id}/cancel", "Cancel a payment, once" => answer(Thing::Payment, |payment| Operation::CancelPayment { payment });
+        post "/accounts/{id}/use_wallet_funds", "Settle an account from its wallet's open balance" => use_funds;
+    );
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct NewInvoice {
+    account_id: AccountId,
+    /// Defaults to the end of today.
+    due_date: Option<Epoch>,
+    lines: Vec<Line>,
+    reference_number: Option<Scalar>,
+    description: Option<String>,
+}
+
+async fn invoice(Auth(caller): Auth, Body(new): Body<NewInvoice>) -> Reply<Posted> {
+    let operation =
+        Operation::Invoice { account: new.account_id, due: new.due_date.map(Epoch::when), lines: new.lines };
+    posted(&caller, operation.noted(Remark::note(new.reference_number, new.description))).await
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct NewRemittance {
+    account_id: AccountId,
+    amount: Amount,
+    /// A payment's is unique among payments, and a repeat gets the first answer.
+    reference_number: Option<Scalar>,
+    /// Settled first, in this order; then the oldest.
+    invoice_ids: Option<Vec<String>>,
+    payment_method: Option<PaymentKind>,
+    description: Option<String>,
+}
+
+async fn remit(
+    Auth(caller): Auth,
+    Body(new): Body<NewRemittance>,
+    operation: fn(Remittance) -> Operation,
+) -> Reply<Posted> {
+    let invoices = new
+        .invoice_ids
+        .iter()
+        .flatten()
+        .map(|id| event_id("invoice_ids", id, Thing::Invoice))
+        .collect::<Result<_, _>>()?;
+    let paid = Remittance { account: new.account_id, amount: new.amount, invoices, method: new.payment_method };
+    posted(&caller, operation(paid).noted(Remark::note(new.reference_number, new.description))).await
+}
+
+async fn use_funds(Auth(caller): Auth, keys: Keys, Body(asked): Body<Sum>) -> Reply<Posted> {
+    let operation = Operation::UseFunds { account: keys.id(Thing::Account)?, amount: asked.amount };
+    posted(&caller, operation.noted(Remark::note(None, asked.description))).await
+}

@@ -1,0 +1,206 @@
+//! Journals: listing them, and posting one by hand.
+
+use axum::Json;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use super::{Epoch, Named, PLAIN, PageInfo, Paging, Written, contacts, written};
+use crate::{
+    api::{
+        extract::{Auth, Body, Flag, Keys, Query, is_set},
+        fault::{Reply, post},
+        routes::{Routes, routes},
+    },
+    domain::*,
+    services::{
+        Error, Page, Window,
+        journals::{self, Filter, Journal},
+        postings::{Note, Operation, Purse, Validity},
+    },
+};
+
+pub fn routes(table: &mut Routes) {
+    routes!(table, "Journals", PLAIN.naming(&[("reason", "description")]);
+        get "/journals", "List the journals of accounts and wallets" => list;
+        get "/journals/{id}", "Read a journal" => read;
+        post "/journals", "Credit or debit a wallet by hand" => create;
+    );
+}
+
+words!(JournalEntity { Account, Wallet });
+
+#[derive(Deserialize, JsonSchema)]
+struct JournalQuery {
+    entity: Option<JournalEntity>,
+    #[serde(rename = "type")]
+    direction: Option<Direction>,
+    transaction_type: Option<TransactionType>,
+    /// Any moment of the day wanted, in the organisation's time zone.
+    posted_date: Option<Epoch>,
+    reference_number: Option<String>,
+    #[schemars(with = "Option<Amount>")]
+    amount: Option<String>,
+    /// A GUID or a code.
+    contact_id: Option<String>,
+    /// The account's own journals, and those of its wallets.
+    account_id: Option<AccountId>,
+    wallet_id: Option<WalletId>,
+    /// A merchant.
+    organisation_id: Option<MerchantId>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Journals {
+    content: Vec<JournalItem>,
+    paging: PageInfo,
+    /// The same as `paging`.
+    pages: PageInfo,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct JournalItem {
+    id: Uuid,
+    entity: JournalEntity,
+    #[serde(rename = "type")]
+    direction: Direction,
+    posted_date: Epoch,
+    /// As given when it was posted, or else `posted_date`.
+    created_on: Epoch,
+    account: Option<JournalAccount>,
+    wallet: Option<JournalWallet>,
+    /// The id of the invoice, top-up, transfer or other event.
+    entity_id: Uuid,
+    entity_number: String,
+    transaction_type: TransactionType,
+    /// The reference given, or else `entity_number`.
+    reference_number: String,
+    contact: JournalContact,
+    organisation: Option<Named>,
+    /// Unsigned.
+    amount: Amount,
+    /// A currency, `POINTS`, or an alternate currency.
+    currency: Unit,
+    /// What the wallet held, or the account owed, afterwards.
+    balance_after: Amount,
+    life_cycle_state: &'static str,
+    description: Option<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct JournalAccount {
+    id: AccountId,
+    number: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct JournalWallet {
+    id: WalletId,
+    code: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct JournalContact {
+    id: Uuid,
+    name: String,
+    code: String,
+}
+
+fn item(journal: Journal) -> JournalItem {
+    let number = journal.kind.number(journal.event);
+    JournalItem {
+        id: journal.guid(),
+        entity: if journal.book == Book::Account { JournalEntity::Account } else { JournalEntity::Wallet },
+        direction: Direction::of(journal.amount),
+        posted_date: Epoch(journal.posted_at),
+        created_on: Epoch(journal.created_on.unwrap_or(journal.posted_at)),
+        account: journal.account.zip(journal.account_number).map(|(id, number)| JournalAccount { id, number }),
+        wallet: journal.wallet.zip(journal.wallet_code).map(|(id, code)| JournalWallet { id, code }),
+        entity_id: journal.event.guid(journal.posted_at, 0),
+        reference_number: journal.reference.unwrap_or_else(|| number.clone()),
+        entity_number: number,
+        transaction_type: journal.transaction_type,
+        contact: JournalContact { id: journal.contact_guid, name: journal.contact_name, code: journal.contact_code },
+        organisation: journal.merchant.zip(journal.merchant_name).map(|(id, name)| Named { id: id.0, name }),
+        amount: journal.amount.abs(),
+        currency: journal.unit,
+        balance_after: journal.balance_after,
+        life_cycle_state: "POSTED",
+        description: journal.reason,
+    }
+}
+
+async fn list(Auth(caller): Auth, Query(asked): Query<JournalQuery>, Query(paging): Query<Paging>) -> Reply<Journals> {
+    let (day, window) = (asked.posted_date.map(|at| caller.org.calendar.day(at.0)), paging.window()?);
+    let mut filter = Filter {
+        book: asked.entity.map(|entity| if entity == JournalEntity::Account { Book::Account } else { Book::Wallet }),
+        direction: asked.direction,
+        transaction_type: asked.transaction_type,
+        from: day,
+        to: day,
+        reference: asked.reference_number,
+        amount: asked.amount.map(|text| Amount::read("amount", &text)).transpose()?,
+        account: asked.account_id,
+        wallet: asked.wallet_id,
+        merchant: asked.organisation_id,
+        ..Filter::default()
+    };
+    let page = match contacts::find_given(&caller, asked.contact_id.as_deref()).await {
+        // As with the other filters, what does not exist has no journals.
+        Err(Error::Refused(Refusal::NotFound { .. })) => Page { rows: Vec::new(), total: 0, next: None },
+        contact => {
+            filter.contact = contact?;
+            journals::list(&caller, &filter, &window).await?
+        }
+    };
+    let Json(list) = paging.list(page.map(item))?;
+    Ok(Json(Journals { content: list.content, paging: list.paging, pages: list.paging }))
+}
+
+async fn read(Auth(caller): Auth, keys: Keys) -> Reply<JournalItem> {
+    let filter = Filter { id: Some(EventId::from_guid(keys.id(Thing::Journal)?)), ..Filter::default() };
+    let found = journals::list(&caller, &filter, &Window::after(None, 1)).await?.rows.pop();
+    Ok(Json(item(found.ok_or(Refusal::not_found("id", Thing::Journal))?)))
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct NewJournal {
+    wallet_id: WalletId,
+    amount: Amount,
+    #[serde(rename = "type")]
+    direction: Direction,
+    /// Required on a loyalty wallet.
+    description: Option<String>,
+    /// A credit carries it. A debit draws its lots in place of the open ones.
+    #[serde(default, deserialize_with = "blank_as_none")]
+    spend_condition_id: Option<ConditionId>,
+    valid_from: Option<Epoch>,
+    valid_to: Option<Epoch>,
+    /// Stored and shown. The journal is dated when it is posted.
+    created_on: Option<Epoch>,
+    /// Lets a debit pass the minimum balance and zero. For managers.
+    allow_below_zero: Option<Flag>,
+    reference_number: Option<String>,
+}
+
+async fn create(Auth(caller): Auth, Body(new): Body<NewJournal>) -> Reply<Written> {
+    let operation = Operation::Adjust {
+        purse: Purse::Wallet(new.wallet_id),
+        direction: new.direction,
+        amount: new.amount,
+        validity: Validity {
+            valid_from: new.valid_from.map(Epoch::when),
+            expires: new.valid_to.map(Epoch::when),
+            condition: new.spend_condition_id,
+        },
+        allow_below_zero: is_set(new.allow_below_zero),
+    };
+    let note = Note {
+        reason: new.description,
+        reference: new.reference_number,
+        created_on: new.created_on.map(|at| at.0),
+        ..Note::default()
+    };
+    let event = post(&caller, operation.noted(note)).await?;
+    written(event.id.guid(event.posted_at, event.journals().next().map_or(0, |(entry, _)| entry.line)))
+}

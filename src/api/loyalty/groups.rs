@@ -1,0 +1,175 @@
+//! Groups, which Capillary calls userGroup2.
+
+use axum::Json;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Entity, Notice, Warnings, customers::Lookup, entity};
+use crate::{
+    api::{
+        extract::{Auth, Body, Flag, Items, Keys, Query, is_set},
+        fault::{Dialect, Reply},
+        routes::{Routes, routes},
+    },
+    domain::{json::Patch, *},
+    services::{
+        Caller, Result,
+        groups::{self, Group, GroupFields, Joiner},
+    },
+};
+
+const GROUPS: Dialect = Dialect::LOYALTY.naming(&[
+    ("external_id", "externalId"),
+    ("name", "groupName"),
+    ("max_size", "maxGroupSize"),
+    ("group_id", "id"),
+    ("contact_id", "userId"),
+]);
+
+pub fn routes(table: &mut Routes) {
+    routes!(table, "Groups", GROUPS;
+        post "/v2/userGroup2", "Make a group" => create;
+        get "/v2/userGroup2", "Read a group" => read;
+        put "/v2/userGroup2", "Change a group" => update;
+        delete "/v2/userGroup2", "Delete a group; its members keep their points" => remove;
+        post "/v2/userGroup2/join", "Add members to a group" => join;
+        delete "/v2/userGroup2/{groupId}/leave", "Remove a member from a group" => leave;
+    );
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct Which {
+    /// This or `externalId`.
+    id: Option<GroupId>,
+    external_id: Option<String>,
+}
+
+impl Which {
+    async fn find(&self, caller: &Caller) -> Result<Group> {
+        match (self.id, &self.external_id) {
+            (Some(id), _) => groups::get(caller, id).await,
+            (None, Some(id)) => {
+                groups::find(caller, id).await.map_err(|error| error.renamed(&[("group_id", "externalId")]))
+            }
+            (None, None) => Err(Refusal::required("id or externalId").into()),
+        }
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct GroupRequest {
+    external_id: Option<Scalar>,
+    group_name: Option<String>,
+    /// Up to 30,000, which is the default.
+    max_group_size: Option<i32>,
+}
+
+impl GroupRequest {
+    fn fields(self) -> GroupFields {
+        GroupFields {
+            external_id: self.external_id.map(|id| id.0),
+            name: self.group_name,
+            max_size: self.max_group_size,
+        }
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct UserGroup {
+    id: GroupId,
+    external_id: Option<String>,
+    group_name: String,
+    /// `ACTIVE`: a deleted group is not found.
+    group_status: &'static str,
+    max_group_size: i32,
+    member_count: i64,
+    warnings: Warnings,
+}
+
+async fn create(Auth(caller): Auth, Body(asked): Body<GroupRequest>) -> Reply<Entity> {
+    entity(groups::create(&caller, &asked.fields()).await?.0)
+}
+
+async fn read(Auth(caller): Auth, Query(which): Query<Which>) -> Reply<UserGroup> {
+    let Group { id, external_id, name, max_size, active, member_count } = which.find(&caller).await?;
+    if !active {
+        return Err(Refusal::not_found("id", Thing::Group).into());
+    }
+    Ok(Json(UserGroup {
+        id,
+        external_id,
+        group_name: name,
+        group_status: "ACTIVE",
+        max_group_size: max_size,
+        member_count,
+        warnings: Vec::new(),
+    }))
+}
+
+async fn update(Auth(caller): Auth, Query(which): Query<Which>, Body(asked): Body<GroupRequest>) -> Reply<Entity> {
+    let id = which.find(&caller).await?.id;
+    entity(groups::update(&caller, id, &Patch::of(&asked.fields()).without_nulls()).await?.0)
+}
+
+async fn remove(Auth(caller): Auth, Query(which): Query<Which>) -> Reply<Entity> {
+    entity(groups::delete(&caller, which.find(&caller).await?.id).await?.0)
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct JoinRequest {
+    user_id: ContactId,
+    primary_member: Option<Flag>,
+    /// `block_points_redemption` keeps the member from redeeming from the pool.
+    permissions: Option<Vec<String>>,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct Joined {
+    response: Vec<JoinResult>,
+    total_count: usize,
+    failure_count: usize,
+    warnings: Warnings,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[serde(rename_all = "camelCase")]
+struct JoinResult {
+    entity_id: ContactId,
+    /// Whether the customer joined.
+    result: bool,
+    errors: Vec<Notice>,
+    warnings: Warnings,
+}
+
+async fn join(Auth(caller): Auth, Query(which): Query<Which>, Items(asked): Items<JoinRequest>) -> Reply<Joined> {
+    let joiner = |it: JoinRequest| Joiner {
+        contact: it.user_id,
+        primary: is_set(it.primary_member),
+        permissions: it.permissions.unwrap_or_default(),
+    };
+    let joiners = Vec::from_iter(asked.into_iter().map(joiner));
+    let results = groups::join(&caller, which.find(&caller).await?.id, &joiners).await?;
+    let result = |(joiner, result): (&Joiner, Result<(), Refusal>)| {
+        let errors = Vec::from_iter(result.err().map(|refusal| Notice::of(&refusal.into(), GROUPS)));
+        JoinResult { entity_id: joiner.contact, result: errors.is_empty(), errors, warnings: Vec::new() }
+    };
+    let response = Vec::from_iter(joiners.iter().zip(results).map(result));
+    let failure_count = response.iter().filter(|it| !it.result).count();
+    Ok(Json(Joined { total_count: response.len(), failure_count, response, warnings: Vec::new() }))
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Left {
+    success: bool,
+    warnings: Warnings,
+}
+
+async fn leave(Auth(caller): Auth, keys: Keys, Query(member): Query<Lookup>) -> Reply<Left> {
+    groups::leave(&caller, keys.id(Thing::Group)?, member.find(&caller).await?.id).await?;
+    Ok(Json(Left { success: true, warnings: Vec::new() }))
+}
