@@ -5,3 +5,5 @@
 pub mod common;
 
 mod cli;
+mod files;
+mod webhooks;

@@ -1,6 +1,7 @@
 //! The commands.
 
 mod database;
+mod import;
 mod logging;
 mod maintenance;
 mod organisation;
@@ -42,6 +43,8 @@ enum Command {
         /// What they sign in with, which is usually their e-mail address.
         username: String,
     },
+    /// Import contacts or opening balances. Exits 1 if any row is left out.
+    Import(import::Options),
     /// Recompute every balance from the entries, and check each invariant. Exits 1 on a fault.
     Verify,
     /// Write a consistent backup. The server may be running.
@@ -72,6 +75,7 @@ async fn execute(Cli { command, database, logging }: Cli) -> Result<()> {
         Command::Serve(options) => return serve::run(options, &database, stop).await,
         Command::Org(command) => organisation::run(command, &database).boxed_local(),
         Command::ResetPassword { username } => organisation::reset_password(username, &database).boxed_local(),
+        Command::Import(options) => import::run(options, &database).boxed_local(),
         Command::Verify => maintenance::verify(&database).boxed_local(),
         Command::Backup { file } => maintenance::backup(file, &database).boxed_local(),
         Command::Restore { file } => maintenance::restore(file, &database).boxed_local(),

@@ -86,6 +86,8 @@ guids!(
     CatalogueId,
     ConditionId,
     ApprovalId,
+    ImportId,
+    WebhookId,
     PeriodId
 );
 
@@ -123,7 +125,7 @@ pub fn blank_as_none<'de, D: Deserializer<'de>, T: FromStr<Err: fmt::Display>>(f
 }
 
 /// Without vowels or look-alikes, so that a code can be read out over the phone.
-const CODE_ALPHABET: &str = "23456789BCDFGHJKMNPQRSTVWXZ";
+pub const CODE_ALPHABET: &str = "23456789BCDFGHJKMNPQRSTVWXZ";
 
 /// Unguessable, at 4.75 bits a character.
 pub fn random_code(length: usize) -> String {

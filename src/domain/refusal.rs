@@ -112,6 +112,7 @@ pub enum Thing {
     Award,
     Classification,
     Contact,
+    Delivery,
     Event,
     Group,
     Import,
@@ -140,6 +141,7 @@ pub enum Thing {
     #[strum(to_string = "top-up")]
     TopUp,
     Wallet,
+    Webhook,
 }
 
 impl Refusal {

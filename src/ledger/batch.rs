@@ -2,7 +2,9 @@
 
 use sqlx::{AssertSqlSafe, PgPool};
 
-use super::{Clock, Error, Outcome, Preview, Request, Result, decide, load, lock, read, write};
+use super::{
+    Clock, Error, Operation, Outcome, Preview, Purse, Request, Result, books::Books, decide, load, lock, read, write,
+};
 use crate::domain::Refusal;
 
 pub(super) enum Failure {
@@ -45,11 +47,30 @@ pub(super) async fn post(
     Ok(outcomes)
 }
 
-/// Reads and decides on a snapshot, with no locks and no writes.
-pub(super) async fn preview(pool: &PgPool, clock: &Clock, request: &Request) -> Result<Preview> {
+/// Reads on a snapshot, with no locks.
+async fn peek(pool: &PgPool, clock: &Clock, requests: &[&Request]) -> sqlx::Result<Books> {
     let mut snapshot = load::snapshot(pool).await?;
-    let scope = lock::scope(&mut snapshot, &[request]).await?;
+    let scope = lock::scope(&mut snapshot, requests).await?;
     let held = lock::peek(&mut snapshot, scope).await?;
-    let books = read::books(&mut snapshot, held, &[request], clock).await?;
-    Ok(decide::preview(&books, request)?)
+    read::books(&mut snapshot, held, requests, clock).await
+}
+
+pub(super) async fn preview(pool: &PgPool, clock: &Clock, request: &Request) -> Result<Preview> {
+    Ok(decide::preview(&peek(pool, clock, &[request]).await?, request)?)
+}
+
+/// Decides a whole batch, and writes nothing. An opening balance of money is given the account that it lacks.
+pub(super) async fn rehearse(
+    pool: &PgPool,
+    clock: &Clock,
+    requests: &[&Request],
+) -> Result<Vec<Result<Outcome, Refusal>>> {
+    let mut books = peek(pool, clock, requests).await?;
+    let decide = |request: &&Request| {
+        if let Operation::OpeningBalance { purse: Purse::Of(contact, unit), .. } = &request.command.operation {
+            books.suppose_account(*contact, unit);
+        }
+        decide::post(&mut books, request)
+    };
+    Ok(requests.iter().map(decide).collect())
 }

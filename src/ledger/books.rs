@@ -108,6 +108,28 @@ impl Books {
         }
     }
 
+    /// For a rehearsal: gives the contact a live account in `unit`, if that is a currency and it has none.
+    pub fn suppose_account(&mut self, contact: ContactId, unit: &Unit) {
+        let serves = |it: &Account| it.contact == contact && it.unit == *unit && it.state != AccountState::Terminated;
+        if unit.is_money() && !self.accounts.values().any(serves) {
+            let account = Account {
+                id: AccountId::generate(),
+                contact,
+                number: String::new(),
+                unit: unit.clone(),
+                state: AccountState::Active,
+                is_primary: false,
+                credit_limit: None,
+                balance: Amount::ZERO,
+                posted_at: None,
+                transferred_to: None,
+                funded_by: None,
+                items: Vec::new(),
+            };
+            self.accounts.insert(account.id, account);
+        }
+    }
+
     pub fn put_wallet(&mut self, wallet: Wallet) {
         let (id, contact) = (wallet.id, wallet.contact);
         if self.wallets.insert(id, wallet).is_none() {

@@ -92,6 +92,13 @@ impl Ledger {
         batch::preview(&self.pool, &self.clock, request).await
     }
 
+    pub async fn rehearse(&self, requests: &[Request]) -> Result<Vec<Result<Outcome, Refusal>>> {
+        if requests.is_empty() {
+            return Ok(Vec::new());
+        }
+        batch::rehearse(&self.pool, &self.clock, &Vec::from_iter(requests)).await
+    }
+
     async fn post_singly(&self, request: &Request) -> Result<Outcome> {
         let busy = || Error::Unavailable("what it needs has been locked for too long".into());
         let (mut last, mut deadline) = (busy(), None);

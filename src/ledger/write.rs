@@ -23,13 +23,22 @@ pub(super) async fn all(db: &mut PgConnection, books: &Books) -> sqlx::Result<()
     totals(db, books, &posted).await
 }
 
+/// The same statement fills the webhook outbox, so subscribers cost no round trip.
 async fn events(db: &mut PgConnection, books: &Books, rows: &[&Event]) -> sqlx::Result<()> {
     sqlx::query!(
-        "INSERT INTO events (org_id, posted_at, id, kind, contact_id, holder_id, group_id, unit, amount, reference, answers,
-                             reason, actor, limited_by, request_id, till_id, merchant_id, programme_id, details)
-         SELECT $1, $2, * FROM unnest($3::int8[], $4::event_kind[], $5::int8[], $6::uuid[], $7::int8[], $8::text[],
-             $9::numeric[], $10::text[], $11::int8[], $12::text[], $13::text[], $14::uuid[], $15::uuid[], $16::int8[],
-             $17::uuid[], $18::int8[], $19::jsonb[])",
+        "WITH posted AS (
+             INSERT INTO events (org_id, posted_at, id, kind, contact_id, holder_id, group_id, unit, amount, reference, answers,
+                                 reason, actor, limited_by, request_id, till_id, merchant_id, programme_id, details)
+             SELECT $1, $2, * FROM unnest($3::int8[], $4::event_kind[], $5::int8[], $6::uuid[], $7::int8[], $8::text[],
+                 $9::numeric[], $10::text[], $11::int8[], $12::text[], $13::text[], $14::uuid[], $15::uuid[], $16::int8[],
+                 $17::uuid[], $18::int8[], $19::jsonb[])
+             RETURNING id, kind, details ? 'new_tiers' AS new_tier
+         )
+         INSERT INTO webhook_deliveries (org_id, created_at, next_attempt_at, webhook_id, topic, event_id)
+         SELECT $1, $2, $2, hook.id, topic, posted.id FROM webhooks hook, posted, LATERAL (
+             VALUES ('posting.created', true), ('tier.changed', new_tier), ('top_up.pending', kind = 'TOP_UP_REQUEST')
+         ) AS topics (topic, applies)
+         WHERE hook.org_id = $1 AND applies AND subscribes(hook, topic)",
         books.org.id.0,
         books.now,
         column(rows, |it| it.id) as _,

@@ -355,3 +355,32 @@ pub async fn set_state(
     .await?;
     write.commit(id).await
 }
+
+/// Opens an account, on the organisation's default terms, for each contact that has no live one in the currency.
+pub(super) async fn open_missing(caller: &Caller, wanted: &[(ContactId, &Unit)]) -> Result<()> {
+    if wanted.is_empty() {
+        return Ok(());
+    }
+    let mut write = begin!(caller, Permission::Edit);
+    let contacts = column(wanted, |it| it.0);
+    write.lock_contacts(&contacts).await?;
+    sqlx::query!(
+        "INSERT INTO accounts (org_id, updated_at, id, contact_id, unit, billing_address_id, is_primary)
+         SELECT $1, $2, id, contact, currency,
+                (SELECT id FROM addresses WHERE org_id = $1 AND contact_id = contact AND is_primary),
+                row_number() OVER (PARTITION BY contact ORDER BY id) = 1
+                    AND (SELECT id FROM accounts WHERE org_id = $1 AND contact_id = contact AND is_primary) IS NULL
+         FROM (SELECT DISTINCT ON (contact, currency) * FROM unnest($3::uuid[], $4::int8[], $5::text[]) AS new (id, contact, currency)
+               ORDER BY contact, currency, id) wanted
+         WHERE (SELECT count(*) FROM accounts
+                WHERE org_id = $1 AND contact_id = contact AND unit = currency AND state <> 'TERMINATED') = 0",
+        caller.org_id(),
+        caller.now(),
+        column(wanted, |_| AccountId::generate()) as _,
+        contacts as _,
+        column(wanted, |it| it.1.as_str()) as _,
+    )
+    .execute(write.db())
+    .await?;
+    write.commit(()).await
+}

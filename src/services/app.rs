@@ -1,6 +1,13 @@
 //! What every service shares: the database, the clock, the ledger, and who is calling.
 
-use std::{ops::Deref, sync::Arc, time::Duration};
+use std::{
+    ops::Deref,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+    time::Duration,
+};
 
 use serde::{Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
@@ -28,13 +35,19 @@ pub struct Shared {
     pub clock: Clock,
     pub(super) ledger: Ledger,
     pub(super) gate: auth::Gate,
+    pub(super) private_webhooks: AtomicBool,
 }
 
 impl App {
     /// Starts the ledger's writers. Background jobs start with [`super::jobs::run`].
     pub fn start(pool: PgPool, clock: Clock) -> Self {
         let ledger = Ledger::start(pool.clone(), clock.clone());
-        Self(Arc::new(Shared { pool, clock, ledger, gate: auth::Gate::default() }))
+        Self(Arc::new(Shared { pool, clock, ledger, gate: auth::Gate::default(), private_webhooks: false.into() }))
+    }
+
+    /// Lets webhooks have private and loopback addresses. Call it before the jobs start.
+    pub fn allow_private_webhooks(&self) {
+        self.private_webhooks.store(true, Ordering::Relaxed);
     }
 }
 

@@ -2,22 +2,45 @@
 
 use std::time::Duration;
 
+use tokio::task::JoinSet;
+
 use super::{
-    App, Caller, Error, Result, auth,
+    App, Caller, Error, Result, auth, imports,
     postings::{self, Operation},
+    webhooks::{self, courier::Courier},
 };
 
 const INTERVAL: Duration = Duration::from_secs(15);
+/// Someone is watching for a preview.
+const IMPORT_INTERVAL: Duration = Duration::from_millis(500);
 /// Each of these wallets' contacts stays locked until the batch commits.
 const WALLETS_AT_ONCE: i64 = 200;
 
 /// Runs until it is dropped.
 pub async fn run(app: App) {
+    let mut jobs = JoinSet::new();
+    jobs.spawn(keep_house(app.clone()));
+    jobs.spawn(run_imports(app.clone()));
+    match Courier::new(&app) {
+        Ok(courier) => _ = jobs.spawn(async move { courier.run().await }),
+        Err(error) => error.log(),
+    }
+    while jobs.join_next().await.is_some() {}
+}
+
+async fn keep_house(app: App) {
     loop {
-        for result in [expire(&app).await.map(drop), sweep(&app).await] {
+        for result in [expire(&app).await.map(drop), webhooks::announce_expiries(&app).await, sweep(&app).await] {
             result.unwrap_or_else(|error| error.log());
         }
         tokio::time::sleep(INTERVAL).await;
+    }
+}
+
+async fn run_imports(app: App) {
+    loop {
+        imports::work::finish(&app).await.unwrap_or_else(|error| error.log());
+        tokio::time::sleep(IMPORT_INTERVAL).await;
     }
 }
 
@@ -64,8 +87,10 @@ pub(super) async fn expire_for(caller: &Caller) -> Result<usize> {
     }
 }
 
-/// Removes ended sessions and old sign-in attempts.
-async fn sweep(app: &App) -> Result<()> {
+/// Removes abandoned imports, old deliveries, ended sessions and old sign-in attempts.
+pub async fn sweep(app: &App) -> Result<()> {
+    imports::work::sweep(app).await?;
+    webhooks::courier::sweep(app).await?;
     sqlx::query!(
         "WITH ended AS (DELETE FROM sessions WHERE expiry_date < now()) DELETE FROM sign_in_attempts WHERE since < $1",
         app.clock.now() - auth::ATTEMPT_WINDOW,

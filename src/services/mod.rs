@@ -29,6 +29,7 @@ pub mod reports;
 pub mod search;
 pub mod tokens;
 pub mod wallets;
+pub mod webhooks;
 
 pub(crate) use app::begin;
 pub use app::{App, Caller, REQUEST_ID, Write, ping, verify};

@@ -28,6 +28,13 @@ pub async fn preview(caller: &Caller, command: Command) -> Result<Preview> {
     caller.app.ledger.preview(&Request { retry: None, ..request(caller, command, None)? }).await
 }
 
+/// What posting all of these in order would do now, supposing that each contact had an account in the currency of its
+/// opening balances. It takes no locks and writes nothing.
+pub(super) async fn rehearse(caller: &Caller, commands: Vec<Command>) -> Result<Vec<Result<Outcome, Refusal>>> {
+    let requests = commands.into_iter().map(|command| request(caller, command, None));
+    caller.app.ledger.rehearse(&requests.collect::<Result<Vec<_>, _>>()?).await
+}
+
 /// Posts many commands in order, in large batches, and answers each. References are their only guard against repeats.
 pub async fn post_all(caller: &Caller, commands: Vec<Command>) -> Vec<Result<Outcome>> {
     let (mut requests, mut refused) = (Vec::new(), Vec::new());

@@ -8,7 +8,7 @@ mod database;
 use std::time::{Duration, Instant};
 
 pub use app::TestApp;
-pub use binary::{Purser, Server, postmaster};
+pub use binary::{Finished, Purser, Server, postmaster};
 pub use client::{Client, Reply};
 pub use database::{TestDatabase, scratch_dir};
 

@@ -38,7 +38,7 @@ pub enum Unreadable {
 type Readings<S, T> = Vec<(S, T)>;
 
 /// The styles in which a column's values may be written.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct Column<S> {
     /// Those that fit every value seen. None fit a column that mixes styles, whose values then stand alone.
     styles: Vec<S>,

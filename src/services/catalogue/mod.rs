@@ -103,7 +103,7 @@ pub async fn update<R: Record>(caller: &Caller, id: R::Id, patch: &Patch) -> Res
 }
 
 /// Edits are rare, so an organisation's take turns.
-async fn queue(db: &mut PgConnection, caller: &Caller) -> Result<()> {
+pub(super) async fn queue(db: &mut PgConnection, caller: &Caller) -> Result<()> {
     sqlx::query!("SELECT id FROM organisations WHERE id = $1 FOR NO KEY UPDATE", caller.org_id()).fetch_one(db).await?;
     Ok(())
 }

@@ -1,5 +1,171 @@
-//! Lists and reports as CSV.
+//! Lists and reports as CSV. Each is read a page at a time through the service that the screens use,
+//! so an export holds neither the whole list nor a connection while it is sent.
 
+mod ledgers;
+mod records;
+mod settings;
 mod writer;
 
+use chrono::NaiveDate;
+use futures::{StreamExt, stream, stream::BoxStream};
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
 pub use writer::{CsvWriter, Value, unguard};
+
+use super::{
+    Caller, Order, Page, Result, Sort, Window, accounts, audit, contacts, events, groups, journals,
+    webhooks::DeliveryState,
+};
+use crate::domain::*;
+
+const PAGE_ROWS: i64 = 2000;
+
+/// A list, with its filters.
+#[derive(Clone, Debug, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "snake_case")]
+#[strum(serialize_all = "kebab-case")]
+pub enum List {
+    Contacts(contacts::Filter),
+    Groups(Option<String>),
+    GroupMembers(GroupId),
+    GroupLedger(GroupId, groups::LedgerFilter),
+    Accounts(accounts::Filter),
+    Invoices(AccountId),
+    Lots(WalletId),
+    Events(events::Filter),
+    Journals(journals::Filter),
+    Statement { book: Book, holder: Uuid, from: NaiveDate, to: NaiveDate },
+    Approvals(Option<ApprovalState>),
+    AuditLog(audit::Filter),
+    Liability { unit: Unit, from: NaiveDate, to: NaiveDate },
+    Expiring { unit: Unit, days: u32 },
+    Imports,
+    ImportProblems(ImportId),
+    Identities(IdentityKind),
+    Programmes,
+    Labels(LabelKind),
+    Tills,
+    Merchants,
+    Products,
+    SpendConditions,
+    Periods,
+    Webhooks,
+    Deliveries(WebhookId, Option<DeliveryState>),
+}
+
+pub struct Export {
+    pub file_name: String,
+    pub chunks: BoxStream<'static, Result<Vec<u8>>>,
+}
+
+/// One page of an export.
+struct Sheet {
+    headings: &'static [&'static str],
+    page: Page<Vec<Value>>,
+}
+
+/// A [`Sheet`] of a page, from each heading and the expression for its cell.
+macro_rules! sheet {
+    ($page:expr, |$row:pat_param| { $($heading:literal: $cell:expr),+ $(,)? }) => {
+        Ok(Sheet { headings: &[$($heading),+], page: $page.map(|$row| vec![$($crate::services::exports::Value::from($cell)),+]) })
+    };
+}
+use sheet;
+
+/// Checks the permission and the filters, and records the export, before anything is sent.
+pub async fn start(caller: &Caller, list: List) -> Result<Export> {
+    caller.actor.require(Permission::Export)?;
+    let first = list.sheet(caller, None).await?;
+    let file_name = format!("{list}-{}.csv", caller.today());
+    audit::record(caller, "exported", "export", &list.description()).await?;
+
+    let mut writer = CsvWriter::new(first.headings);
+    let start = write(&mut writer, first.page);
+    let rest =
+        stream::try_unfold((caller.clone(), list, writer, start.1), async |(caller, list, mut writer, cursor)| {
+            let Some(cursor) = cursor else { return Ok(None) };
+            let (chunk, next) = write(&mut writer, list.sheet(&caller, Some(cursor)).await?.page);
+            Ok(Some((chunk, (caller, list, writer, next))))
+        });
+    Ok(Export { file_name, chunks: stream::iter([Ok(start.0)]).chain(rest).boxed() })
+}
+
+fn write(writer: &mut CsvWriter, page: Page<Vec<Value>>) -> (Vec<u8>, Option<String>) {
+    page.rows.into_iter().for_each(|row| writer.row(row));
+    (writer.take(), page.next)
+}
+
+impl List {
+    /// "Journals (unit: POINTS, from: 2027-01-01)".
+    fn description(&self) -> String {
+        let mut filters = Vec::new();
+        given("", &serde_json::to_value(self).unwrap_or_default(), &mut filters);
+        let (name, own) = (text::capitalise(&self.to_string().replace('-', " ")), self.to_string().replace('-', "_"));
+        let filters = filters.into_iter().filter(|(_, value)| *value != own);
+        let filters = filters.map(|(key, value)| if key == own { value } else { format!("{key}: {value}") });
+        match Vec::from_iter(filters).join(", ") {
+            none if none.is_empty() => name,
+            filters => format!("{name} ({filters})").chars().take(text::LONG).collect(),
+        }
+    }
+
+    async fn sheet(&self, caller: &Caller, cursor: Option<String>) -> Result<Sheet> {
+        let window = &Window::after(cursor, PAGE_ROWS).sorted(Sort::CreatedDate, Order::Asc);
+        match self {
+            Self::Contacts(filter) => records::contacts(caller, filter, window).await,
+            Self::Groups(search) => records::groups(caller, search.as_deref(), window).await,
+            Self::GroupMembers(id) => records::members(caller, *id).await,
+            Self::GroupLedger(id, filter) => ledgers::group(caller, *id, filter, window).await,
+            Self::Accounts(filter) => records::accounts(caller, filter, window).await,
+            Self::Invoices(id) => ledgers::invoices(caller, *id, window).await,
+            Self::Lots(id) => ledgers::lots(caller, *id, window).await,
+            Self::Events(filter) => ledgers::events(caller, filter, window).await,
+            Self::Journals(filter) => ledgers::journals(caller, filter, window).await,
+            Self::Statement { book, holder, from, to } => {
+                ledgers::statement(caller, *book, *holder, *from, *to, window).await
+            }
+            Self::Approvals(state) => records::approvals(caller, *state, window).await,
+            Self::AuditLog(filter) => records::audit_log(caller, filter, window).await,
+            Self::Liability { unit, from, to } => ledgers::liability(caller, unit, *from, *to).await,
+            Self::Expiring { unit, days } => ledgers::expiring(caller, unit, *days, window).await,
+            Self::Imports => records::imports(caller, window).await,
+            Self::ImportProblems(id) => records::import_problems(caller, *id, window).await,
+            Self::Identities(kind) => settings::identities(caller, *kind).await,
+            Self::Programmes => settings::programmes(caller, window).await,
+            Self::Labels(kind) => settings::labels(caller, *kind, window).await,
+            Self::Tills => settings::tills(caller, window).await,
+            Self::Merchants => settings::merchants(caller, window).await,
+            Self::Products => settings::products(caller, window).await,
+            Self::SpendConditions => settings::conditions(caller, window).await,
+            Self::Periods => settings::periods(caller).await,
+            Self::Webhooks => settings::webhooks(caller, window).await,
+            Self::Deliveries(id, state) => settings::deliveries(caller, *id, *state, window).await,
+        }
+    }
+}
+
+/// Gathers the values that are set, each with its nearest key.
+fn given(key: &str, value: &serde_json::Value, found: &mut Vec<(String, String)>) {
+    use serde_json::Value::*;
+    match value {
+        Null => {}
+        Object(fields) => fields.iter().for_each(|(key, value)| given(key, value, found)),
+        Array(items) => items.iter().for_each(|item| given(key, item, found)),
+        String(text) => found.push((key.to_owned(), text.clone())),
+        other => found.push((key.to_owned(), other.to_string())),
+    }
+}
+
+/// A list that is read all at once.
+fn whole<T>(rows: Vec<T>) -> Page<T> {
+    Page { rows, total: 0, next: None }
+}
+
+/// In the organisation's zone, as a spreadsheet reads it.
+fn time(caller: &Caller, at: Timestamp) -> String {
+    caller.org.calendar.local(at).format("%Y-%m-%d %H:%M:%S").to_string()
+}
+
+fn joined(parts: impl IntoIterator<Item = impl ToString>) -> String {
+    Vec::from_iter(parts.into_iter().map(|part| part.to_string())).join("; ")
+}

@@ -1,5 +1,7 @@
 //! CSV that a spreadsheet opens safely, and that imports back unchanged.
 
+use chrono::NaiveDate;
+
 use crate::domain::{Amount, Unit};
 
 /// What a spreadsheet would take for the start of a formula.
@@ -34,6 +36,24 @@ impl From<String> for Value {
 impl From<i64> for Value {
     fn from(number: i64) -> Self {
         Self::Number(number.to_string())
+    }
+}
+
+impl From<Amount> for Value {
+    fn from(amount: Amount) -> Self {
+        Self::Number(amount.to_string())
+    }
+}
+
+impl From<bool> for Value {
+    fn from(value: bool) -> Self {
+        if value { "yes" } else { "no" }.into()
+    }
+}
+
+impl From<NaiveDate> for Value {
+    fn from(day: NaiveDate) -> Self {
+        day.to_string().into()
     }
 }
 

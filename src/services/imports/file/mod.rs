@@ -78,6 +78,10 @@ impl Cell {
 }
 
 impl Row {
+    pub(super) fn bytes(&self) -> usize {
+        self.cells.iter().map(|cell| cell.as_ref().len()).sum()
+    }
+
     /// How many cells there are up to the last that holds something.
     fn reach(&self) -> usize {
         self.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
@@ -159,7 +163,7 @@ struct Table<F> {
 
 impl<F: FnMut(Row) -> Result<(), ReadError>> Table<F> {
     fn push(&mut self, row: Row) -> Result<(), ReadError> {
-        let bytes: usize = row.cells.iter().map(|cell| cell.as_ref().len()).sum();
+        let bytes = row.bytes();
         if row.cells.len() > MOST_COLUMNS || bytes > MOST_ROW_BYTES {
             return Err(row_too_large(row.line).into());
         }

@@ -1,0 +1,112 @@
+//! Reads an uploaded file once, and keeps its rows in the database.
+
+use std::{fs::File, io};
+
+use sqlx::types::Json;
+use tokio::sync::{Semaphore, mpsc};
+
+use super::{
+    Field, Findings, Import, ImportKind, ImportState, Layout, Options, Row, columns,
+    file::{self, ReadError},
+};
+use crate::{
+    domain::*,
+    services::{Caller, Error, Result},
+};
+
+const BATCH_ROWS: usize = 1000;
+const BATCH_BYTES: usize = 1024 * 1024;
+const SAMPLE_ROWS: usize = 5;
+
+/// A workbook's texts are held in memory while it is read, so a server reads one file at a time.
+static TURN: Semaphore = Semaphore::const_new(1);
+
+/// Recognises the file's columns, and leaves it to be checked. Nothing is kept of a file that is refused.
+pub async fn upload(caller: &Caller, kind: ImportKind, name: &str, file: File) -> Result<Import> {
+    caller.actor.require(Permission::Manage)?;
+    let (id, file_name) = (ImportId::generate(), text::required("file", Some(name), text::LONG)?);
+    let turn = TURN.acquire().await.map_err(Error::internal)?;
+    let (sender, mut batches) = mpsc::channel(2);
+    let reading = tokio::task::spawn_blocking(move || (read(file, kind, &sender), drop(turn)).0);
+
+    let mut db = caller.app.pool.begin().await?;
+    let (mut start, mut sample) = (0, Vec::new());
+    while let Some(mut rows) = batches.recv().await {
+        sqlx::query!(
+            "INSERT INTO import_batches (org_id, import_id, start, rows) VALUES ($1, $2, $3, $4)",
+            caller.org_id(),
+            id.0,
+            start,
+            serde_json::to_string(&rows).map_err(Error::internal)?,
+        )
+        .execute(&mut *db)
+        .await?;
+        start += rows.len() as i32;
+        sample.append(&mut rows);
+        sample.truncate(SAMPLE_ROWS);
+    }
+    let layout = reading.await.map_err(Error::internal)?.map_err(|error| match error {
+        ReadError::Refused(refusal) => refusal.into(),
+        ReadError::Io(error) => Error::internal(error),
+    })?;
+
+    let options = recognise(kind, &layout);
+    let mut import = Import {
+        org: caller.org.id,
+        id,
+        kind,
+        state: ImportState::NeedsColumns,
+        file_name,
+        actor: caller.actor.name.clone(),
+        created_at: caller.now(),
+        layout,
+        sample,
+        options: Options::default(),
+        findings: Findings::default(),
+        done: 0,
+        revision: 0,
+    };
+    import.restart(options);
+    sqlx::query!(
+        "INSERT INTO imports (org_id, id, kind, state, file_name, actor, created_at, layout, sample, options, findings)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)",
+        caller.org_id(),
+        id.0,
+        kind as _,
+        import.state as _,
+        import.file_name,
+        import.actor,
+        import.created_at,
+        Json(&import.layout) as _,
+        Json(&import.sample) as _,
+        Json(&import.options) as _,
+        Json(&import.findings) as _,
+    )
+    .execute(&mut *db)
+    .await?;
+    db.commit().await?;
+    Ok(import)
+}
+
+fn read(file: File, kind: ImportKind, sender: &mpsc::Sender<Vec<Row>>) -> Result<Layout, ReadError> {
+    let send = |rows| sender.blocking_send(rows).map_err(|_| io::Error::from(io::ErrorKind::BrokenPipe));
+    let (mut rows, mut bytes) = (Vec::new(), 0);
+    let layout = file::read(file, kind, |row| {
+        if rows.len() == BATCH_ROWS || bytes > BATCH_BYTES {
+            send(std::mem::take(&mut rows))?;
+            bytes = 0;
+        }
+        bytes += row.bytes();
+        rows.push(row);
+        Ok(())
+    })?;
+    send(rows)?;
+    Ok(layout)
+}
+
+fn recognise(kind: ImportKind, layout: &Layout) -> Options {
+    let columns = kind.recognise(&layout.headings);
+    let amounts = columns.get(&Field::Amount).map(|column| columns::plain(&layout.headings[*column]));
+    let unit = amounts.filter(|heading| heading.starts_with("points")).map(|_| Unit::Points);
+    Options { columns, unit, ..Options::default() }
+}

@@ -1,0 +1,194 @@
+//! Webhooks: who is told of what, and what became of each message.
+
+pub mod courier;
+mod guard;
+mod messages;
+mod sender;
+
+use guard::Guard;
+pub use messages::{Topic, announce_expiries};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use sqlx::PgConnection;
+
+use super::{Caller, Page, Result, Select, Window, begin};
+use crate::domain::{json::Patch, *};
+
+const MOST_WEBHOOKS: i64 = 20;
+
+words!(DeliveryState in "delivery_state" { Pending, Delivered, Failed });
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema, sqlx::FromRow)]
+#[serde(default)]
+pub struct WebhookFields {
+    pub url: String,
+    /// Empty for all.
+    pub events: Vec<Topic>,
+    /// A disabled webhook is told of nothing new, and its pending deliveries wait.
+    pub disabled: bool,
+}
+
+#[derive(Clone, Debug, Serialize, JsonSchema, sqlx::FromRow)]
+pub struct Webhook {
+    pub id: WebhookId,
+    #[serde(flatten)]
+    #[sqlx(flatten)]
+    pub fields: WebhookFields,
+}
+
+#[derive(Clone, Serialize, Deserialize, JsonSchema)]
+pub struct Signing {
+    pub id: WebhookId,
+    /// Shown once, so a repeat of the request has none.
+    pub secret: Option<String>,
+}
+
+#[derive(Clone, Debug, sqlx::FromRow)]
+pub struct Delivery {
+    pub webhook_id: WebhookId,
+    pub id: i64,
+    pub topic: Topic,
+    pub created_at: Timestamp,
+    pub event_id: Option<EventId>,
+    pub state: DeliveryState,
+    pub attempts: i32,
+    pub attempted_at: Option<Timestamp>,
+    /// Only while it is pending.
+    pub next_attempt_at: Option<Timestamp>,
+    /// The receiver's status, or why there was none.
+    pub result: Option<String>,
+}
+
+impl Delivery {
+    pub fn message_id(&self) -> String {
+        message_id(self.webhook_id, self.id)
+    }
+}
+
+/// The `webhook-id` header, which is the same in every attempt.
+fn message_id(webhook: WebhookId, delivery: i64) -> String {
+    format!("msg_{}_{delivery}", webhook.0.simple())
+}
+
+impl WebhookFields {
+    fn tidy(&mut self, caller: &Caller, stored_url: Option<&str>) -> Result<(), Refusal> {
+        // A webhook whose address the server no longer allows can still be disabled.
+        if stored_url != Some(&self.url) {
+            self.url = Guard::of(&caller.app).url(&self.url)?.into();
+        }
+        self.events.sort_unstable();
+        self.events.dedup();
+        Ok(())
+    }
+}
+
+const COLUMNS: &str = "id, url, events, disabled";
+
+async fn load(db: &mut PgConnection, caller: &Caller, id: WebhookId) -> Result<Webhook> {
+    let found = Select::new("webhooks t", caller.org.id).given("id = {}", Some(id)).first(db, COLUMNS).await?;
+    Ok(found.ok_or(Refusal::not_found("id", Thing::Webhook))?)
+}
+
+pub async fn list(caller: &Caller, window: &Window) -> Result<Page<Webhook>> {
+    let select = Select::new("webhooks t", caller.org.id);
+    select.page(&mut *caller.read(Permission::Administer).await?, COLUMNS, &[("id", "uuid")], window).await
+}
+
+pub async fn get(caller: &Caller, id: WebhookId) -> Result<Webhook> {
+    load(&mut *caller.read(Permission::Administer).await?, caller, id).await
+}
+
+pub async fn create(caller: &Caller, mut fields: WebhookFields) -> Result<Signing> {
+    let mut write = begin!(caller, Permission::Administer);
+    fields.tidy(caller, None)?;
+    super::catalogue::queue(write.db(), caller).await?;
+    let (id, secret) = (WebhookId::generate(), sender::new_secret());
+    let added = sqlx::query!(
+        "INSERT INTO webhooks (org_id, id, url, events, disabled, secret)
+         SELECT $1, $2, $3, $4::text[], $5, $6 WHERE (SELECT count(*) FROM webhooks WHERE org_id = $1) < $7",
+        caller.org_id(),
+        id.0,
+        fields.url,
+        fields.events as _,
+        fields.disabled,
+        secret,
+        MOST_WEBHOOKS,
+    );
+    if added.execute(write.db()).await?.rows_affected() == 0 {
+        return Err(Refusal::invalid("url", format!("would pass the limit of {MOST_WEBHOOKS} webhooks")).into());
+    }
+    Ok(Signing { secret: Some(secret), ..write.commit(Signing { id, secret: None }).await? })
+}
+
+/// Changes the [`WebhookFields`] that the patch names.
+pub async fn update(caller: &Caller, id: WebhookId, patch: &Patch) -> Result<WebhookId> {
+    let mut write = begin!(caller, Permission::Administer);
+    super::catalogue::queue(write.db(), caller).await?;
+    let current = load(write.db(), caller, id).await?.fields;
+    let mut fields = patch.apply(&current)?;
+    fields.tidy(caller, Some(&current.url))?;
+    sqlx::query!(
+        "UPDATE webhooks SET url = $3, events = $4, disabled = $5 WHERE org_id = $1 AND id = $2",
+        caller.org_id(),
+        id.0,
+        fields.url,
+        fields.events as _,
+        fields.disabled,
+    )
+    .execute(write.db())
+    .await?;
+    write.commit(id).await
+}
+
+/// The old secret signs nothing from now on.
+pub async fn replace_secret(caller: &Caller, id: WebhookId) -> Result<Signing> {
+    let mut write = begin!(caller, Permission::Administer);
+    load(write.db(), caller, id).await?;
+    let secret = sender::new_secret();
+    sqlx::query!("UPDATE webhooks SET secret = $3 WHERE org_id = $1 AND id = $2", caller.org_id(), id.0, secret)
+        .execute(write.db())
+        .await?;
+    Ok(Signing { secret: Some(secret), ..write.commit(Signing { id, secret: None }).await? })
+}
+
+/// Its deliveries are never sent or shown again, and are swept away with age.
+pub async fn delete(caller: &Caller, id: WebhookId) -> Result<WebhookId> {
+    let mut write = begin!(caller, Permission::Administer);
+    load(write.db(), caller, id).await?;
+    sqlx::query!("DELETE FROM webhooks WHERE org_id = $1 AND id = $2", caller.org_id(), id.0)
+        .execute(write.db())
+        .await?;
+    write.commit(id).await
+}
+
+pub async fn deliveries(
+    caller: &Caller,
+    id: WebhookId,
+    state: Option<DeliveryState>,
+    window: &Window,
+) -> Result<Page<Delivery>> {
+    const COLUMNS: &str = "webhook_id, id, topic, created_at, event_id, state, attempts, attempted_at, result,
+                           CASE state WHEN 'PENDING' THEN next_attempt_at END AS next_attempt_at";
+    let mut db = caller.read(Permission::Administer).await?;
+    load(&mut db, caller, id).await?;
+    let select = Select::new("webhook_deliveries t", caller.org.id).given("webhook_id = {}", Some(id));
+    select.given("state = {}", state).page(&mut db, COLUMNS, &[("id", "int8")], window).await
+}
+
+/// Sends one delivery again, or with None all that failed, under the same ids and with every retry. Says how many.
+pub async fn resend(caller: &Caller, id: WebhookId, delivery: Option<i64>) -> Result<u64> {
+    let mut write = begin!(caller, Permission::Administer);
+    load(write.db(), caller, id).await?;
+    let queued = sqlx::query!(
+        "UPDATE webhook_deliveries SET state = 'PENDING', attempts = 0, next_attempt_at = $4
+         WHERE org_id = $1 AND webhook_id = $2 AND (id = $3 OR $3 IS NULL AND state = 'FAILED')",
+        caller.org_id(),
+        id.0,
+        delivery,
+        caller.now(),
+    );
+    match queued.execute(write.db()).await?.rows_affected() {
+        0 if delivery.is_some() => Err(Refusal::not_found("delivery_id", Thing::Delivery).into()),
+        count => write.commit(count).await,
+    }
+}
