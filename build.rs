@@ -15,17 +15,19 @@ mod site {
         hash::{DefaultHasher, Hash, Hasher},
         path::{Path, PathBuf},
         process::Command,
+        time::SystemTime,
     };
 
     type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
+    const ISLAND_INPUTS: [&str; 3] = ["src/ui/islands", "scripts/wasm", "Cargo.lock"];
     /// Edits elsewhere rebuild the server alone. `migrations` is here for `sqlx::migrate!`.
-    const INPUTS: [&str; 6] = ["src/ui/islands", "style", "public", "scripts/wasm", "Cargo.lock", "migrations"];
+    const OTHER_INPUTS: [&str; 3] = ["style", "public", "migrations"];
     /// What `scripts/wasm` exits with when the machine cannot build WebAssembly.
     const NO_TOOLCHAIN: i32 = 3;
 
     pub fn build() -> Result<()> {
-        for input in INPUTS {
+        for input in ISLAND_INPUTS.into_iter().chain(OTHER_INPUTS) {
             println!("cargo::rerun-if-changed={input}");
         }
         let out = PathBuf::from(env::var("OUT_DIR")?);
@@ -65,8 +67,18 @@ mod site {
     }
 
     fn compile_islands(out: &Path) -> Result<Option<PathBuf>> {
+        // Both sides must render alike, and `cargo install` does not read .cargo/config.toml.
+        let (flags, directory) = match env::var_os("CARGO_CFG_ERASE_COMPONENTS") {
+            Some(_) => ("--cfg\x1ferase_components", "front"),
+            None => ("", "front-typed"),
+        };
         // Cargo holds a lock on the server's directory. `out` is target/PROFILE/build/PACKAGE/out.
-        let target = out.ancestors().nth(4).unwrap_or(out).join("front");
+        let target = out.ancestors().nth(4).unwrap_or(out).join(directory);
+        let module = target.join("wasm32-unknown-unknown/wasm-release/purser.wasm");
+        // Cargo would also rebuild it for a new server module, which the browser never sees.
+        if ISLAND_INPUTS.iter().all(|input| modified(Path::new(input)) < modified(&module)) {
+            return Ok(Some(module));
+        }
         let mut script = Command::new("bash");
         script.args(["scripts/wasm", "build"]);
         for (name, _) in env::vars_os() {
@@ -74,11 +86,9 @@ mod site {
                 script.env_remove(name);
             }
         }
-        // Both sides must render alike, and `cargo install` does not read .cargo/config.toml.
-        let erased = env::var_os("CARGO_CFG_ERASE_COMPONENTS").is_some();
-        script.env("CARGO_ENCODED_RUSTFLAGS", if erased { "--cfg\x1ferase_components" } else { "" });
+        script.env("CARGO_ENCODED_RUSTFLAGS", flags);
         match script.env("PURSER_WASM_TARGET_DIR", &target).status()?.code() {
-            Some(0) => Ok(Some(target.join("wasm32-unknown-unknown/wasm-release/purser.wasm"))),
+            Some(0) => Ok(Some(module)),
             Some(NO_TOOLCHAIN) => {
                 println!(
                     "cargo::warning=No WebAssembly toolchain, so no live search or previews. `make run` installs one."
@@ -91,6 +101,12 @@ mod site {
         }
     }
 
+    /// When the file last changed, or anything in the directory.
+    fn modified(path: &Path) -> Option<SystemTime> {
+        let inside = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| modified(&entry.path()));
+        inside.chain([fs::metadata(path).and_then(|file| file.modified()).ok()]).max().flatten()
+    }
+
     /// Whether cargo set this variable for the server's build. Registry and network settings are the user's.
     fn describes_this_build(name: &str) -> bool {
         let prefixes = ["CARGO_CFG_", "CARGO_FEATURE_", "CARGO_PKG_", "CARGO_MANIFEST_", "CARGO_BUILD_TARGET", "RUSTC"];
@@ -101,7 +117,6 @@ mod site {
     /// Generates the JavaScript bindings, unless they are newer than the module.
     fn bind(module: &Path, out: &Path) -> Result<[(String, PathBuf); 2]> {
         let files = ["purser.js", "purser_bg.wasm"].map(|name| (name.to_owned(), out.join(name)));
-        let modified = |path: &Path| fs::metadata(path).and_then(|file| file.modified()).ok();
         if files.iter().any(|(_, path)| modified(path) <= modified(module)) {
             let mut bindgen = wasm_bindgen_cli_support::Bindgen::new();
             bindgen.input_path(module).web(true)?.remove_name_section(true).generate(out)?;

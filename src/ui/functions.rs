@@ -1,12 +1,13 @@
 //! Calls a server function by its path, for a page, a form or an island.
 
-use std::sync::LazyLock;
+use std::{panic::AssertUnwindSafe, sync::LazyLock};
 
 use axum::{
     body::{Body, to_bytes},
     http::{self, header},
     response::IntoResponse,
 };
+use futures::FutureExt;
 use leptos::{context::provide_context, server_fn::axum::server_fn_paths};
 use serde_json::json;
 
@@ -38,7 +39,11 @@ pub async fn call(request: &Request, function: &str, input: &Input) -> Answer {
         caller.set_idempotency_key(key, &[function.as_bytes(), input.digest().as_bytes()])?;
     }
     let response = leptos_axum::handle_server_fns_with_context(move || provide_context(request.clone()), call);
-    let (head, body) = response.await.into_response().into_parts();
+    let response = AssertUnwindSafe(response)
+        .catch_unwind()
+        .await
+        .map_err(|_| Failure::internal(format!("{function} panicked")))?;
+    let (head, body) = response.into_response().into_parts();
     let body = to_bytes(body, usize::MAX).await.map_err(Failure::internal)?;
     if head.status.is_success() {
         serde_json::from_slice(&body).map_err(Failure::internal)

@@ -28,6 +28,9 @@ use crate::{
 pub enum Section {
     Contacts,
     Groups,
+    Accounts,
+    #[strum(to_string = "Gift passes")]
+    Passes,
     Journals,
     /// A page that is in no part.
     Other,
@@ -36,6 +39,8 @@ pub enum Section {
 const NAVIGATION: &[(Section, &str, Icon, Permission)] = &[
     (Section::Contacts, "/contacts", Icon::Person, Permission::Read),
     (Section::Groups, "/groups", Icon::People, Permission::Read),
+    (Section::Accounts, "/accounts", Icon::Receipt, Permission::Read),
+    (Section::Passes, "/passes", Icon::Gift, Permission::Read),
     (Section::Journals, "/journals", Icon::Book, Permission::Read),
 ];
 

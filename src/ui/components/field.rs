@@ -145,6 +145,10 @@ impl Field {
         Self { class: "field third", ..self }
     }
 
+    pub fn quarter(self) -> Self {
+        Self { class: "field quarter", ..self }
+    }
+
     /// Another name by which a refusal may know this field.
     pub fn also(mut self, alias: impl Display) -> Self {
         self.aliases.push(alias.to_string());
@@ -162,11 +166,23 @@ impl Field {
 
     /// Takes the failure as this field's problem, if it is about this field.
     pub(super) fn claim(&mut self, failure: &Failure) -> bool {
-        let is_mine = |field: &str| field == self.name || self.aliases.iter().any(|alias| alias == field);
-        if failure.field.as_deref().is_some_and(is_mine) {
-            self.problem = Some(failure.sentence(Some(&self.label)));
-        }
+        self.problem = self.explain(failure);
         self.problem.is_some()
+    }
+
+    /// The failure as a sentence that uses this field's label, if it is about this field.
+    pub fn explain(&self, failure: &Failure) -> Option<String> {
+        let field = failure.field.as_ref()?;
+        (*field == self.name || self.aliases.contains(field)).then(|| failure.sentence(Some(&self.label)))
+    }
+
+    /// What a form of these fields would send if nothing were typed.
+    pub fn initial(fields: &[Self]) -> Input {
+        let value = |field: &Self| match &field.control {
+            Control::Select(choices) if field.value.is_empty() => choices.first().map(|(first, _)| first.clone()),
+            _ => Some(field.value.clone()),
+        };
+        Input(fields.iter().filter_map(|field| Some((field.name.clone(), value(field)?))).collect())
     }
 
     /// `form` keeps ids apart where a page has several forms.

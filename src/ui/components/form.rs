@@ -90,6 +90,24 @@ impl Form {
         self
     }
 
+    /// A button for what cannot be undone: it puts `question` first, and then sends the flag `name`.
+    pub fn submit_after_asking(mut self, label: &str, question: String, name: &'static str) -> Self {
+        let confirm =
+            submit(Button::Danger.class(), format!("Yes, {}", label.to_lowercase()), Some((name, "on".to_owned())));
+        let ask = view! {
+            <button type="button" class="button asks" popovertarget=name>{label.to_owned()}</button>
+            <div id=name class="question stack" popover="auto" role="alertdialog" aria-label=label.to_owned()>
+                <p>{question}</p>
+                <div class="actions">
+                    {confirm}
+                    <button type="button" class="button" popovertarget=name popovertargetaction="hide">"No, keep it"</button>
+                </div>
+            </div>
+        };
+        self.buttons.push(ask.into_any());
+        self
+    }
+
     pub fn cancel(mut self, href: impl Display) -> Self {
         self.buttons.push(Button::Normal.link("Cancel", href));
         self
@@ -114,8 +132,9 @@ impl Form {
         self.element(None, None, buttons)
     }
 
-    /// The form as a card. If it has just been returned, it has what was typed, and says what was wrong.
-    pub fn view(mut self) -> Html {
+    /// The fields, with what was typed and what was wrong if the form has just been returned. Also its
+    /// idempotency key then, and whether it came back to be reviewed.
+    fn filled_in(&mut self) -> (Vec<Html>, Option<String>, bool) {
         let returned = Request::current().and_then(|request| request.claim_returned(self.action));
         let (typed, failure) = returned.map_or((None, None), |(typed, failure)| (Some(typed), failure));
         let mut parts = std::mem::take(&mut self.parts);
@@ -128,21 +147,32 @@ impl Form {
         if let Some(field) = at_fault.or((self.focus && !is_reviewed).then_some(0)).and_then(|at| fields.get_mut(at)) {
             field.autofocus = true;
         }
-
         let shown = parts.into_iter().map(|part| match part {
             Part::Field(field) => field.view(self.action),
             Part::Other(other) => other,
         });
+        (unplaced.into_iter().chain(shown).collect(), typed.and_then(|typed| typed.string(KEY)), is_reviewed)
+    }
+
+    /// The fields and buttons in one row, for the foot of another card.
+    pub fn compact(mut self) -> Html {
+        let (mut shown, key, _) = self.filled_in();
+        shown.append(&mut self.buttons);
+        self.element(Some("compact"), key, shown)
+    }
+
+    /// The form as a card.
+    pub fn view(mut self) -> Html {
+        let (shown, key, is_reviewed) = self.filled_in();
         let card = self.title.take().map_or_else(Card::default, Card::new);
         let card = card
-            .flush(block("card-body fields", Vec::from_iter(unplaced.into_iter().chain(shown))))
+            .flush(block("card-body fields", shown))
             .flush(block("form-foot", vec![actions(std::mem::take(&mut self.buttons))]));
         let preview = self
             .preview
             .take()
             .map(|live| view! { <div class="preview" tabindex="-1" autofocus=is_reviewed>{live}</div> }.into_any());
         let class = if preview.is_some() { "form previewed" } else { "form" };
-        let key = typed.and_then(|typed| typed.string(KEY));
         self.element(Some(class), key, Vec::from_iter([card.view()].into_iter().chain(preview)))
     }
 }

@@ -57,10 +57,19 @@ pub fn dotted(parts: impl IntoIterator<Item = Option<String>>) -> String {
 }
 
 pub fn link(label: impl Display, href: impl Display) -> Html {
-    anchor(None, label.to_string(), href.to_string())
+    linked(text(label), href.to_string())
 }
 
-fn anchor(class: Option<&'static str>, label: String, href: String) -> Html {
+pub fn linked(content: Html, href: String) -> Html {
+    anchor(None, content, href)
+}
+
+/// A small button that shows only `verb`. A screen reader also hears what it acts on.
+pub fn quiet_link(verb: &str, object: &str, href: String) -> Html {
+    anchor(Some(Button::Quiet.class()), vec![text(verb), span("unseen", format!(" {object}"))].into_any(), href)
+}
+
+fn anchor(class: Option<&'static str>, label: Html, href: String) -> Html {
     view! { <a class=class href=href>{label}</a> }.into_any()
 }
 
@@ -83,7 +92,7 @@ impl Button {
     }
 
     pub fn link(self, label: impl Display, href: impl Display) -> Html {
-        anchor(Some(self.class()), label.to_string(), href.to_string())
+        anchor(Some(self.class()), text(label), href.to_string())
     }
 }
 
@@ -157,6 +166,11 @@ pub fn amount(unit: &Unit, value: Amount) -> Html {
 /// An amount with its sign, where a gain stands out.
 pub fn change(unit: &Unit, value: Amount) -> Html {
     if value.is_positive() { figure("amount good", "+", unit, value) } else { amount(unit, value) }
+}
+
+/// A long code in groups that can be read out: "1234 5678 9012".
+pub fn in_fours(code: &str) -> String {
+    Vec::from_iter(Vec::from_iter(code.chars()).chunks(4).map(String::from_iter)).join(" ")
 }
 
 /// "3 Apr 2027".

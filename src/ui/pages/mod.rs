@@ -1,10 +1,15 @@
 //! A module for each screen, with the server functions of its forms. `routes` gives each its URL.
 
+pub mod accounts;
 pub mod contacts;
 pub mod events;
+pub mod groups;
+pub mod journals;
+pub mod operations;
 pub mod search;
 pub mod sign_in;
 mod to;
+pub mod wallets;
 
 /// What nearly every screen uses.
 mod prelude {

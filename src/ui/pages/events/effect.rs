@@ -9,11 +9,14 @@ const MOST_ROWS: usize = 50;
 /// The tables and notes that explain an event, for the inside of a card. `posted` is false for a preview,
 /// whose new lots have no pages yet.
 pub fn effect(caller: &Caller, event: &Event, names: &Names, posted: bool) -> Html {
-    let breakdown = breakdown(caller, event, names, posted, "Effect");
-    let notes = notes(event);
+    html![breakdown(caller, event, names, posted, "Effect"), aftermath(event)].into_any()
+}
+
+/// The event's warnings, and the balances that it leaves.
+pub fn aftermath(event: &Event) -> Option<Html> {
     let mut parts = Vec::from_iter(event.details.warnings.iter().map(|why| notice(Tone::Warn, text::capitalise(why))));
-    parts.extend(notes.map(Facts::view));
-    html![breakdown, (!parts.is_empty()).then(|| block("card-body stack ruled", parts))].into_any()
+    parts.extend(notes(event).map(Facts::view));
+    (!parts.is_empty()).then(|| block("card-body stack ruled", parts))
 }
 
 /// A row for each lot or account that moves. A share that returns to an expired lot is one row, marked so.

@@ -143,7 +143,7 @@ pub fn sentence(event: &Event, names: &Names, contact: ContactId) -> String {
     }
 }
 
-fn payment_kind(method: PaymentKind) -> String {
+pub fn payment_kind(method: PaymentKind) -> String {
     match method {
         PaymentKind::Paypal => text::label(method),
         PaymentKind::Account => "a charge to the account".to_owned(),
@@ -201,6 +201,26 @@ pub fn transaction_type(kind: TransactionType) -> String {
         TransactionType::System => "Adjustment or expiry".to_owned(),
         _ => text::label(kind),
     }
+}
+
+/// A journal's type, where its event or its movement says more than "system" or "purchase cancellation".
+pub fn journal_type(event: EventKind, transaction: TransactionType, movement: Movement) -> String {
+    match (event, transaction) {
+        _ if movement == Movement::Expire => "Expiry".to_owned(),
+        _ if movement == Movement::Repay => "Debt repayment".to_owned(),
+        (EventKind::Redemption | EventKind::Reversal, _) | (_, TransactionType::System) => kind(event).to_owned(),
+        _ => transaction_type(transaction),
+    }
+}
+
+/// "Points wallet", "EUR wallet".
+pub fn wallet_name(unit: &Unit) -> String {
+    format!("{} wallet", text::capitalise(unit.label()))
+}
+
+/// "Wallet ending 1234".
+pub fn short_wallet(code: &str) -> String {
+    format!("Wallet ending {}", code.get(code.len().saturating_sub(4)..).unwrap_or(code))
 }
 
 /// What an account owes, which reads badly as a negative number.

@@ -1,0 +1,105 @@
+//! A contact's addresses and payment methods.
+
+use super::page_under;
+use crate::{
+    domain::json::Patch,
+    services::{
+        addresses,
+        contacts::{self, Contact},
+        payment_methods,
+    },
+    ui::pages::prelude::*,
+};
+
+const REMOVE: &str = "remove";
+
+/// The page for adding one `thing`, or for editing or removing the one called `existing`.
+fn page(contact: &Contact, thing: &str, existing: Option<String>, form: Form) -> Answer {
+    let mut form = form.focused().submit(Button::Primary, format!("Save {thing}")).cancel(to::contact(contact.id));
+    let title = format!("{} {thing}", if existing.is_some() { "Edit" } else { "New" });
+    if let Some(name) = existing {
+        form = form.submit_after_asking(
+            &format!("Remove {thing}"),
+            format!("Remove “{name}”? This cannot be undone."),
+            REMOVE,
+        );
+    }
+    page_under(contact, title).part(form.view()).reply()
+}
+
+async fn editable(input: &Input) -> Result<(Caller, Contact), Failure> {
+    let caller = caller()?;
+    caller.actor.require(Permission::Edit)?;
+    let contact = contacts::get(&caller, input.id("contact")?).await?;
+    Ok((caller, contact))
+}
+
+#[server(input = Json)]
+pub async fn address_page(input: Input) -> Answer {
+    let (caller, contact) = editable(&input).await?;
+    let mut all = addresses::of(&caller, &[contact.id]).await?.into_iter().map(|(_, address)| address);
+    let found =
+        input.maybe_id("address")?.map(|id| all.find(|address| address.id == id).ok_or_else(Failure::not_found));
+    let found = found.transpose()?;
+    let addresses::Address { postal, is_primary, .. } = found.clone().unwrap_or_default();
+    let form = Form::new(SaveAddress::PATH).fields([
+        Field::text("address_line_1", "Line 1").maybe(postal.address_line_1),
+        Field::text("address_line_2", "Line 2").maybe(postal.address_line_2).optional(),
+        Field::text("town_city", "Town or city").maybe(postal.town_city).half(),
+        Field::text("state_province_county", "County or state").maybe(postal.state_province_county).optional().half(),
+        Field::text("postal_code", "Postcode").maybe(postal.postal_code).third(),
+        Field::text("country_code", "Country code").maybe(postal.country_code).placeholder(&caller.org.country).third(),
+        Field::text("address_type", "Kind").maybe(postal.address_type).placeholder("Home").optional().third(),
+        Field::checkbox("is_primary", "Primary address", is_primary),
+    ]);
+    page(&contact, "address", found.map(|address| address.postal.one_line()), form)
+}
+
+#[server(input = Json)]
+pub async fn save_address(input: Input) -> Answer {
+    let (caller, contact) = (caller()?, input.id("contact")?);
+    let names = [
+        "address_type",
+        "address_line_1",
+        "address_line_2",
+        "town_city",
+        "state_province_county",
+        "postal_code",
+        "country_code",
+    ];
+    let patch = Patch::default().with("is_primary", input.flag("is_primary"));
+    let patch = Some(names.into_iter().fold(patch, |patch, name| patch.with(name, input.text(name))));
+    let patch = patch.filter(|_| !input.flag(REMOVE));
+    let changed = addresses::change(&caller, contact, input.maybe_id("address")?, patch.as_ref()).await;
+    changed.map_err(|error| error.renamed(&[("addresses", "the contact")]))?;
+    done(to::contact(contact), if patch.is_some() { "Address saved." } else { "Address removed." })
+}
+
+#[server(input = Json)]
+pub async fn payment_method_page(input: Input) -> Answer {
+    let (caller, contact) = editable(&input).await?;
+    let mut all = payment_methods::of(&caller, contact.id).await?.into_iter();
+    let found = input.maybe_id("method")?.map(|id| all.find(|method| method.id == id).ok_or_else(Failure::not_found));
+    let found = found.transpose()?;
+    let hint = if found.is_some() {
+        "Blank keeps the present token."
+    } else {
+        "From your payment gateway. Never a card number."
+    };
+    let form = Form::new(SavePaymentMethod::PATH).fields([
+        Field::text("label", "Label").maybe(found.as_ref().map(|method| &method.label)).placeholder("Visa ending 4242"),
+        Field::text("gateway_token", "Gateway token").hint(hint),
+        Field::checkbox("is_primary", "Primary payment method", found.as_ref().is_some_and(|method| method.is_primary)),
+    ]);
+    page(&contact, "payment method", found.map(|method| method.label), form)
+}
+
+#[server(input = Json)]
+pub async fn save_payment_method(input: Input) -> Answer {
+    let (caller, contact) = (caller()?, input.id("contact")?);
+    let patch = Patch::default().with("is_primary", input.flag("is_primary")).with("label", input.verbatim("label"));
+    let patch = input.text("gateway_token").into_iter().fold(patch, |patch, token| patch.with("gateway_token", token));
+    let patch = Some(patch).filter(|_| !input.flag(REMOVE));
+    payment_methods::change(&caller, contact, input.maybe_id("method")?, patch.as_ref()).await?;
+    done(to::contact(contact), if patch.is_some() { "Payment method saved." } else { "Payment method removed." })
+}

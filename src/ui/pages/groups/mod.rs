@@ -1,0 +1,6 @@
+//! Groups: the list, one group with its ledger, and their forms.
+
+pub mod edit;
+mod ledger;
+pub mod list;
+pub mod pool;
