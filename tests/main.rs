@@ -5,5 +5,7 @@
 pub mod common;
 
 mod cli;
+mod demo;
 mod files;
+mod simulation;
 mod webhooks;

@@ -4,7 +4,11 @@ use anyhow::{Context, Result};
 use tokio::net::TcpListener;
 
 use super::{Stop, database, unless_stopped};
-use crate::{server, services::jobs};
+use crate::{
+    domain::text,
+    server,
+    services::{App, demo, jobs},
+};
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -15,6 +19,9 @@ pub struct Options {
     /// Let webhooks have private and loopback addresses.
     #[arg(long, env = "PURSER_ALLOW_PRIVATE_WEBHOOKS", value_parser = clap::builder::BoolishValueParser::new())]
     allow_private_webhooks: bool,
+    /// Adds a generated demo organisation, once, and prints how to sign in to it.
+    #[arg(long, env = "PURSER_DEMO", value_parser = clap::builder::BoolishValueParser::new())]
+    demo: bool,
 }
 
 pub async fn run(options: Options, database: &database::Options, stop: Stop) -> Result<()> {
@@ -26,6 +33,9 @@ pub async fn run(options: Options, database: &database::Options, stop: Stop) -> 
     if options.allow_private_webhooks {
         app.allow_private_webhooks();
     }
+    if options.demo {
+        unless_stopped(&stop, show_demo(&app)).await?;
+    }
     println!("Purser is listening on http://{}", listener.local_addr()?);
 
     let jobs = tokio::spawn(jobs::run(app.clone()));
@@ -35,4 +45,21 @@ pub async fn run(options: Options, database: &database::Options, stop: Stop) -> 
     };
     jobs.abort();
     Ok(served?)
+}
+
+async fn show_demo(app: &App) -> Result<()> {
+    let demo = match demo::find(app).await? {
+        Some(demo) => demo,
+        None => {
+            eprintln!("Generating a year of demo data.");
+            demo::create(app).await?
+        }
+    };
+    println!("Sign in to the demo (organisation {}) with a username and its password:", demo.org);
+    for (role, username, password) in demo.operators {
+        println!("  {:<8} {username:<21} {password}", text::label(role));
+    }
+    println!("Call its API as {}, for example about customer {}, with:", demo.api_username, demo.customer);
+    println!("  export PURSER_KEY={}", demo.api_secret);
+    Ok(())
 }

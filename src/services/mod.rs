@@ -9,6 +9,7 @@ pub mod audit;
 pub mod auth;
 pub mod catalogue;
 pub mod contacts;
+pub mod demo;
 pub mod events;
 pub mod exports;
 pub mod funding;

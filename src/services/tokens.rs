@@ -27,7 +27,7 @@ pub struct Tokens {
     pub caller: Caller,
 }
 
-async fn key(app: &App) -> Result<&[u8]> {
+pub(super) async fn key(app: &App) -> Result<&[u8]> {
     let read = || sqlx::query_scalar!("SELECT secret FROM token_key").fetch_one(&app.pool);
     Ok(app.gate.token_key.get_or_try_init(read).await?.as_bytes())
 }

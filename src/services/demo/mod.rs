@@ -51,12 +51,20 @@ pub async fn find(app: &App) -> Result<Option<Demo>> {
     for (role, username, _) in OPERATORS {
         operators.push((role, username, password(app, username).await?));
     }
-    Ok(Some(Demo { org: found.id, operators, api_username: CREDENTIAL, api_secret: secret(app).await?, customer: found.customer }))
+    Ok(Some(Demo {
+        org: found.id,
+        operators,
+        api_username: CREDENTIAL,
+        api_secret: secret(app).await?,
+        customer: found.customer,
+    }))
 }
 
 pub async fn create(app: &App) -> Result<Demo> {
     // An interrupted demo cannot be deleted, since the ledger is append-only, but it can give up its usernames.
-    sqlx::query!("DELETE FROM identities WHERE org_id IN (SELECT id FROM organisations WHERE is_demo)").execute(&app.pool).await?;
+    sqlx::query!("DELETE FROM identities WHERE org_id IN (SELECT id FROM organisations WHERE is_demo)")
+        .execute(&app.pool)
+        .await?;
 
     let (now, calendar) = (app.clock.now(), "Europe/London".parse::<Calendar>().map_err(Error::internal)?);
     let first_day = calendar.day(now) - Days::new(DAYS);

@@ -63,9 +63,15 @@ async fn insert(admin: &Caller, mut rows: Vec<ContactFields>) -> Result<Vec<Cont
     write.commit(ids).await
 }
 
-async fn open_account(admin: &Caller, contact: ContactId, fields: AccountFields, random: &mut StdRng) -> Result<Holder> {
+async fn open_account(
+    admin: &Caller,
+    contact: ContactId,
+    fields: AccountFields,
+    random: &mut StdRng,
+) -> Result<Holder> {
     let line = format!("{} {}", random.random_range(1..120), STREETS[random.random_range(0..STREETS.len())]);
-    let address = Patch::default().with("address_line_1", line).with("town_city", "Bristol").with("country_code", "GBR");
+    let address =
+        Patch::default().with("address_line_1", line).with("town_city", "Bristol").with("country_code", "GBR");
     addresses::change(admin, contact, None, Some(&address)).await?;
     let account = accounts::open(admin, contact, fields).await?;
     Ok(Holder { contact, account, wallet: wallets::open(admin, account, None, WalletRules::default()).await? })
@@ -88,14 +94,21 @@ pub async fn enrol(admin: &Caller, shop: &Shop, random: &mut StdRng) -> Result<P
     }
     let contacts = insert(admin, rows).await?;
     for (index, (name, members)) in households.into_iter().enumerate().take(HOUSEHOLDS) {
-        let fields = GroupFields { external_id: Some(format!("HH-{}", 101 + index)), name: Some(format!("{name} household")), max_size: Some(8) };
+        let fields = GroupFields {
+            external_id: Some(format!("HH-{}", 101 + index)),
+            name: Some(format!("{name} household")),
+            max_size: Some(8),
+        };
         let joiner = |(place, contact): (usize, &ContactId)| Joiner {
             contact: *contact,
             primary: place == 0,
             permissions: Vec::from_iter((place == 3 && index % 3 == 1).then(|| BLOCK_REDEMPTION.to_owned())),
         };
         let joiners = Vec::from_iter(contacts[members].iter().enumerate().map(joiner));
-        groups::join(admin, groups::create(admin, &fields).await?, &joiners).await?.into_iter().try_for_each(|joined| joined)?;
+        groups::join(admin, groups::create(admin, &fields).await?, &joiners)
+            .await?
+            .into_iter()
+            .try_for_each(|joined| joined)?;
     }
 
     let mut holders = Vec::new();
@@ -105,22 +118,42 @@ pub async fn enrol(admin: &Caller, shop: &Shop, random: &mut StdRng) -> Result<P
     let company = |name: &str| ContactFields { company_name: Some(name.into()), ..ContactFields::default() };
     let mut companies = Vec::new();
     for contact in insert(admin, COMPANIES.map(company).into()).await? {
-        let fields = AccountFields { classification_id: Some(shop.trade), credit_limit: Some(5000.into()), ..AccountFields::default() };
+        let fields = AccountFields {
+            classification_id: Some(shop.trade),
+            credit_limit: Some(5000.into()),
+            ..AccountFields::default()
+        };
         companies.push(open_account(admin, contact, fields, random).await?);
     }
 
     let deli = shop.products[5].0.family.iter().filter_map(|family| family.id());
-    let lunches = Funding { funding_scope: FundingScope::Partially, products: Vec::new(), product_types: Vec::new(), product_families: deli.collect() };
+    let lunches = Funding {
+        funding_scope: FundingScope::Partially,
+        products: Vec::new(),
+        product_types: Vec::new(),
+        product_families: deli.collect(),
+    };
     let funded = Vec::from_iter(holders[..3].iter().map(|holder| holder.account));
     for member in &funded {
         funding::add(admin, companies[0].account, *member, lunches.clone()).await?;
     }
     let card = Patch::default().with("label", "Visa ending 4242").with("gateway_token", "tok_generated");
     payment_methods::change(admin, holders[1].contact, None, Some(&card)).await?;
-    let daily = LimitRule { minimum_amount: None, maximum_amount: Some(150.into()), period: Period::Daily, transaction_type: Limited::Debit };
+    let daily = LimitRule {
+        minimum_amount: None,
+        maximum_amount: Some(150.into()),
+        period: Period::Daily,
+        transaction_type: Limited::Debit,
+    };
     for (holder, payment_method) in holders.iter().zip([PaymentKind::Account, PaymentKind::Card]) {
-        let auto_topup = Some(AutoTopUp { threshold: 10.into(), amount: 25.into(), payment_method, payment_method_id: None });
-        wallets::update(admin, holder.wallet, &Patch::of(&WalletRules { minimum_balance: None, limit_rules: vec![daily], auto_topup })).await?;
+        let auto_topup =
+            Some(AutoTopUp { threshold: 10.into(), amount: 25.into(), payment_method, payment_method_id: None });
+        wallets::update(
+            admin,
+            holder.wallet,
+            &Patch::of(&WalletRules { minimum_balance: None, limit_rules: vec![daily], auto_topup }),
+        )
+        .await?;
     }
     Ok(People { contacts, holders, companies, funded })
 }

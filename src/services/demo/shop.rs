@@ -45,7 +45,11 @@ pub async fn open(admin: &Caller) -> Result<Shop> {
     labels::save(admin, LabelKind::Classification, None, "Retail").await?;
     let trade = labels::save(admin, LabelKind::Classification, None, "Trade").await?.id;
     let values = json!({"POINTS": "0.01", "Stars": "0.05", "Miles": "0.008"});
-    organisations::update_settings(admin, &Patch::default().with("unit_values", values).with("default_credit_limit", 500)).await?;
+    organisations::update_settings(
+        admin,
+        &Patch::default().with("unit_values", values).with("default_credit_limit", 500),
+    )
+    .await?;
 
     let everyday = json!({
         "name": "Everyday Rewards",
@@ -71,8 +75,11 @@ pub async fn open(admin: &Caller) -> Result<Shop> {
     let club: Program = add(admin, club).await?;
 
     let mut tills = Vec::new();
-    for (code, name, town) in [("HS", "High Street", "Bristol"), ("RS", "Riverside", "Bath"), ("CF", "Corner Café", "Bristol")] {
-        let location = json!({"name": name, "address_line_1": "1 Example Road", "town_city": town, "country_code": "GB"});
+    for (code, name, town) in
+        [("HS", "High Street", "Bristol"), ("RS", "Riverside", "Bath"), ("CF", "Corner Café", "Bristol")]
+    {
+        let location =
+            json!({"name": name, "address_line_1": "1 Example Road", "town_city": town, "country_code": "GB"});
         let merchant: Merchant = add(admin, json!({"name": name, "locations": [location]})).await?;
         for number in 1..=if code == "CF" { 1 } else { 2 } {
             let programme = (code == "CF").then_some(club.id);

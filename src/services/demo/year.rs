@@ -12,8 +12,12 @@ use crate::{
     },
 };
 
-const REASONS: [&str; 4] =
-    ["Missing points from a receipt", "Goodwill after a late delivery", "Damaged item", "Card was not scanned at the till"];
+const REASONS: [&str; 4] = [
+    "Missing points from a receipt",
+    "Goodwill after a late delivery",
+    "Damaged item",
+    "Card was not scanned at the till",
+];
 /// How many recent events may still be returned, reversed or paid.
 const REMEMBERED: usize = 120;
 
@@ -87,7 +91,12 @@ impl<'a> Year<'a> {
     fn at_till(&mut self, till: usize) -> Note {
         self.orders += self.random.random_range(1..9);
         let (till, merchant) = self.shop.tills[till];
-        Note { reference: Some(format!("ORD-{}", self.orders)), till: Some(till), merchant: Some(merchant), ..Note::default() }
+        Note {
+            reference: Some(format!("ORD-{}", self.orders)),
+            till: Some(till),
+            merchant: Some(merchant),
+            ..Note::default()
+        }
     }
 
     fn lines(&mut self, from: usize) -> Vec<Line> {
@@ -118,12 +127,17 @@ impl<'a> Year<'a> {
         let busy = if day.month() == 12 || day.weekday().number_from_monday() > 5 { 9 } else { 6 };
         let mut commands = Vec::from_iter((0..self.random.random_range(3..=busy)).map(|_| self.purchase()));
         for _ in 0..self.random.random_range(0..=2 + index / 120) {
-            let (unit, step) = if self.random.random_bool(0.1) { (Unit::named("Stars"), 2) } else { (Unit::Points, 50) };
+            let (unit, step) =
+                if self.random.random_bool(0.1) { (Unit::named("Stars"), 2) } else { (Unit::Points, 50) };
             let (amount, till) = ((step * self.random.random_range(2..=12)).into(), self.random.random_range(0..4));
-            commands.push(Operation::Redeem { contact: self.pick(&people.contacts), unit, amount }.noted(self.at_till(till)));
+            commands.push(
+                Operation::Redeem { contact: self.pick(&people.contacts), unit, amount }.noted(self.at_till(till)),
+            );
         }
         let (wallet, method) = (self.pick(&people.holders).wallet, self.pick(&[PaymentKind::Card, PaymentKind::Cash]));
-        commands.push(Operation::TopUp { wallet, amount: self.pick(&[20, 50, 30, 100]).into(), method, condition: None }.into());
+        commands.push(
+            Operation::TopUp { wallet, amount: self.pick(&[20, 50, 30, 100]).into(), method, condition: None }.into(),
+        );
         let part = self.random.random_bool(0.5);
         let undone = match self.random.random_range(0..12) {
             0 | 1 => self.earlier(EventKind::Redemption).map(|it| Operation::Reverse {
@@ -131,7 +145,9 @@ impl<'a> Year<'a> {
                 redeemer: it.contact.unwrap_or_default(),
                 amount: part.then(|| it.amount.share(1.into(), 2.into(), 0)),
             }),
-            2 => self.earlier(EventKind::Purchase).map(|it| Operation::Return { purchase: it.id, amount: it.details.lines[0].amount }),
+            2 => self
+                .earlier(EventKind::Purchase)
+                .map(|it| Operation::Return { purchase: it.id, amount: it.details.lines[0].amount }),
             3 if part => self.earlier(EventKind::Purchase).map(|it| Operation::CancelPurchase { purchase: it.id }),
             _ => None,
         };
@@ -142,10 +158,16 @@ impl<'a> Year<'a> {
     /// Billing on each turn, and the rarer operations in rotation.
     fn office(&mut self, day: NaiveDate, turn: usize) -> Vec<Command> {
         let people = self.people;
-        let (holder, other, company) = (self.pick(&people.holders), self.pick(&people.holders), self.pick(&people.companies));
+        let (holder, other, company) =
+            (self.pick(&people.holders), self.pick(&people.holders), self.pick(&people.companies));
         let (contact, wallet, reason) = (self.pick(&people.contacts), holder.wallet, self.pick(&REASONS));
         let (due, points) = (Some(When::Day(day + Days::new(14))), |contact| Purse::Of(contact, Unit::Points));
-        let remit = |account, amount| Remittance { account, amount, invoices: Vec::new(), method: Some(PaymentKind::BankTransfer) };
+        let remit = |account, amount| Remittance {
+            account,
+            amount,
+            invoices: Vec::new(),
+            method: Some(PaymentKind::BankTransfer),
+        };
         let mut commands = Vec::new();
         if let Some(invoice) = self.earlier(EventKind::Invoice) {
             let payers = invoice.entries.iter().filter_map(|entry| Some((AccountId(entry.holder?), -entry.amount)));
@@ -156,14 +178,32 @@ impl<'a> Year<'a> {
         }
         let validity = Validity { expires: Some(When::Day(day + Months::new(4))), ..Validity::default() };
         let condition = Some(self.pick(&self.shop.conditions));
-        let voucher = Operation::Award { purse: Purse::Wallet(wallet), amount: 10.into(), validity: Validity { condition, ..validity } };
+        let voucher = Operation::Award {
+            purse: Purse::Wallet(wallet),
+            amount: 10.into(),
+            validity: Validity { condition, ..validity },
+        };
         commands.push(voucher.noted(because("Thank-you voucher")));
-        commands.push(Operation::Award { purse: points(contact), amount: 250.into(), validity }.noted(because("Birthday bonus")));
+        commands.push(
+            Operation::Award { purse: points(contact), amount: 250.into(), validity }.noted(because("Birthday bonus")),
+        );
         commands.extend(match turn % 10 {
             0 => Some(adjustment(points(contact), Direction::Credit, 100.into()).noted(because(reason))),
-            1 => Some(adjustment(points(contact), Direction::Debit, 40.into()).noted(because("Points were awarded twice"))),
-            2 => Some(adjustment(Purse::Of(contact, Unit::named("Miles")), Direction::Credit, 500.into()).noted(because(reason))),
-            3 => Some(Operation::Transfer { from: Holder::Wallet(points(contact)), to: Holder::Wallet(points(other.contact)), amount: 100.into() }.into()),
+            1 => Some(
+                adjustment(points(contact), Direction::Debit, 40.into()).noted(because("Points were awarded twice")),
+            ),
+            2 => Some(
+                adjustment(Purse::Of(contact, Unit::named("Miles")), Direction::Credit, 500.into())
+                    .noted(because(reason)),
+            ),
+            3 => Some(
+                Operation::Transfer {
+                    from: Holder::Wallet(points(contact)),
+                    to: Holder::Wallet(points(other.contact)),
+                    amount: 100.into(),
+                }
+                .into(),
+            ),
             4 => {
                 let [from, to] = [wallet, other.wallet].map(|id| Holder::Wallet(Purse::Wallet(id)));
                 Some(Operation::Transfer { from, to, amount: 15.into() }.into())
@@ -171,8 +211,12 @@ impl<'a> Year<'a> {
             5 => Some(Operation::Fee { wallet, amount: Amount::new(150, 2) }.noted(because("Replacement card"))),
             6 => Some(Operation::CreditNote(remit(company.account, 12.into())).noted(because("Damaged item"))),
             7 => Some(Operation::UseFunds { account: people.holders[0].account, amount: 10.into() }.into()),
-            8 => self.earlier(EventKind::Payment).map(|it| Operation::CancelPayment { payment: it.id }.noted(because("Returned by the bank"))),
-            _ => self.earlier(EventKind::Award).map(|it| Operation::CancelAward { award: it.id }.noted(because("Given to the wrong customer"))),
+            8 => self
+                .earlier(EventKind::Payment)
+                .map(|it| Operation::CancelPayment { payment: it.id }.noted(because("Returned by the bank"))),
+            _ => self
+                .earlier(EventKind::Award)
+                .map(|it| Operation::CancelAward { award: it.id }.noted(because("Given to the wrong customer"))),
         });
         commands
     }
@@ -181,12 +225,26 @@ impl<'a> Year<'a> {
     async fn loose_ends(&mut self, manager: &Caller, csr: &Caller) -> Result<()> {
         let (holders, contacts) = (&self.people.holders, &self.people.contacts);
         let [closing, suspended, refunded] = [1, 2, 3].map(|back| holders[holders.len() - back]);
-        let remit = |amount: i64| Remittance { account: refunded.account, amount: amount.into(), invoices: Vec::new(), method: None };
+        let remit = |amount: i64| Remittance {
+            account: refunded.account,
+            amount: amount.into(),
+            invoices: Vec::new(),
+            method: None,
+        };
         let pass = || Operation::IssuePass { unit: manager.org.currency.clone(), amount: 25.into() }.into();
-        let top_up = Operation::TopUp { wallet: closing.wallet, amount: 20.into(), method: PaymentKind::Cash, condition: None };
-        let welcome = Operation::Award { purse: Purse::Of(contacts[0], Unit::Points), amount: 500.into(), validity: Validity::default() };
+        let top_up =
+            Operation::TopUp { wallet: closing.wallet, amount: 20.into(), method: PaymentKind::Cash, condition: None };
+        let welcome = Operation::Award {
+            purse: Purse::Of(contacts[0], Unit::Points),
+            amount: 500.into(),
+            validity: Validity::default(),
+        };
         let operations = [Operation::Payment(remit(60)), Operation::Refund(remit(45)), top_up].map(Command::from);
-        self.post(manager, operations.into_iter().chain([welcome.noted(because("Anniversary bonus")), pass(), pass()]).collect()).await?;
+        self.post(
+            manager,
+            operations.into_iter().chain([welcome.noted(because("Anniversary bonus")), pass(), pass()]).collect(),
+        )
+        .await?;
         let issued = Vec::from_iter(self.earlier(EventKind::PassIssue).map(|event| event.id));
         for (_, code) in events::pass_codes(manager, &issued).await? {
             postings::post(manager, Operation::RedeemPass { code, wallet: holders[0].wallet }.into()).await?;
