@@ -9,3 +9,4 @@ mod demo;
 mod files;
 mod simulation;
 mod webhooks;
+mod faults;

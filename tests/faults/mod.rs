@@ -1,0 +1,86 @@
+//! The real program under load while things break. Every test is bounded, and stays on loopback.
+
+mod backup;
+mod crashes;
+mod interference;
+mod load;
+mod pgbouncer;
+mod two_servers;
+
+use std::path::{Path, PathBuf};
+
+use purser::db::{self, Cluster};
+use serde_json::{Value, json};
+use sqlx::PgPool;
+
+use crate::common::{Client, Purser, Server, TestDatabase, scratch_dir};
+
+const HOUSEHOLDS: usize = 4;
+const MEMBERS: usize = 3;
+/// Enough that no redemption of the load is refused.
+const OPENING_POINTS: i64 = 1_000_000;
+
+/// A running server, with an organisation whose customers live in households.
+struct Site {
+    purser: Purser,
+    server: Server,
+    org: Value,
+    groups: Vec<i64>,
+    customers: Vec<i64>,
+    /// Straight to the database, past the server and any pooler.
+    sql: PgPool,
+}
+
+impl Site {
+    async fn on(database: &TestDatabase) -> Self {
+        Self::open(Purser::on(&database.url), &database.url).await
+    }
+
+    /// On an embedded cluster of its own, with fsync on, which only the server holds open.
+    async fn embedded() -> (Self, PathBuf) {
+        let data_dir = scratch_dir();
+        (Self::open(Purser::embedded(&data_dir), &embedded_url(&data_dir)).await, data_dir)
+    }
+
+    async fn open(purser: Purser, direct_url: &str) -> Self {
+        let server = purser.serve(&[]).await;
+        let org = purser.create_org("admin@example.com").await;
+        let client = server.client(&org);
+        let (mut groups, mut customers) = (Vec::new(), Vec::new());
+        for household in 0..HOUSEHOLDS {
+            let (group, members) = enrol_household(&client, &format!("home{household}"), OPENING_POINTS).await;
+            groups.push(group);
+            customers.extend(members);
+        }
+        Self { purser, server, org, groups, customers, sql: db::connect(direct_url, 2).await.unwrap() }
+    }
+
+    fn client(&self) -> Client {
+        self.server.client(&self.org)
+    }
+}
+
+fn embedded_url(data_dir: &Path) -> String {
+    format!("postgres:///{}?host={}/postgres&port=5432&user=purser", Cluster::DATABASE, data_dir.display())
+}
+
+/// A group and its members, each awarded `points`.
+async fn enrol_household(client: &Client, name: &str, points: i64) -> (i64, Vec<i64>) {
+    let group = client.post("/v2/userGroup2", json!({"externalId": name, "groupName": name})).await.ok();
+    let group = group["entity"].as_i64().unwrap();
+    let mut members = Vec::new();
+    for member in 0..MEMBERS {
+        let identifiers = json!([{"type": "email", "value": format!("{name}.{member}@example.com")}]);
+        let profile = json!({"profiles": [{"firstName": name, "identifiers": identifiers}]});
+        let id = client.post("/v2/customers", profile).await.ok()["createdId"].as_i64().unwrap();
+        client.post(&format!("/v2/customers/{id}/awards"), json!({"points": points})).await.ok();
+        join(client, group, id).await;
+        members.push(id);
+    }
+    (group, members)
+}
+
+async fn join(client: &Client, group: i64, customer: i64) {
+    let joined = client.post(&format!("/v2/userGroup2/join?id={group}"), json!([{"userId": customer}])).await.ok();
+    assert_eq!(joined["failureCount"], 0, "{joined}");
+}
