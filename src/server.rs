@@ -25,7 +25,7 @@ fn router(app: App) -> Router {
         .with_state(app.clone())
         // The APIs' replies are small, and compressing them would only cost time.
         .merge(api::router(app.clone()))
-        .merge(ui::router(app).layer(CompressionLayer::new()))
+        .merge(ui::router(app, api::document()).layer(CompressionLayer::new()))
         .layer(CatchPanicLayer::new())
         .layer(middleware::from_fn(observe::request))
 }

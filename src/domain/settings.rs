@@ -48,6 +48,14 @@ pub struct Settings {
 
 stored_as_json!(Settings);
 
+impl Organisation {
+    /// What an amount of a loyalty unit is worth in the organisation's currency, if a rate is set.
+    pub fn value_of(&self, unit: &Unit, amount: Amount) -> Option<Amount> {
+        let rate = self.settings.unit_values.get(unit.as_str()).filter(|_| !unit.is_money())?;
+        Some(amount.times(*rate, self.currency.decimals()))
+    }
+}
+
 /// Organisation-wide figures serve every currency, so they may be as fine as any.
 const SHARED_DECIMALS: u32 = 4;
 /// For earn rates, multipliers and the value of a point.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::{Caller, Page, Result, Select, Sort, Span, Window, events, listing::Key};
+use super::{Caller, Page, Result, Select, Sort, Span, Window, events, listing::Key, reports::Flow};
 use crate::{domain::*, ledger::column};
 
 pub(super) const BY_TIME: Key = &[("t.posted_at", "timestamptz"), ("t.event_id", "int8"), ("t.line", "int4")];
@@ -49,6 +49,8 @@ pub struct Filter {
     pub direction: Option<Direction>,
     pub transaction_type: Option<TransactionType>,
     pub movement: Option<Movement>,
+    /// A line of the liability report.
+    pub flow: Option<Flow>,
     pub unit: Option<Unit>,
     /// Whole days, both included.
     pub from: Option<NaiveDate>,
@@ -87,6 +89,10 @@ impl Filter {
     fn broadly(&self, select: Select) -> Select {
         (select.given("t.book = {}", self.book).given("t.transaction_type = {}", self.transaction_type))
             .given("t.movement = {}", self.movement)
+            .given(
+                "t.book = 'WALLET' AND concat(t.transaction_type, ' ', t.movement) = ANY({})",
+                self.flow.map(Flow::pairs),
+            )
             .given("t.unit = {}", self.unit.as_ref().map(Unit::as_str))
     }
 

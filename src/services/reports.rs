@@ -4,6 +4,7 @@ use chrono::{Days, Months, NaiveDate};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
+use strum::VariantArray;
 
 use super::{Caller, Page, Result, Select, Window, catalogue::labels};
 use crate::domain::*;
@@ -61,15 +62,48 @@ pub struct ExpiringWallet {
     pub first_day: NaiveDate,
 }
 
-impl Flows {
-    fn add(&mut self, kind: TransactionType, movement: Movement, amount: Amount) {
+words!(
+    /// One of the [`Flows`]. Each journal of a wallet belongs to exactly one.
+    Flow { Issued, Redeemed, Reversed, Expired, Adjusted }
+);
+
+impl Flow {
+    fn of(kind: TransactionType, movement: Movement) -> Self {
         use TransactionType::*;
         match (movement, kind) {
-            (Movement::Expire, _) => self.expired -= amount,
-            (Movement::Restore, _) => self.reversed += amount,
-            (Movement::Credit, Award | TopUp | PassRedemption) => self.issued += amount,
-            (Movement::Draw, Spend | WalletFee | UseWalletFunds) => self.redeemed -= amount,
-            _ => self.adjusted += amount,
+            (Movement::Expire, _) => Self::Expired,
+            (Movement::Restore, _) => Self::Reversed,
+            (Movement::Credit, Award | TopUp | PassRedemption) => Self::Issued,
+            (Movement::Draw, Spend | WalletFee | UseWalletFunds) => Self::Redeemed,
+            _ => Self::Adjusted,
+        }
+    }
+
+    /// Each transaction type and movement that it covers, with a space between them.
+    pub(super) fn pairs(self) -> Vec<String> {
+        let all = TransactionType::VARIANTS.iter().flat_map(|kind| Movement::VARIANTS.iter().map(|it| (*kind, *it)));
+        all.filter(|(kind, it)| Self::of(*kind, *it) == self).map(|(kind, it)| format!("{kind} {it}")).collect()
+    }
+}
+
+impl Flows {
+    fn add(&mut self, kind: TransactionType, movement: Movement, amount: Amount) {
+        match Flow::of(kind, movement) {
+            Flow::Issued => self.issued += amount,
+            Flow::Redeemed => self.redeemed -= amount,
+            Flow::Reversed => self.reversed += amount,
+            Flow::Expired => self.expired -= amount,
+            Flow::Adjusted => self.adjusted += amount,
+        }
+    }
+
+    pub fn of(&self, flow: Flow) -> Amount {
+        match flow {
+            Flow::Issued => self.issued,
+            Flow::Redeemed => self.redeemed,
+            Flow::Reversed => self.reversed,
+            Flow::Expired => self.expired,
+            Flow::Adjusted => self.adjusted,
         }
     }
 
@@ -120,19 +154,30 @@ pub async fn liability(caller: &Caller, unit: &Unit, from: NaiveDate, to: NaiveD
         .into_iter()
         .for_each(|(_, kind, movement, amount)| total.add(kind, movement, amount));
     let rate = caller.org.settings.unit_values.get(unit.as_str()).copied().filter(|_| !unit.is_money());
-    let closing_value = rate.map(|rate| ends.closing.times(rate, caller.org.currency.decimals()));
+    let closing_value = caller.org.value_of(&unit, ends.closing);
     Ok(Liability { unit, from, to, opening: ends.opening, flows: total, closing: ends.closing, rate, closing_value })
+}
+
+async fn outstanding(db: &mut PgConnection, caller: &Caller) -> Result<Vec<(Unit, Amount)>> {
+    let rows = sqlx::query!(
+        r#"SELECT unit, sum(amount) AS "amount!" FROM daily_totals WHERE org_id = $1 AND book = 'WALLET'
+           GROUP BY unit ORDER BY unit <> 'POINTS', unit"#,
+        caller.org_id()
+    );
+    Ok(rows.map(|row| (row.unit, row.amount)).fetch_all(db).await?)
+}
+
+/// The loyalty units, the organisation's currency, and any other that a wallet has held.
+pub async fn units(caller: &Caller) -> Result<Vec<Unit>> {
+    let held = outstanding(&mut *caller.read(Permission::Read).await?, caller).await?;
+    let others = held.into_iter().map(|(unit, _)| unit).filter(|unit| unit.is_money() && *unit != caller.org.currency);
+    Ok(labels::loyalty_units(caller).await?.into_iter().chain([caller.org.currency.clone()]).chain(others).collect())
 }
 
 pub async fn dashboard(caller: &Caller, unit: &Unit) -> Result<Dashboard> {
     let (mut db, org, today) = (caller.read(Permission::Read).await?, caller.org_id(), caller.today());
     let unit = labels::defined(&mut db, caller, unit).await?;
-    let outstanding = sqlx::query!(
-        r#"SELECT unit, sum(amount) AS "amount!" FROM daily_totals WHERE org_id = $1 AND book = 'WALLET'
-           GROUP BY unit ORDER BY unit <> 'POINTS', unit"#,
-        org
-    );
-    let outstanding = outstanding.map(|row| (row.unit, row.amount)).fetch_all(&mut *db).await?;
+    let outstanding = outstanding(&mut db, caller).await?;
     let mut months =
         Vec::from_iter((0..12).rev().map(|back| (first_of_month(today) - Months::new(back), Flows::default())));
     for (month, kind, movement, amount) in flows(&mut db, caller, &unit, months[0].0, today).await? {

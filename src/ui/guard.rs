@@ -1,6 +1,7 @@
 //! What every request for a screen passes through: the origin check, the session, and the security headers.
 
 use axum::{
+    Extension,
     extract::{self, State},
     http::{HeaderMap, HeaderName, HeaderValue, header},
     middleware::Next,
@@ -14,7 +15,11 @@ use tower_sessions::{
 };
 use tower_sessions_sqlx_store::PostgresStore;
 
-use super::{islands::Failure, request::Request, respond};
+use super::{
+    islands::Failure,
+    request::{ApiDocument, Request},
+    respond,
+};
 use crate::{
     domain::{Refusal, Timestamp},
     services::{
@@ -84,9 +89,15 @@ fn is_same_origin(headers: &HeaderMap) -> bool {
 }
 
 /// Gives the handlers their [`Request`], and refuses a POST that another site sent.
-pub async fn admit(State(app): State<App>, session: Session, mut http: extract::Request, next: Next) -> Response {
+pub async fn admit(
+    State(app): State<App>,
+    Extension(api): Extension<ApiDocument>,
+    session: Session,
+    mut http: extract::Request,
+    next: Next,
+) -> Response {
     let caller = recognise(&app, &session).await;
-    let request = Request::new(app, session, caller.clone().ok().flatten(), http.uri());
+    let request = Request::new(app, api, session, caller.clone().ok().flatten(), http.uri());
     if let Err(error) = caller {
         return respond::failure(&request, error.into());
     }

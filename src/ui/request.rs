@@ -18,9 +18,14 @@ pub const KEY: &str = "_key";
 /// The parameter that holds a list's cursor.
 pub const AFTER: &str = "after";
 
+/// The OpenAPI document.
+#[derive(Clone)]
+pub struct ApiDocument(pub Arc<serde_json::Value>);
+
 #[derive(Clone)]
 pub struct Request {
     pub app: App,
+    pub api: ApiDocument,
     pub session: Session,
     /// None until someone signs in.
     pub caller: Option<Caller>,
@@ -55,9 +60,15 @@ pub fn here(changes: &[(&str, &str)]) -> String {
 }
 
 impl Request {
-    pub(super) fn new(app: App, session: Session, caller: Option<Caller>, uri: &axum::http::Uri) -> Self {
+    pub(super) fn new(
+        app: App,
+        api: ApiDocument,
+        session: Session,
+        caller: Option<Caller>,
+        uri: &axum::http::Uri,
+    ) -> Self {
         let query = Input::decode(uri.query().unwrap_or_default().as_bytes());
-        Self { app, session, caller, path: uri.path().to_owned(), query, returned: Arc::default() }
+        Self { app, api, session, caller, path: uri.path().to_owned(), query, returned: Arc::default() }
     }
 
     pub fn current() -> Option<Self> {

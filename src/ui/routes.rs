@@ -1,5 +1,7 @@
 //! Every URL of the screens.
 
+use std::sync::Arc;
+
 use axum::{
     Extension, Router,
     extract::DefaultBodyLimit,
@@ -8,14 +10,14 @@ use axum::{
 };
 use leptos::server_fn::ServerFn;
 
-use super::{assets, guard, pages::*, respond};
+use super::{assets, guard, pages::*, request::ApiDocument, respond};
 use crate::services::App;
 
 const MOST_FORM_BYTES: usize = 256 * 1024;
 
 /// Each page's route, and the server function that renders it. A page also takes its own forms, by POST.
 pub const PAGES: &[(&str, &str)] = &[
-    ("/", sign_in::StartPage::PATH),
+    ("/", dashboard::DashboardPage::PATH),
     ("/sign-in", sign_in::SignInPage::PATH),
     ("/search", search::SearchPage::PATH),
     ("/contacts", contacts::list::ContactsPage::PATH),
@@ -51,10 +53,50 @@ pub const PAGES: &[(&str, &str)] = &[
     ("/passes", events::passes::PassesPage::PATH),
     ("/passes/new", operations::OperationPage::PATH),
     ("/journals", journals::JournalsPage::PATH),
+    ("/approvals", approvals::ApprovalsPage::PATH),
+    ("/approvals/{approval}", approvals::ApprovalPage::PATH),
+    ("/reports", reports::LiabilityPage::PATH),
+    ("/reports/expiring", reports::ExpiringPage::PATH),
+    ("/reports/balance", reports::PastBalancePage::PATH),
+    ("/audit", audit::AuditPage::PATH),
+    ("/reference", reference::ReferencePage::PATH),
+    ("/reference/{route}", reference::RoutePage::PATH),
+    ("/settings", settings::organisation::OrganisationPage::PATH),
+    ("/settings/password", settings::password::PasswordPage::PATH),
+    ("/settings/operators", settings::identities::OperatorsPage::PATH),
+    ("/settings/operators/new", settings::identities::OperatorPage::PATH),
+    ("/settings/operators/{id}", settings::identities::OperatorPage::PATH),
+    ("/settings/credentials", settings::identities::CredentialsPage::PATH),
+    ("/settings/credentials/new", settings::identities::CredentialPage::PATH),
+    ("/settings/credentials/{id}", settings::identities::CredentialPage::PATH),
+    ("/settings/programmes", settings::programmes::ProgrammesPage::PATH),
+    ("/settings/programmes/new", settings::programmes::ProgrammePage::PATH),
+    ("/settings/programmes/{id}", settings::programmes::ProgrammePage::PATH),
+    ("/settings/currencies", settings::labels::CurrenciesPage::PATH),
+    ("/settings/currencies/new", settings::labels::CurrencyPage::PATH),
+    ("/settings/tills", settings::tills::TillsPage::PATH),
+    ("/settings/tills/new", settings::tills::TillPage::PATH),
+    ("/settings/tills/{id}", settings::tills::TillPage::PATH),
+    ("/settings/merchants", settings::merchants::MerchantsPage::PATH),
+    ("/settings/merchants/new", settings::merchants::MerchantPage::PATH),
+    ("/settings/merchants/{id}", settings::merchants::MerchantPage::PATH),
+    ("/settings/products", settings::products::ProductsPage::PATH),
+    ("/settings/products/new", settings::products::ProductPage::PATH),
+    ("/settings/products/{id}", settings::products::ProductPage::PATH),
+    ("/settings/conditions", settings::conditions::ConditionsPage::PATH),
+    ("/settings/conditions/new", settings::conditions::ConditionPage::PATH),
+    ("/settings/conditions/{id}", settings::conditions::ConditionPage::PATH),
+    ("/settings/classifications", settings::labels::ClassificationsPage::PATH),
+    ("/settings/classifications/new", settings::labels::ClassificationPage::PATH),
+    ("/settings/classifications/{id}", settings::labels::ClassificationPage::PATH),
+    ("/settings/periods", settings::periods::PeriodsPage::PATH),
+    ("/settings/periods/{month}", settings::periods::ClosePeriodPage::PATH),
 ];
 
 /// The screens, their assets, and the page for any address that nothing else answers.
-pub fn router(app: App) -> Router {
+/// `api` is the OpenAPI document, for the reference pages.
+pub fn router(app: App, api: &str) -> Router {
+    let api = ApiDocument(Arc::new(serde_json::from_str(api).expect("the OpenAPI document is JSON")));
     if !assets::has_islands() {
         tracing::warn!(
             "built without WebAssembly: every screen works, but search and previews do not update while typing"
@@ -68,6 +110,7 @@ pub fn router(app: App) -> Router {
     .fallback(respond::not_found)
     .layer(DefaultBodyLimit::max(MOST_FORM_BYTES))
     .layer(middleware::from_fn_with_state(app.clone(), guard::admit))
+    .layer(Extension(api))
     .layer(guard::sessions(&app))
     .route("/assets/{hash}/{file}", get(assets::serve))
     .layer(middleware::from_fn(guard::harden))

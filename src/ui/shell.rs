@@ -13,9 +13,9 @@ use leptos::{
 
 use super::{
     assets,
-    components::{Button, Card, Form, Html, Icon, Tone, block, empty, html, menu, notice, span},
+    components::{Button, Card, Form, Html, Icon, Tone, block, empty, html, link, menu, notice, span},
     islands::{Failure, Finder},
-    pages::{search::Suggest, sign_in::SignOut},
+    pages::{search::Suggest, settings::Part, sign_in::SignOut},
     request::Request,
 };
 use crate::{
@@ -26,22 +26,36 @@ use crate::{
 /// The part of the navigation that a page belongs to.
 #[derive(Clone, Copy, PartialEq, strum::Display)]
 pub enum Section {
+    Dashboard,
     Contacts,
     Groups,
     Accounts,
     #[strum(to_string = "Gift passes")]
     Passes,
     Journals,
+    Approvals,
+    Reports,
+    #[strum(to_string = "Audit log")]
+    Audit,
+    Settings,
+    #[strum(to_string = "API reference")]
+    Reference,
     /// A page that is in no part.
     Other,
 }
 
 const NAVIGATION: &[(Section, &str, Icon, Permission)] = &[
+    (Section::Dashboard, "/", Icon::Home, Permission::Read),
     (Section::Contacts, "/contacts", Icon::Person, Permission::Read),
     (Section::Groups, "/groups", Icon::People, Permission::Read),
     (Section::Accounts, "/accounts", Icon::Receipt, Permission::Read),
     (Section::Passes, "/passes", Icon::Gift, Permission::Read),
     (Section::Journals, "/journals", Icon::Book, Permission::Read),
+    (Section::Approvals, "/approvals", Icon::Inbox, Permission::Read),
+    (Section::Reports, "/reports", Icon::Chart, Permission::Read),
+    (Section::Audit, "/audit", Icon::Shield, Permission::Audit),
+    (Section::Settings, "/settings", Icon::Sliders, Permission::Read),
+    (Section::Reference, "/reference", Icon::Code, Permission::Read),
 ];
 
 /// Styles and scripts come only from this server, and the one inline script carries the nonce.
@@ -133,6 +147,7 @@ fn signed_in(request: &Request, caller: &Caller, section: &str, content: Vec<Htm
     let operator = html![view! { <span class="avatar" aria-hidden="true">{initial}</span> }, span("operator", name)];
     let account = html![
         span("note", format!("{} · times in {}", text::label(caller.actor.role), caller.org.calendar)),
+        link("Change your password", Part::PASSWORD.path),
         Form::new(SignOut::PATH).submit(Button::Quiet, "Sign out").buttons(),
     ];
     let operator = menu("operator-menu", operator.into_any(), account);

@@ -19,6 +19,18 @@ pub struct Merchant {
     pub locations: Vec<Location>,
 }
 
+fn tidy(location: &mut Location) -> Result<(), Refusal> {
+    location.postal.tidy()?;
+    text::tidy("name", &mut location.name, text::SHORT)?;
+    text::tidy("googleplaceid", &mut location.googleplaceid, text::LONG)?;
+    for (field, degrees, most) in [("lat", location.lat, 90.0), ("lon", location.lon, 180.0)] {
+        if degrees.is_some_and(|degrees| !(-most..=most).contains(&degrees)) {
+            return Err(Refusal::invalid(field, format!("must be from -{most} to {most}")));
+        }
+    }
+    Ok(())
+}
+
 impl Record for Merchant {
     type Id = MerchantId;
     const THING: Thing = Thing::Merchant;
@@ -27,17 +39,11 @@ impl Record for Merchant {
 
     async fn save(mut self, db: &mut PgConnection, caller: &Caller, id: Option<MerchantId>) -> Result<MerchantId> {
         text::list("locations", &self.locations, text::MOST_ITEMS)?;
-        for location in &mut self.locations {
-            location.postal.tidy()?;
-            text::tidy("locations.name", &mut location.name, text::SHORT)?;
-            text::tidy("locations.googleplaceid", &mut location.googleplaceid, text::LONG)?;
-            for (field, degrees, most) in
-                [("locations.lat", location.lat, 90.0), ("locations.lon", location.lon, 180.0)]
-            {
-                if degrees.is_some_and(|degrees| !(-most..=most).contains(&degrees)) {
-                    return Err(Refusal::invalid(field, format!("must be from -{most} to {most}")).into());
-                }
-            }
+        for (index, location) in self.locations.iter_mut().enumerate() {
+            tidy(location).map_err(|refusal| {
+                let field = refusal.field().unwrap_or_default();
+                refusal.renamed(&[(&field, &format!("locations[{index}].{field}"))])
+            })?;
         }
         let id = id.unwrap_or_else(MerchantId::generate);
         sqlx::query!(

@@ -84,6 +84,12 @@ impl Form {
         self
     }
 
+    /// [`Self::submit`], ahead of the buttons already added.
+    pub fn submit_first(mut self, style: Button, label: impl Display) -> Self {
+        self.buttons.insert(0, submit(style.class(), label.to_string(), None));
+        self
+    }
+
     /// A further button, which the server function knows by the flag `name`.
     pub fn submit_as(mut self, style: Button, label: impl Display, name: &'static str) -> Self {
         self.buttons.push(submit(style.class(), label.to_string(), Some((name, "on".to_owned()))));
@@ -91,16 +97,32 @@ impl Form {
     }
 
     /// A button for what cannot be undone: it puts `question` first, and then sends the flag `name`.
-    pub fn submit_after_asking(mut self, label: &str, question: String, name: &'static str) -> Self {
+    pub fn submit_after_asking(self, label: &str, question: String, name: &'static str) -> Self {
+        self.asking(("button asks", Button::Danger, "No, keep it"), label, question, name)
+    }
+
+    /// The same, for the page's main action.
+    pub fn submit_after_confirming(self, label: &str, question: String, name: &'static str) -> Self {
+        self.asking((Button::Primary.class(), Button::Primary, "Not now"), label, question, name)
+    }
+
+    fn asking(
+        mut self,
+        (class, yes, no): (&'static str, Button, &'static str),
+        label: &str,
+        question: String,
+        name: &'static str,
+    ) -> Self {
+        let (verb, object) = label.split_at(label.find(' ').unwrap_or(label.len()));
         let confirm =
-            submit(Button::Danger.class(), format!("Yes, {}", label.to_lowercase()), Some((name, "on".to_owned())));
+            submit(yes.class(), format!("Yes, {}{object}", verb.to_lowercase()), Some((name, "on".to_owned())));
         let ask = view! {
-            <button type="button" class="button asks" popovertarget=name>{label.to_owned()}</button>
+            <button type="button" class=class popovertarget=name>{label.to_owned()}</button>
             <div id=name class="question stack" popover="auto" role="alertdialog" aria-label=label.to_owned()>
                 <p>{question}</p>
                 <div class="actions">
                     {confirm}
-                    <button type="button" class="button" popovertarget=name popovertargetaction="hide">"No, keep it"</button>
+                    <button type="button" class="button" popovertarget=name popovertargetaction="hide">{no}</button>
                 </div>
             </div>
         };
@@ -159,6 +181,12 @@ impl Form {
         let (mut shown, key, _) = self.filled_in();
         shown.append(&mut self.buttons);
         self.element(Some("compact"), key, shown)
+    }
+
+    /// The form's values, for someone who may not change them, with `why` in place of its buttons.
+    pub fn read_only(self, why: &str) -> Html {
+        let form = Self { buttons: vec![super::muted(why)], focus: false, ..self }.view();
+        view! { <fieldset class="read-only" disabled>{form}</fieldset> }.into_any()
     }
 
     /// The form as a card.

@@ -35,6 +35,10 @@ pub fn muted(value: impl Display) -> Html {
     span("muted", value)
 }
 
+pub fn code(value: impl Display) -> Html {
+    view! { <code>{value.to_string()}</code> }.into_any()
+}
+
 /// The value, or a dash for none.
 pub fn or_dash(value: Option<Html>) -> Html {
     value.unwrap_or_else(|| muted("–"))
@@ -176,6 +180,11 @@ pub fn in_fours(code: &str) -> String {
 /// "3 Apr 2027".
 pub fn date(day: NaiveDate) -> String {
     day.format("%-d %b %Y").to_string()
+}
+
+/// "April 2027".
+pub fn month_name(day: NaiveDate) -> String {
+    day.format("%B %Y").to_string()
 }
 
 /// "3 Apr 2027, 14:05", in the organisation's zone.

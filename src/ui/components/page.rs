@@ -20,12 +20,24 @@ pub struct Page {
     parts: Vec<Html>,
     main: Vec<Html>,
     aside: Vec<Html>,
+    navigation: Option<Html>,
 }
 
 impl Page {
     pub fn new(section: Section, title: impl Display) -> Self {
         let (crumbs, badges, actions, parts, main, aside) = Default::default();
-        Self { section, title: title.to_string(), crumbs, badges, lead: None, actions, parts, main, aside }
+        Self {
+            section,
+            title: title.to_string(),
+            crumbs,
+            badges,
+            lead: None,
+            actions,
+            parts,
+            main,
+            aside,
+            navigation: None,
+        }
     }
 
     /// A step on the way to this page.
@@ -72,6 +84,11 @@ impl Page {
         self
     }
 
+    /// Sets the whole page beside a navigation of its own.
+    pub fn beside(self, navigation: Html) -> Self {
+        Self { navigation: Some(navigation), ..self }
+    }
+
     pub fn reply(mut self) -> Answer {
         let crumbs = (!self.crumbs.is_empty())
             .then(|| view! { <nav class="crumbs" aria-label="Breadcrumb">{self.crumbs}</nav> });
@@ -84,11 +101,11 @@ impl Page {
         if !self.main.is_empty() {
             self.parts.push(block("columns", vec![block("stack", self.main), block("stack", self.aside)]));
         }
-        Ok(Reply::Page {
-            title: self.title,
-            section: self.section.to_string(),
-            html: block("stack", self.parts).to_html(),
-        })
+        let content = match self.navigation {
+            Some(navigation) => block("beside", vec![navigation, block("stack", self.parts)]),
+            None => block("stack", self.parts),
+        };
+        Ok(Reply::Page { title: self.title, section: self.section.to_string(), html: content.to_html() })
     }
 }
 

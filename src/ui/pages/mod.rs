@@ -1,12 +1,18 @@
 //! A module for each screen, with the server functions of its forms. `routes` gives each its URL.
 
 pub mod accounts;
+pub mod approvals;
+pub mod audit;
 pub mod contacts;
+pub mod dashboard;
 pub mod events;
 pub mod groups;
 pub mod journals;
 pub mod operations;
+pub mod reference;
+pub mod reports;
 pub mod search;
+pub mod settings;
 pub mod sign_in;
 mod to;
 pub mod wallets;

@@ -7,12 +7,6 @@ use crate::{
 };
 
 #[server(input = Json)]
-pub async fn start_page() -> Answer {
-    caller()?;
-    redirect("/contacts")
-}
-
-#[server(input = Json)]
 pub async fn sign_in_page(input: Input) -> Answer {
     if caller().is_ok() {
         return redirect(destination(&input));

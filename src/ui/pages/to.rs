@@ -25,3 +25,7 @@ pub fn lot(id: LotId) -> String {
 pub fn event(id: EventId) -> String {
     format!("/events/{}", id.code())
 }
+
+pub fn approval(id: ApprovalId) -> String {
+    format!("/approvals/{id}")
+}
