@@ -1,6 +1,6 @@
 //! What a server function knows of the request, besides its input.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use leptos::context::use_context;
 use tower_sessions::Session;
@@ -8,7 +8,7 @@ use tower_sessions::Session;
 use super::islands::{Failure, Input};
 use crate::{
     domain::Refusal,
-    services::{App, Caller},
+    services::{App, Caller, exports::List},
 };
 
 /// The hidden field that names a form's server function.
@@ -32,6 +32,7 @@ pub struct Request {
     pub path: String,
     pub query: Input,
     returned: Arc<Mutex<Option<Returned>>>,
+    export: Arc<OnceLock<List>>,
 }
 
 /// A form that was posted, and is to be shown again.
@@ -68,7 +69,8 @@ impl Request {
         uri: &axum::http::Uri,
     ) -> Self {
         let query = Input::decode(uri.query().unwrap_or_default().as_bytes());
-        Self { app, api, session, caller, path: uri.path().to_owned(), query, returned: Arc::default() }
+        let (returned, export) = Default::default();
+        Self { app, api, session, caller, path: uri.path().to_owned(), query, returned, export }
     }
 
     pub fn current() -> Option<Self> {
@@ -80,6 +82,15 @@ impl Request {
         let kept = self.query.0.iter().map(|(name, value)| (name.as_str(), value.as_str()));
         let kept = kept.filter(|(name, _)| *name != AFTER && changes.iter().all(|(changed, _)| changed != name));
         url(&self.path, &Vec::from_iter(kept.chain(changes.iter().copied())))
+    }
+
+    /// Has the page answered by an export of `list`.
+    pub(super) fn answer_with(&self, list: List) {
+        self.export.get_or_init(|| list);
+    }
+
+    pub(super) fn export(&self) -> Option<List> {
+        self.export.get().cloned()
     }
 
     fn with_returned<T>(&self, with: impl FnOnce(&mut Option<Returned>) -> T) -> T {

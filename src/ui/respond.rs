@@ -2,7 +2,7 @@
 
 use axum::{
     Extension, Json,
-    body::Bytes,
+    body::{Body, Bytes},
     extract::{
         Path, RawPathParams,
         rejection::{BytesRejection, RawPathParamsRejection},
@@ -10,6 +10,7 @@ use axum::{
     http::{HeaderMap, HeaderValue, Method, StatusCode, header},
     response::{IntoResponse, Redirect, Response},
 };
+use futures::TryStreamExt;
 use serde::Deserialize;
 use tower_sessions::cookie::Cookie;
 
@@ -19,6 +20,10 @@ use super::{
     islands::{Answer, Failure, Input, Reply},
     request::{ACTION, KEY, Request, url},
     shell,
+};
+use crate::services::{
+    Caller, Error,
+    exports::{self, List},
 };
 
 /// Carries a message across a redirect. It is not in the session, since saving that could undo a sign-out.
@@ -62,7 +67,22 @@ pub async fn page(
         }
     }
     let answer = functions::call(&request, functions::name(path), &with_parameters(request.query.clone())).await;
-    reply(&request, status, read_flash(&headers), answer)
+    match (request.export().filter(|_| answer.is_ok() && method == Method::GET), &request.caller) {
+        (Some(list), Some(caller)) => {
+            download(caller, list).await.unwrap_or_else(|error| failure(&request, error.into()))
+        }
+        _ => reply(&request, status, read_flash(&headers), answer),
+    }
+}
+
+/// A failure part of the way breaks the connection, so that half a file cannot pass for the whole.
+async fn download(caller: &Caller, list: List) -> Result<Response, Error> {
+    let export = exports::start(caller, list).await?;
+    let headers = [
+        (header::CONTENT_TYPE, "text/csv; charset=utf-8".to_owned()),
+        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{}\"", export.file_name)),
+    ];
+    Ok((headers, Body::from_stream(export.chunks.inspect_err(Error::log))).into_response())
 }
 
 pub async fn not_found(Extension(request): Extension<Request>) -> Response {

@@ -68,9 +68,9 @@ pub fn linked(content: Html, href: String) -> Html {
     anchor(None, content, href)
 }
 
-/// A small button that shows only `verb`. A screen reader also hears what it acts on.
+/// [`Button::verb`] for a row or a card's heading.
 pub fn quiet_link(verb: &str, object: &str, href: String) -> Html {
-    anchor(Some(Button::Quiet.class()), vec![text(verb), span("unseen", format!(" {object}"))].into_any(), href)
+    Button::Quiet.verb(verb, object, href)
 }
 
 fn anchor(class: Option<&'static str>, label: Html, href: String) -> Html {
@@ -93,6 +93,11 @@ impl Button {
             Self::Quiet => "button quiet",
             Self::Danger => "button danger",
         }
+    }
+
+    /// A link that shows only `verb`. A screen reader also hears what it acts on.
+    pub fn verb(self, verb: &str, object: &str, href: String) -> Html {
+        anchor(Some(self.class()), vec![text(verb), span("unseen", format!(" {object}"))].into_any(), href)
     }
 
     pub fn link(self, label: impl Display, href: impl Display) -> Html {

@@ -3,6 +3,7 @@
 
 mod card;
 mod chart;
+mod export;
 mod field;
 mod form;
 mod icon;
@@ -13,6 +14,7 @@ mod table;
 
 pub use card::*;
 pub use chart::*;
+pub use export::*;
 pub use field::*;
 pub use form::*;
 pub use icon::*;

@@ -13,7 +13,7 @@ use crate::services::{
 const STATEMENT_ROWS: i64 = 500;
 const RECENT: i64 = 10;
 
-pub async fn filter(caller: &Caller, input: &Input) -> Result<Filter, Failure> {
+async fn filter(caller: &Caller, input: &Input) -> Result<Filter, Failure> {
     Ok(Filter {
         book: input.choice("book")?,
         direction: input.choice("direction")?,
@@ -109,7 +109,10 @@ pub async fn journals_page(input: Input) -> Answer {
         .flush(filters(&caller).await?.view(&input, filter.as_ref().err()))
         .flush(table.or_empty("No journals", nothing, None).view())
         .flush(pager(&page, Some(count(page.total, "journal", "journals"))));
-    Page::new(Section::Journals, "Journals").part(list.view()).reply()
+    Page::new(Section::Journals, "Journals")
+        .action(filter.ok().and_then(|filter| export(&caller, Button::Normal, List::Journals(filter))))
+        .part(list.view())
+        .reply()
 }
 
 /// The latest journals of one wallet or account. `all` is the query that lists the rest.
@@ -204,7 +207,8 @@ pub async fn statement_page(input: Input) -> Answer {
         ("Credits", amount(&unit, statement.credits)),
         ("Closing balance", balance(book, &unit, statement.closing)),
     ];
-    page.part(block("print-only", vec![text(format!("Issued by {} on {}", caller.org.name, date(today)))]))
+    page.action(export(&caller, Button::Normal, List::Statement { book, holder, from: first, to: last }))
+        .part(block("print-only", vec![text(format!("Issued by {} on {}", caller.org.name, date(today)))]))
         .part(stats(figures.into_iter().map(|(label, figure)| stat(label, figure, Vec::new())).collect()))
         .part(card.flush(table.view()).flush(pager(&statement.journals, None)).view())
         .reply()

@@ -29,7 +29,7 @@ mod prelude {
     pub(crate) use crate::ui::components::html;
     pub use crate::{
         domain::*,
-        services::{Caller, Sort, Window},
+        services::{Caller, Sort, Window, exports::List},
         ui::{
             components::*,
             input::{done, redirect, renumbered},

@@ -6,7 +6,7 @@ use crate::{
     ui::pages::{events::wording, prelude::*},
 };
 
-pub fn filter(input: &Input) -> Result<accounts::Filter, Refusal> {
+fn filter(input: &Input) -> Result<accounts::Filter, Refusal> {
     Ok(accounts::Filter { search: input.string("search"), state: input.choice("state")?, ..Default::default() })
 }
 
@@ -42,5 +42,8 @@ pub async fn accounts_page(input: Input) -> Answer {
         .flush(filters.keeping(&["sort", "order"]).view(&input, None))
         .flush(table.or_empty("No accounts", "Open one from a contact’s page, or widen the filters.", None).view())
         .flush(pager(&page, Some(count(page.total, "account", "accounts"))));
-    Page::new(Section::Accounts, "Accounts").part(list.view()).reply()
+    Page::new(Section::Accounts, "Accounts")
+        .action(export(&caller, Button::Normal, List::Accounts(filter(&input)?)))
+        .part(list.view())
+        .reply()
 }

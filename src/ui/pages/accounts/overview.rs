@@ -103,7 +103,11 @@ async fn invoices(caller: &Caller, account: &AccountSummary, input: &Input) -> R
         ]);
     }
     let table = table.or_empty("No invoices", "Those that this account is billed on are listed here.", None);
-    Ok(Card::new("Invoices").flush(table.view()).flush(pager(&page, None)).view())
+    Ok(Card::new("Invoices")
+        .action(export(caller, Button::Quiet, List::Invoices(account.id)))
+        .flush(table.view())
+        .flush(pager(&page, None))
+        .view())
 }
 
 async fn other(caller: &Caller, id: Option<AccountId>) -> Result<Option<Html>, Failure> {

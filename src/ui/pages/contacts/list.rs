@@ -5,7 +5,7 @@ use crate::{
     ui::pages::prelude::*,
 };
 
-pub fn filter(input: &Input) -> Result<contacts::Filter, Refusal> {
+fn filter(input: &Input) -> Result<contacts::Filter, Refusal> {
     Ok(contacts::Filter { search: input.string("search"), locked: input.choice("locked")?, ..Default::default() })
 }
 
@@ -56,6 +56,7 @@ pub async fn contacts_page(input: Input) -> Answer {
         .flush(table.view())
         .flush(pager(&page, Some(count(page.total, "contact", "contacts"))));
     Page::new(Section::Contacts, "Contacts")
+        .action(export(&caller, Button::Normal, List::Contacts(filter)))
         .action(caller.may(Permission::Enrol).then(|| Button::Primary.link("New contact", "/contacts/new")))
         .part(list.view())
         .reply()

@@ -35,6 +35,7 @@ pub async fn passes_page(input: Input) -> Answer {
         )
         .flush(pager(&page, Some(count(page.total, "pass", "passes"))));
     Page::new(Section::Passes, "Gift passes")
+        .action(export(&caller, Button::Normal, List::Events(filter)))
         .action(caller.may(Permission::Post).then(|| Button::Primary.link("Issue a gift pass", "/passes/new")))
         .part(list.view())
         .reply()

@@ -65,6 +65,7 @@ pub async fn card(caller: &Caller, group: GroupId, members: &[Member], input: &I
     .more(vec![Field::date("from", "From"), Field::date("to", "To"), Field::text("reference", "Reference")]);
     let nothing = "Redemptions from the pool and their reversals are listed here. Redeem from a member’s page, or widen the filters.";
     Ok(Card::new("Ledger")
+        .action(filter.clone().ok().and_then(|filter| export(caller, Button::Quiet, List::GroupLedger(group, filter))))
         .flush(filters.keeping(&["order"]).view(input, filter.err().map(Failure::from).as_ref()))
         .flush(table.or_empty("No entries", nothing, None).view())
         .flush(pager(&page, Some(count(page.total, "entry", "entries"))))

@@ -31,6 +31,7 @@ pub async fn groups_page(input: Input) -> Answer {
         .flush(table.view())
         .flush(pager(&page, Some(count(page.total, "group", "groups"))));
     Page::new(Section::Groups, "Groups")
+        .action(export(&caller, Button::Normal, List::Groups(input.string("search"))))
         .action(caller.may(Permission::Edit).then(|| Button::Primary.link("New group", "/groups/new")))
         .part(list.view())
         .reply()

@@ -30,6 +30,7 @@ pub async fn group_page(input: Input) -> Answer {
     ];
     let links = Some(Vec::from_iter(links.into_iter().flatten())).filter(|links| !links.is_empty());
     let members = Card::new("Members")
+        .action(export(&caller, Button::Quiet, List::GroupMembers(group.id)))
         .flush(items(shown.iter().map(|member| row(&pool, member, editable)).collect(), "Nobody yet."))
         .flush(links.map(|links| block("pager", links)))
         .flush(editable.then(|| add.submit(Button::Normal, "Add").compact()));

@@ -52,7 +52,11 @@ pub async fn card(caller: &Caller, wallet: &Wallet, input: &Input) -> Result<Htm
         ]);
     }
     let table = table.or_empty("No lots yet", "Each credit to the wallet makes a lot, with its own expiry.", None);
-    Ok(Card::new("Lots").flush(table.view()).flush(pager(&page, Some(count(page.total, "lot", "lots")))).view())
+    Ok(Card::new("Lots")
+        .action(export(caller, Button::Quiet, List::Lots(wallet.id)))
+        .flush(table.view())
+        .flush(pager(&page, Some(count(page.total, "lot", "lots"))))
+        .view())
 }
 
 #[server(input = Json)]
