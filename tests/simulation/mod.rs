@@ -4,7 +4,7 @@ mod model;
 mod world;
 
 use std::collections::HashSet;
-use std::mem::discriminant;
+use std::mem::{Discriminant, discriminant};
 
 use model::{MONEY, Model, PEOPLE, POINTS, STARS, Step, grain};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
@@ -28,7 +28,7 @@ fn step(random: &mut StdRng, model: &Model) -> Option<Step> {
     // Often exactly what there is, or the least bit more, so that boundaries are met.
     let edge = (model.available(who, unit) + i64::from(coin) * grain(unit)).max(grain(unit));
     let debit = if random.random_bool(0.4) { edge } else { amount };
-    Some(match random.random_range(0..40) {
+    Some(match random.random_range(0..43) {
         0..4 => Step::Pass { hours: random.random_range(1..90) },
         4..6 => Step::Join { who, group: usize::from(coin) },
         6 => Step::Leave { who },
@@ -42,9 +42,9 @@ fn step(random: &mut StdRng, model: &Model) -> Option<Step> {
         25..27 => Step::Debit { who, unit, amount: debit, below_zero: random.random_bool(0.3) },
         27..29 => Step::Transfer { who, to: random.random_range(0..PEOPLE), unit, amount: debit },
         29 => Step::TopUpFromAccount { who, amount: money },
-        30 if coin => Step::Invoice { who, amount: money },
-        30 => Step::Pay { who, amount: money * 2 },
-        31 if coin => Step::CancelPayment { payment: recent(random, model.payments.len())? },
+        40 => Step::Invoice { who, amount: money * 2 },
+        30 | 41 => Step::Pay { who, amount: money * 2 },
+        42 => Step::CancelPayment { payment: recent(random, model.payments.len())? },
         31 => Step::Refund { who: (0..PEOPLE).min_by_key(|it| model.owed[*it])?, amount: money / 40 * 10 + 10 },
         32 => Step::UseFunds { who, amount: money / 40 * 10 + 10 },
         33..37 => Step::Purchase { who, total: money, back_end: random.random_bool(0.3) },
@@ -55,36 +55,32 @@ fn step(random: &mut StdRng, model: &Model) -> Option<Step> {
     })
 }
 
-async fn run(seed: u64) {
+/// Notes each kind of step that was allowed, and each that was refused.
+async fn run(seed: u64, seen: &mut HashSet<(Discriminant<Step>, bool)>) {
     let (mut random, mut model, mut world) = (StdRng::seed_from_u64(seed), Model::default(), World::new().await);
-    let (mut allowed, mut refused) = (HashSet::new(), 0);
     for number in 0..STEPS {
         let Some(step) = step(&mut random, &model) else { continue };
         let context = format!("seed {seed}, step {number}: {step:?}");
         let outcome = world.apply(step, &model).await;
         assert_eq!(outcome.is_ok(), model.apply(step), "{context}: {outcome:?}");
-        match outcome {
-            Ok(()) => _ = allowed.insert(discriminant(&step)),
-            Err(_) => refused += 1,
-        }
+        seen.insert((discriminant(&step), outcome.is_ok()));
         // Balances must be the same whether or not the job has caught up.
         if random.random_bool(0.05) {
             world.run_expiry_job().await;
         }
         world.assert_agrees(&model, &context).await;
     }
-    assert!(
-        allowed.len() >= KINDS - 1 && refused > 10,
-        "seed {seed} tried too little: {} kinds, {refused} refusals",
-        allowed.len()
-    );
     world.assert_books(&model).await;
 }
 
 #[tokio::test]
 async fn the_engine_agrees_with_the_model() {
     let seeds = std::env::var("SIMULATION_SEEDS").map_or(3, |count| count.parse().unwrap());
+    let mut seen = HashSet::new();
     for seed in 1..=seeds {
-        run(seed).await;
+        run(seed, &mut seen).await;
     }
+    let allowed = seen.iter().filter(|(_, allowed)| *allowed).count();
+    assert_eq!(allowed, KINDS, "some kind of step never succeeded");
+    assert!(seen.len() - allowed >= KINDS / 2, "too few kinds of step were ever refused");
 }
