@@ -362,6 +362,8 @@ pub(super) async fn open_missing(caller: &Caller, wanted: &[(ContactId, &Unit)])
         return Ok(());
     }
     let mut write = begin!(caller, Permission::Edit);
+    // The import is audited as a whole: a record of each account would take longer than all the rest.
+    super::app::name_actor(write.db(), "", caller.now()).await?;
     let contacts = column(wanted, |it| it.0);
     write.lock_contacts(&contacts).await?;
     sqlx::query!(

@@ -70,6 +70,8 @@ async fn the_preview_names_each_bad_row_and_the_import_does_what_it_said() {
     assert_eq!((counts(&import(&app, Balances, file).await), app.count("events").await), ([0, 3, 10, 0], 3));
     let changed = preview(&app, Balances, "code,unit,amount,reference\n007,POINTS,101,R1").await;
     assert_eq!(problems(&app, &changed).await, ["2: reference \"R1\" was used for a different opening balance"]);
+    let changed = preview(&app, Balances, "code,unit,amount,reference\n007,POINTS,100,R1").await;
+    assert_eq!(problems(&app, &changed).await, ["2: reference \"R1\" was already imported, with another expiry"]);
     app.assert_verified().await;
 }
 

@@ -26,7 +26,8 @@ async fn the_preview_names_each_bad_row_and_the_import_does_what_it_said() {
         A9,Hal,Hill, Jr,hal@example.com,
         A10,#N/A,Innes,,
         1.23457E+11,Jo,Jones,,
-        ,Kim,King,,";
+        ,Kim,King,,
+        End of report";
     let previewed = preview(&app, Contacts, file).await;
     assert_eq!(
         problems(&app, &previewed).await,
@@ -40,17 +41,18 @@ async fn the_preview_names_each_bad_row_and_the_import_does_what_it_said() {
             "10: the row has more cells than the file has headings; put quotes round a value that holds the separator",
             "11: first_name \"#N/A\" is a spreadsheet's error",
             "12: code \"1.23457E+11\" is in scientific notation, which may have lost digits; write it in full",
+            "14: the row has no separator, so it is not part of the table",
         ]
     );
-    assert_eq!((counts(&previewed), app.count("contacts").await), ([2, 1, 9, 0], 2));
+    assert_eq!((counts(&previewed), app.count("contacts").await), ([2, 1, 10, 0], 2));
 
-    assert_eq!((counts(&run(&app, &previewed).await), app.count("contacts").await), ([2, 1, 9, 2], 4));
+    assert_eq!((counts(&run(&app, &previewed).await), app.count("contacts").await), ([2, 1, 10, 2], 4));
     let zoe = find(&app.caller().await, &Identifier::Phone("+447400123456".into())).await.unwrap();
     assert_eq!((&*zoe.code, &*zoe.name), ("007", "Zoë Adams"));
     assert_eq!(app.count("audit_log WHERE subject = 'import' AND name = 'file.csv'").await, 2);
     assert_eq!(app.count("import_batches").await + app.count("import_keys").await, 0);
 
-    assert_eq!((counts(&import(&app, Contacts, file).await), app.count("contacts").await), ([0, 3, 9, 0], 4));
+    assert_eq!((counts(&import(&app, Contacts, file).await), app.count("contacts").await), ([0, 3, 10, 0], 4));
 }
 
 #[tokio::test]

@@ -31,7 +31,7 @@ async fn an_exported_contact_list_imports_unchanged() {
         007,=1+1,\"O\"\"Neil, Zoë\",,zoe@example.com,07400 123456,-5
         @B,,,'t Hooft & Co,,,\n"
         .replace("        ", "");
-    import(&app, Contacts, file + numbered("", "C#", 2100).trim_start()).await;
+    import(&app, Contacts, file + numbered("", "C#,", 2100).trim_start()).await;
     let exported = export(&app.caller().await, everyone()).await;
     assert_eq!(columns(&exported, &["code", "first_name", "phone"])[..2], ["007 '=1+1 '+447400123456", "'@B  "]);
     assert_eq!(counts(&import(&app, Contacts, &exported).await), [0, 2102, 0, 0]);

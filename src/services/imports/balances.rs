@@ -107,10 +107,15 @@ pub(super) async fn judge(caller: &Caller, entries: &mut [Entry<Balance>]) -> Re
         entry.value.contact = contact.unwrap_or_default();
     }
     let outcomes = postings::rehearse(caller, column(&*entries, |it| command(&it.value, ""))).await?;
+    let expiry = |balance: &Balance| balance.expires.map(|when| when.expiry(caller.org.calendar));
     let verdict = |(entry, outcome): (&mut Entry<Balance>, _)| match outcome {
         Ok(Outcome::Posted(event)) => {
             entry.value.unit = event.unit;
             Verdict::New
+        }
+        // The ledger takes a repeat with another expiry for the same operation.
+        Ok(Outcome::Repeated(first)) if first.entries.iter().find_map(|it| it.expiry) != expiry(&entry.value) => {
+            Verdict::Bad(Refusal::invalid("reference", "was already imported, with another expiry"))
         }
         Ok(_) => Verdict::Known,
         Err(refusal) => bad(refusal),

@@ -48,6 +48,9 @@ impl<'a> Values<'a> {
                 "has more cells than the file has headings; put quotes round a value that holds the separator";
             return Err(Refusal::invalid("the row", problem));
         }
+        if self.import.layout.is_remark(self.row) {
+            return Err(Refusal::invalid("the row", "has no separator, so it is not part of the table"));
+        }
         for field in self.import.options.columns.keys() {
             let (name, value) = (field.name(), self.text(*field).unwrap_or_default());
             text::optional(&name, Some(value), text::LONG)?;

@@ -14,7 +14,7 @@ use sqlx::PgConnection;
 use super::{Caller, Page, Result, Select, Window, begin};
 use crate::domain::{json::Patch, *};
 
-const MOST_WEBHOOKS: i64 = 20;
+pub const MOST_WEBHOOKS: i64 = 20;
 
 words!(DeliveryState in "delivery_state" { Pending, Delivered, Failed });
 

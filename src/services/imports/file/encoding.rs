@@ -42,6 +42,12 @@ fn marked_encoding(start: &[u8]) -> Option<&'static Encoding> {
     })
 }
 
+/// Whether text read as Windows-1252 is really another alphabet, or UTF-8 with a stray byte, in which é reads as Ã©.
+fn is_misread(previous: char, letter: char, run: usize) -> bool {
+    let is_utf8 = matches!(previous, 'Â'..='Å') && !matches!(letter, 'À'..='ÿ') || (previous, letter) == ('â', '€');
+    run == FOREIGN_RUN || run > 0 && (letter.is_control() || is_utf8)
+}
+
 struct Failure {
     line: u32,
     after_accents: bool,
@@ -61,7 +67,7 @@ fn decode(source: &mut BufReader<File>, encoding: &'static Encoding) -> Result<R
         for letter in decoded.drain(..) {
             run = if letter.is_ascii() { 0 } else { run + 1 };
             reached.after_accents |= run > 0;
-            if letter == '\0' || encoding == WINDOWS_1252 && (run == FOREIGN_RUN || run > 0 && letter.is_control()) {
+            if letter == '\0' || encoding == WINDOWS_1252 && is_misread(previous, letter, run) {
                 return Ok(Err(reached));
             }
             match (std::mem::replace(&mut previous, letter), letter) {

@@ -89,6 +89,11 @@ impl Row {
 }
 
 impl Layout {
+    /// Whether the row is a line of plain text, such as a footer, among rows with separators.
+    pub fn is_remark(&self, row: &Row) -> bool {
+        self.width.is_some() && row.cells.len() == 1 && self.headings.len() > 1
+    }
+
     /// Whether the row has more cells than the file has columns, so that its values may have shifted.
     pub fn overflows(&self, row: &Row) -> bool {
         self.width.is_some_and(|width| row.cells.len() > width || row.reach() > self.headings.len())

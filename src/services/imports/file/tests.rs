@@ -110,6 +110,7 @@ fn an_unusable_file_is_refused_with_its_cause() {
         (b"code,email\n,\n".into(), "file has no rows"),
         (b"code,email\nA,a\nB,\"b\nC,c\n".into(), "quote on line 3 that is never closed"),
         (b"code\nZo\xc3\xab\nZo\xeb\n".into(), "Windows-1252 (line 3)"),
+        (b"code\nZo\xeb\nZo\xc3\xab\n".into(), "Windows-1252 (line 3)"),
         (encoding_rs::WINDOWS_1251.encode("code\nИванов").0.into(), "Windows-1252 (line 2)"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR".into(), "is not text"),
         (b"\xD0\xCF\x11\xE0\xA1\xB1".into(), "save it as .xlsx"),
