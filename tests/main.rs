@@ -6,7 +6,7 @@ pub mod common;
 
 mod cli;
 mod demo;
+mod faults;
 mod files;
 mod simulation;
 mod webhooks;
-mod faults;

@@ -38,7 +38,7 @@ export default async function start(): Promise<() => Promise<void>> {
   // Started as root, the server runs PostgreSQL as another user, who must be able to reach the directory.
   chmodSync(parent, 0o711);
   const dataDirectory = kept ?? path.join(parent, "data");
-  const flags = ["serve", "--demo", "--listen", "127.0.0.1:0", "--data-dir", dataDirectory];
+  const flags = ["serve", "--demo", "--listen", "127.0.0.1:0", "--data-dir", dataDirectory, "--allow-private-webhooks"];
   const child = spawn(BINARY, flags, { env: ENVIRONMENT });
   const exited = once(child, "exit");
   let log = "";

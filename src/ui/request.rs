@@ -1,6 +1,9 @@
 //! What a server function knows of the request, besides its input.
 
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{
+    Arc, Mutex, OnceLock, PoisonError,
+    atomic::{AtomicBool, Ordering},
+};
 
 use leptos::context::use_context;
 use tower_sessions::Session;
@@ -33,6 +36,7 @@ pub struct Request {
     pub query: Input,
     returned: Arc<Mutex<Option<Returned>>>,
     export: Arc<OnceLock<List>>,
+    kept_fresh: Arc<AtomicBool>,
 }
 
 /// A form that was posted, and is to be shown again.
@@ -60,6 +64,11 @@ pub fn here(changes: &[(&str, &str)]) -> String {
     Request::current().map(|request| request.url_with(changes)).unwrap_or_default()
 }
 
+/// Makes the browser load this page again in a moment, for one that shows progress.
+pub fn keep_fresh() {
+    Request::current().inspect(|request| request.kept_fresh.store(true, Ordering::Relaxed));
+}
+
 impl Request {
     pub(super) fn new(
         app: App,
@@ -69,12 +78,16 @@ impl Request {
         uri: &axum::http::Uri,
     ) -> Self {
         let query = Input::decode(uri.query().unwrap_or_default().as_bytes());
-        let (returned, export) = Default::default();
-        Self { app, api, session, caller, path: uri.path().to_owned(), query, returned, export }
+        let (returned, export, kept_fresh) = Default::default();
+        Self { app, api, session, caller, path: uri.path().to_owned(), query, returned, export, kept_fresh }
     }
 
     pub fn current() -> Option<Self> {
         use_context()
+    }
+
+    pub(super) fn is_kept_fresh(&self) -> bool {
+        self.kept_fresh.load(Ordering::Relaxed)
     }
 
     /// See [`here`].

@@ -28,6 +28,7 @@ use crate::services::{
 
 /// Carries a message across a redirect. It is not in the session, since saving that could undo a sign-out.
 const FLASH: &str = "purser_flash";
+const REFRESH_SECONDS: u16 = 1;
 
 /// Shows a page, after running the form that was posted to it, if one was.
 pub async fn page(
@@ -89,6 +90,14 @@ pub async fn not_found(Extension(request): Extension<Request>) -> Response {
     reply(&request, StatusCode::OK, None, Err(Failure::not_found()))
 }
 
+/// Shows the page at `path` with its form as `typed`, for a form that was posted elsewhere and refused.
+pub async fn refused(mut request: Request, path: &str, page: &str, typed: Input, failure: Failure) -> Response {
+    let (page, status) = (functions::name(page), failure.status_code());
+    request.path = path.to_owned();
+    request.give_back(page.to_owned(), typed, Some(failure));
+    reply(&request, status, None, functions::call(&request, page, &Input::default()).await)
+}
+
 /// The page that explains a failure, or the way to sign in.
 pub fn failure(request: &Request, failure: Failure) -> Response {
     reply(request, StatusCode::OK, None, Err(failure))
@@ -99,6 +108,9 @@ fn reply(request: &Request, status: StatusCode, flash: Option<String>, answer: A
         Ok(Reply::Page { title, section, html }) => {
             let mut response =
                 (status, shell::document(request, &title, &section, flash.as_deref(), html)).into_response();
+            if request.is_kept_fresh() {
+                response.headers_mut().insert(header::REFRESH, HeaderValue::from(REFRESH_SECONDS));
+            }
             if flash.is_some() {
                 set_flash(&mut response, "", 0);
             }

@@ -10,7 +10,7 @@ use axum::{
 };
 use leptos::server_fn::ServerFn;
 
-use super::{assets, guard, pages::*, request::ApiDocument, respond};
+use super::{assets, guard, pages::*, request::ApiDocument, respond, upload};
 use crate::services::App;
 
 const MOST_FORM_BYTES: usize = 256 * 1024;
@@ -58,6 +58,8 @@ pub const PAGES: &[(&str, &str)] = &[
     ("/reports", reports::LiabilityPage::PATH),
     ("/reports/expiring", reports::ExpiringPage::PATH),
     ("/reports/balance", reports::PastBalancePage::PATH),
+    ("/imports", imports::list::ImportsPage::PATH),
+    ("/imports/{import}", imports::preview::ImportPage::PATH),
     ("/audit", audit::AuditPage::PATH),
     ("/reference", reference::ReferencePage::PATH),
     ("/reference/{route}", reference::RoutePage::PATH),
@@ -69,6 +71,10 @@ pub const PAGES: &[(&str, &str)] = &[
     ("/settings/credentials", settings::identities::CredentialsPage::PATH),
     ("/settings/credentials/new", settings::identities::CredentialPage::PATH),
     ("/settings/credentials/{id}", settings::identities::CredentialPage::PATH),
+    ("/settings/webhooks", settings::webhooks::WebhooksPage::PATH),
+    ("/settings/webhooks/new", settings::webhooks::WebhookFormPage::PATH),
+    ("/settings/webhooks/{id}", settings::webhooks::WebhookPage::PATH),
+    ("/settings/webhooks/{id}/edit", settings::webhooks::WebhookFormPage::PATH),
     ("/settings/programmes", settings::programmes::ProgrammesPage::PATH),
     ("/settings/programmes/new", settings::programmes::ProgrammePage::PATH),
     ("/settings/programmes/{id}", settings::programmes::ProgrammePage::PATH),
@@ -106,6 +112,7 @@ pub fn router(app: App, api: &str) -> Router {
     (PAGES
         .iter()
         .fold(Router::new(), |router, (route, path)| router.route(route, page.clone().layer(Extension(*path)))))
+    .route(upload::ROUTE, post(upload::accept).layer(DefaultBodyLimit::max(upload::MOST_BODY_BYTES)))
     .route("/api/{function}", post(respond::function))
     .fallback(respond::not_found)
     .layer(DefaultBodyLimit::max(MOST_FORM_BYTES))

@@ -35,6 +35,7 @@ pub enum Section {
     Journals,
     Approvals,
     Reports,
+    Imports,
     #[strum(to_string = "Audit log")]
     Audit,
     Settings,
@@ -53,6 +54,7 @@ const NAVIGATION: &[(Section, &str, Icon, Permission)] = &[
     (Section::Journals, "/journals", Icon::Book, Permission::Read),
     (Section::Approvals, "/approvals", Icon::Inbox, Permission::Read),
     (Section::Reports, "/reports", Icon::Chart, Permission::Read),
+    (Section::Imports, "/imports", Icon::Upload, Permission::Read),
     (Section::Audit, "/audit", Icon::Shield, Permission::Audit),
     (Section::Settings, "/settings", Icon::Sliders, Permission::Read),
     (Section::Reference, "/reference", Icon::Code, Permission::Read),

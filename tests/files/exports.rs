@@ -77,8 +77,8 @@ async fn ledgers_and_reports_export_their_figures() {
             &["  0", " 100.5 100.5", "20  80.5", "  80.5"],
         ),
         (List::Imports, &["kind", "added"], &["Contacts 2", "Balances 2"]),
-        (List::Programmes, &["default", "expiry"], &["yes Never"]),
-        (List::SpendConditions, &["name"], &["Anywhere"]),
+        (List::Programmes(None), &["default", "expiry"], &["yes Never"]),
+        (List::SpendConditions(None), &["name"], &["Anywhere"]),
         (List::Identities(IdentityKind::Operator), &["username", "role"], &["admin@example.com Admin"]),
     ] {
         assert_eq!(columns(&export(&caller, list.clone()).await, names), expected, "{list}");

@@ -1,5 +1,6 @@
 //! Webhooks. Deliveries go only to a receiver that the test runs on loopback.
 
+mod api;
 mod deliveries;
 mod messages;
 mod receiver;

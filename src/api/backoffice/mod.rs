@@ -13,6 +13,7 @@ mod operations;
 mod reports;
 mod settings;
 mod wallets;
+mod webhooks;
 
 use axum::{
     Json,
@@ -50,6 +51,7 @@ pub fn routes(table: &mut Routes) {
     approvals::routes(table);
     reports::routes(table);
     settings::routes(table);
+    webhooks::routes(table);
 }
 
 #[derive(Serialize, JsonSchema)]

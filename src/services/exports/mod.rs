@@ -8,7 +8,7 @@ mod writer;
 
 use chrono::NaiveDate;
 use futures::{StreamExt, stream, stream::BoxStream};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 use uuid::Uuid;
 pub use writer::{CsvWriter, Value, unguard};
 
@@ -21,7 +21,7 @@ use crate::domain::*;
 const PAGE_ROWS: i64 = 2000;
 
 /// A list, with its filters.
-#[derive(Clone, Debug, Serialize, Deserialize, strum::Display)]
+#[derive(Clone, Debug, Serialize, strum::Display)]
 #[serde(rename_all = "snake_case")]
 #[strum(serialize_all = "kebab-case")]
 pub enum List {
@@ -42,12 +42,12 @@ pub enum List {
     Imports,
     ImportProblems(ImportId),
     Identities(IdentityKind),
-    Programmes,
+    Programmes(Option<String>),
     Labels(LabelKind),
-    Tills,
-    Merchants,
-    Products,
-    SpendConditions,
+    Tills(Option<String>),
+    Merchants(Option<String>),
+    Products(Option<String>),
+    SpendConditions(Option<String>),
     Periods,
     Webhooks,
     Deliveries(WebhookId, Option<DeliveryState>),
@@ -131,12 +131,12 @@ impl List {
             Self::Imports => records::imports(caller, window).await,
             Self::ImportProblems(id) => records::import_problems(caller, *id, window).await,
             Self::Identities(kind) => settings::identities(caller, *kind).await,
-            Self::Programmes => settings::programmes(caller, window).await,
+            Self::Programmes(search) => settings::programmes(caller, search.as_deref(), window).await,
             Self::Labels(kind) => settings::labels(caller, *kind, window).await,
-            Self::Tills => settings::tills(caller, window).await,
-            Self::Merchants => settings::merchants(caller, window).await,
-            Self::Products => settings::products(caller, window).await,
-            Self::SpendConditions => settings::conditions(caller, window).await,
+            Self::Tills(search) => settings::tills(caller, search.as_deref(), window).await,
+            Self::Merchants(search) => settings::merchants(caller, search.as_deref(), window).await,
+            Self::Products(search) => settings::products(caller, search.as_deref(), window).await,
+            Self::SpendConditions(search) => settings::conditions(caller, search.as_deref(), window).await,
             Self::Periods => settings::periods(caller).await,
             Self::Webhooks => settings::webhooks(caller, window).await,
             Self::Deliveries(id, state) => settings::deliveries(caller, *id, *state, window).await,

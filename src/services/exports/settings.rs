@@ -20,8 +20,8 @@ pub(super) async fn identities(caller: &Caller, kind: IdentityKind) -> Result<Sh
     })
 }
 
-pub(super) async fn programmes(caller: &Caller, window: &Window) -> Result<Sheet> {
-    sheet!(catalogue::list::<Program>(caller, None, window).await?, |it| {
+pub(super) async fn programmes(caller: &Caller, search: Option<&str>, window: &Window) -> Result<Sheet> {
+    sheet!(catalogue::list::<Program>(caller, search, window).await?, |it| {
         "id": it.id.0,
         "name": it.name,
         "default": it.is_default,
@@ -39,8 +39,8 @@ pub(super) async fn labels(caller: &Caller, kind: LabelKind, window: &Window) ->
     sheet!(labels::list(caller, kind, window).await?, |it| { "id": it.id.to_string(), "name": it.name })
 }
 
-pub(super) async fn tills(caller: &Caller, window: &Window) -> Result<Sheet> {
-    sheet!(catalogue::list::<Till>(caller, None, window).await?, |it| {
+pub(super) async fn tills(caller: &Caller, search: Option<&str>, window: &Window) -> Result<Sheet> {
+    sheet!(catalogue::list::<Till>(caller, search, window).await?, |it| {
         "id": it.id.0,
         "code": it.code,
         "name": it.name,
@@ -48,17 +48,17 @@ pub(super) async fn tills(caller: &Caller, window: &Window) -> Result<Sheet> {
     })
 }
 
-pub(super) async fn merchants(caller: &Caller, window: &Window) -> Result<Sheet> {
+pub(super) async fn merchants(caller: &Caller, search: Option<&str>, window: &Window) -> Result<Sheet> {
     let place = |it: &Location| format!("{} {}", it.name.as_deref().unwrap_or_default(), it.postal.one_line());
-    sheet!(catalogue::list::<Merchant>(caller, None, window).await?, |it| {
+    sheet!(catalogue::list::<Merchant>(caller, search, window).await?, |it| {
         "id": it.id.to_string(),
         "name": it.name,
         "locations": joined(it.locations.iter().map(|location| place(location).trim().to_owned())),
     })
 }
 
-pub(super) async fn products(caller: &Caller, window: &Window) -> Result<Sheet> {
-    sheet!(catalogue::list::<Product>(caller, None, window).await?, |it| {
+pub(super) async fn products(caller: &Caller, search: Option<&str>, window: &Window) -> Result<Sheet> {
+    sheet!(catalogue::list::<Product>(caller, search, window).await?, |it| {
         "id": it.id.to_string(),
         "sku": it.sku,
         "name": it.name,
@@ -70,8 +70,8 @@ pub(super) async fn products(caller: &Caller, window: &Window) -> Result<Sheet> 
     })
 }
 
-pub(super) async fn conditions(caller: &Caller, window: &Window) -> Result<Sheet> {
-    let page = catalogue::list::<SpendCondition>(caller, None, window).await?;
+pub(super) async fn conditions(caller: &Caller, search: Option<&str>, window: &Window) -> Result<Sheet> {
+    let page = catalogue::list::<SpendCondition>(caller, search, window).await?;
     let (ids, all) = (Vec::from_iter(page.rows.iter().map(|it| it.id)), Window { after: None, ..window.clone() });
     let details = catalogue::condition_details(&mut *caller.read(Permission::Read).await?, caller, &ids, &all).await?;
     let timing = |it: &Timing| {

@@ -25,6 +25,7 @@ pub struct Form {
     buttons: Vec<Html>,
     preview: Option<Html>,
     focus: bool,
+    upload: Option<&'static str>,
 }
 
 fn hidden(name: &str, value: String) -> Html {
@@ -41,7 +42,16 @@ impl Form {
     /// `path` is the `PATH` of the server function that takes the form.
     pub fn new(path: &'static str) -> Self {
         let (parts, hidden, buttons) = Default::default();
-        Self { action: functions::name(path), title: None, parts, hidden, buttons, preview: None, focus: false }
+        Self {
+            action: functions::name(path),
+            title: None,
+            parts,
+            hidden,
+            buttons,
+            preview: None,
+            focus: false,
+            upload: None,
+        }
     }
 
     pub fn title(self, title: impl Display) -> Self {
@@ -51,6 +61,11 @@ impl Form {
     /// Starts with the cursor in the first field, for a form that is the whole of its page.
     pub fn focused(self) -> Self {
         Self { focus: true, ..self }
+    }
+
+    /// Posts to `route` in place of its page, with its files.
+    pub fn uploading(self, route: &'static str) -> Self {
+        Self { upload: Some(route), ..self }
     }
 
     pub fn field(self, field: impl Into<Option<Field>>) -> Self {
@@ -145,7 +160,8 @@ impl Form {
     fn element(mut self, class: Option<&'static str>, key: Option<String>, content: Vec<Html>) -> Html {
         self.hidden.push(hidden(ACTION, self.action.to_owned()));
         self.hidden.push(hidden(KEY, key.unwrap_or_else(|| Uuid::now_v7().to_string())));
-        view! { <form method="post" class=class novalidate>{self.hidden} {content}</form> }.into_any()
+        let encoding = self.upload.map(|_| "multipart/form-data");
+        view! { <form method="post" action=self.upload enctype=encoding class=class novalidate>{self.hidden} {content}</form> }.into_any()
     }
 
     /// The buttons alone, for an action with nothing to fill in. A refusal is shown at the top of the page.

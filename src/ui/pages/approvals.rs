@@ -78,7 +78,11 @@ pub async fn approvals_page(input: Input) -> Answer {
         (state(view).1.to_owned(), url("/approvals", &[("state", &view.to_string().to_lowercase())]), view == shown)
     });
     let list = Card::default().flush(table.view()).flush(pager(&page, Some(count(page.total, "request", "requests"))));
-    Page::new(Section::Approvals, "Approvals").part(tabs("State", views.into())).part(list.view()).reply()
+    Page::new(Section::Approvals, "Approvals")
+        .action(export(&caller, Button::Normal, List::Approvals(Some(shown))))
+        .part(tabs("State", views.into()))
+        .part(list.view())
+        .reply()
 }
 
 /// "award of 800 points".

@@ -7,6 +7,7 @@ pub mod contacts;
 pub mod dashboard;
 pub mod events;
 pub mod groups;
+pub mod imports;
 pub mod journals;
 pub mod operations;
 pub mod reference;

@@ -63,6 +63,9 @@ pub async fn liability_page(input: Input) -> Answer {
     })?;
     let card = Card::default().flush(filters.view(&input, report.as_ref().err()));
     page(0, "What the organisation owes its customers, and how that moved.")
+        .action(report.as_ref().ok().and_then(|it| {
+            export(&caller, Button::Normal, List::Liability { unit: it.unit.clone(), from: it.from, to: it.to })
+        }))
         .part(report.as_ref().ok().map(|report| headline(&caller, report)))
         .part(card.flush(report.as_ref().ok().map(movements)).view())
         .reply()
@@ -132,7 +135,14 @@ pub async fn expiring_page(input: Input) -> Answer {
             table.or_empty("Nothing expires in that time", "Look more days ahead, or choose another unit.", None);
         card = card.flush(table.view()).flush(pager(&found, Some(count(found.total, "wallet", "wallets"))));
     }
-    page(1, "The contacts who will lose value unless they spend it, soonest first.").part(card.view()).reply()
+    page(1, "The contacts who will lose value unless they spend it, soonest first.")
+        .action(
+            expiring_query(&input)
+                .ok()
+                .and_then(|(unit, days)| export(&caller, Button::Normal, List::Expiring { unit, days })),
+        )
+        .part(card.view())
+        .reply()
 }
 
 async fn past_balance(caller: &Caller, input: &Input) -> Result<Html, Failure> {

@@ -8,11 +8,11 @@ use crate::services::{
     audit::{self, AuditEntry, Filter},
 };
 
-const ACTIONS: [&str; 7] =
-    ["created", "changed", "removed", "terminated", "exported", "signed in", "failed to sign in"];
+const ACTIONS: [&str; 8] =
+    ["created", "changed", "removed", "terminated", "started", "exported", "signed in", "failed to sign in"];
 
 /// Each kind of record, with the path that its id follows, if it has a page.
-const SUBJECTS: [(&str, Option<&str>); 25] = [
+const SUBJECTS: [(&str, Option<&str>); 26] = [
     ("account", Some("/accounts")),
     ("accounting period", None),
     ("address", None),
@@ -27,6 +27,7 @@ const SUBJECTS: [(&str, Option<&str>); 25] = [
     ("family", None),
     ("funding", Some("/accounts")),
     ("group", Some("/groups")),
+    ("import", Some("/imports")),
     ("merchant", Some(Part::MERCHANTS.path)),
     ("operator", None),
     ("payment method", None),
@@ -37,7 +38,7 @@ const SUBJECTS: [(&str, Option<&str>); 25] = [
     ("till", Some(Part::TILLS.path)),
     ("type", None),
     ("wallet", Some("/wallets")),
-    ("webhook", None),
+    ("webhook", Some(Part::WEBHOOKS.path)),
 ];
 
 pub fn filter(caller: &Caller, input: &Input) -> Result<Filter, Refusal> {
@@ -99,8 +100,8 @@ pub async fn audit_page(input: Input) -> Answer {
         Field::date("to", "To"),
     ]);
     let mut card = Card::default().flush(filters.keeping(&["sort", "order"]).view(&input, filter.as_ref().err()));
-    if let Ok(filter) = filter {
-        let page = audit::list(&caller, &filter, &window).await?;
+    if let Ok(filter) = &filter {
+        let page = audit::list(&caller, filter, &window).await?;
         let words = wording::Words { calendar: caller.org.calendar, names: audit::names(&caller, &page.rows).await? };
         let mut table =
             Table::new("Audit log", vec![column("Who and when").sorting(Sort::CreatedDate, &window), column("What")]);
@@ -112,5 +113,9 @@ pub async fn audit_page(input: Input) -> Answer {
         card = card.flush(block("log", vec![table.view()])).flush(pager(&page, None));
     }
     let lead = "Changes to records and settings, sign-ins and exports. Postings are in the journals.";
-    Page::new(Section::Audit, "Audit log").lead(lead).part(card.view()).reply()
+    Page::new(Section::Audit, "Audit log")
+        .action(filter.ok().and_then(|filter| export(&caller, Button::Normal, List::AuditLog(filter))))
+        .lead(lead)
+        .part(card.view())
+        .reply()
 }

@@ -79,7 +79,13 @@ pub async fn conditions_page(input: Input) -> Answer {
     };
     let columns = vec![column("Where"), column("On what").minor(), column("When").minor()];
     let list = records::list(&caller, &input, PART, columns, row).await?;
-    PART.listing(&caller, "Money credited under a condition can be spent only where it matches.", list).reply()
+    PART.listing(
+        &caller,
+        "Money credited under a condition can be spent only where it matches.",
+        list,
+        List::SpendConditions(input.string("search")),
+    )
+    .reply()
 }
 
 #[server(input = Json)]

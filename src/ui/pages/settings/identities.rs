@@ -40,7 +40,8 @@ async fn list(kind: IdentityKind, lead: &str) -> Answer {
             status(&identity),
         ]);
     }
-    part.listing(&caller, lead, Card::default().flush(records::none_yet(table, part).view())).reply()
+    part.listing(&caller, lead, Card::default().flush(records::none_yet(table, part).view()), List::Identities(kind))
+        .reply()
 }
 
 #[server(input = Json)]
@@ -111,19 +112,10 @@ pub async fn credential_page(input: Input) -> Answer {
     editor(&input, IdentityKind::Credential, AddCredential::PATH).await
 }
 
-/// The reply to the form itself holds the secret, since a redirect would need somewhere to keep it.
 fn reveal(caller: &Caller, kind: IdentityKind, issued: Issued) -> Answer {
-    let (part, thing) = (part(kind), if kind == IdentityKind::Operator { "password" } else { "secret" });
-    let Some(secret) = issued.secret else {
-        return done(part.to(issued.id), format!("That was already done. The {thing} is shown only once."));
-    };
-    let warning = notice(Tone::Warn, format!("Copy the {thing} now. It is not stored, and cannot be shown again."));
-    let facts = Facts::default()
-        .with("Username", span("secret", issued.username))
-        .with(text::capitalise(thing), span("secret", secret));
-    let foot = block("form-foot", vec![Button::Primary.link("Done", part.path)]);
-    let card = Card::default().body(vec![warning, facts.view()]).flush(foot);
-    part.page_under(caller, format!("New {thing}")).part(block("form", vec![card.view()])).reply()
+    let thing = if kind == IdentityKind::Operator { "password" } else { "secret" };
+    let facts = Facts::default().with("Username", span("secret", issued.username));
+    part(kind).reveal(caller, issued.id, thing, issued.secret, facts)
 }
 
 #[server(input = Json)]

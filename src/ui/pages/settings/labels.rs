@@ -30,7 +30,7 @@ pub async fn currencies_page(input: Input) -> Answer {
     };
     let list = list(&caller, &input, (part, LabelKind::AlternateCurrency), vec![column("One is worth").right()], row);
     let lead = "Units beside points, such as stars or miles. Programmes earn them, and groups do not pool them.";
-    part.listing(&caller, lead, list.await?).reply()
+    part.listing(&caller, lead, list.await?, List::Labels(LabelKind::AlternateCurrency)).reply()
 }
 
 #[server(input = Json)]
@@ -50,7 +50,8 @@ pub async fn classifications_page(input: Input) -> Answer {
     let (caller, part) = (caller()?, Part::CLASSIFICATIONS);
     let row = |label: &Label| vec![link(&label.name, part.to(label.id))];
     let list = list(&caller, &input, (part, LabelKind::Classification), Vec::new(), row).await?;
-    part.listing(&caller, "Kinds of account, such as retail or staff.", list).reply()
+    part.listing(&caller, "Kinds of account, such as retail or staff.", list, List::Labels(LabelKind::Classification))
+        .reply()
 }
 
 #[server(input = Json)]

@@ -32,7 +32,13 @@ pub async fn merchants_page(input: Input) -> Answer {
         html![link(&merchant.name, PART.to(merchant.id)), records::some_of(names.collect(), "None")]
     };
     let list = records::list(&caller, &input, PART, vec![column("Locations")], row).await?;
-    PART.listing(&caller, "The businesses where value is earned or spent.", list).reply()
+    PART.listing(
+        &caller,
+        "The businesses where value is earned or spent.",
+        list,
+        List::Merchants(input.string("search")),
+    )
+    .reply()
 }
 
 #[server(input = Json)]

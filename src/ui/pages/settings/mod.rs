@@ -11,6 +11,7 @@ pub mod products;
 pub mod programmes;
 mod records;
 pub mod tills;
+pub mod webhooks;
 
 use std::fmt::Display;
 
@@ -44,6 +45,7 @@ impl Part {
     pub const CLASSIFICATIONS: Self = part("Classifications", "classification", "/settings/classifications");
     pub const PERIODS: Self = part("Accounting periods", "accounting period", "/settings/periods");
     pub const CREDENTIALS: Self = part("Credentials", "credential", "/settings/credentials").for_admins();
+    pub const WEBHOOKS: Self = part("Webhooks", "webhook", "/settings/webhooks").for_admins();
 
     const fn for_admins(self) -> Self {
         Self { permission: Permission::Administer, ..self }
@@ -76,9 +78,13 @@ impl Part {
     }
 
     /// Its first page, listing its records, with a way for an admin to add one.
-    pub fn listing(self, caller: &Caller, lead: &str, list: Card) -> Page {
+    pub fn listing(self, caller: &Caller, lead: &str, list: Card, exported: List) -> Page {
         let new = || Button::Primary.link(format!("New {}", self.one), self.to("new"));
-        self.page(caller).lead(lead).action(caller.may(Permission::Administer).then(new)).part(list.view())
+        self.page(caller)
+            .lead(lead)
+            .action(export(caller, Button::Normal, exported))
+            .action(caller.may(Permission::Administer).then(new))
+            .part(list.view())
     }
 
     /// The page that adds a record, or edits the one called `existing`. `form` gains its first button and its last.
@@ -86,6 +92,26 @@ impl Part {
         let (title, verb) = existing.map_or((format!("New {}", self.one), "Add"), |name| (name.to_owned(), "Save"));
         let form = form.focused().submit_first(Button::Primary, format!("{verb} {}", self.one)).cancel(self.path);
         self.page_under(caller, title).part(for_admins(caller, form))
+    }
+
+    /// Shows a new secret, after `facts`. The reply to the form itself holds it, since a redirect would need somewhere
+    /// to keep it. A form that was sent twice has none.
+    pub fn reveal(
+        self,
+        caller: &Caller,
+        id: impl Display,
+        thing: &str,
+        secret: Option<String>,
+        facts: Facts,
+    ) -> Answer {
+        let Some(secret) = secret else {
+            return done(self.to(id), format!("That was already done. The {thing} is shown only once."));
+        };
+        let warning = notice(Tone::Warn, format!("Copy the {thing} now. It cannot be shown again."));
+        let facts = facts.with(text::capitalise(thing), span("secret", secret));
+        let foot = block("form-foot", vec![Button::Primary.link("Done", self.path)]);
+        let card = Card::default().body(vec![warning, facts.view()]).flush(foot);
+        self.page_under(caller, format!("New {thing}")).part(block("form", vec![card.view()])).reply()
     }
 
     /// Ends a form that added a record or changed one.
@@ -98,7 +124,7 @@ const NAVIGATION: &[(&str, &[Part])] = &[
     ("General", &[Part::ORGANISATION, Part::OPERATORS, Part::PASSWORD]),
     ("Loyalty", &[Part::PROGRAMMES, Part::CURRENCIES, Part::TILLS]),
     ("Money", &[Part::MERCHANTS, Part::PRODUCTS, Part::CONDITIONS, Part::CLASSIFICATIONS, Part::PERIODS]),
-    ("Partners", &[Part::CREDENTIALS]),
+    ("Partners", &[Part::CREDENTIALS, Part::WEBHOOKS]),
 ];
 
 /// The caller of a function that only an admin may use.

@@ -35,7 +35,11 @@ pub async fn periods_page() -> Answer {
         ]);
     }
     let lead = "Closing a month that has ended fixes each account’s opening balance.";
-    PART.page(&caller).lead(lead).part(Card::default().flush(table.view()).view()).reply()
+    PART.page(&caller)
+        .lead(lead)
+        .action(export(&caller, Button::Normal, List::Periods))
+        .part(Card::default().flush(table.view()).view())
+        .reply()
 }
 
 fn asked(input: &Input) -> Result<(Caller, NaiveDate), Failure> {

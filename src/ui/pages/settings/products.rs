@@ -24,7 +24,13 @@ pub async fn products_page(input: Input) -> Answer {
     };
     let columns = [column("SKU")].into_iter().chain(LABELS.map(|label| column(text::capitalise(label)).minor()));
     let list = records::list(&caller, &input, PART, columns.collect(), row).await?;
-    PART.listing(&caller, "What the lines of purchases and invoices can name.", list).reply()
+    PART.listing(
+        &caller,
+        "What the lines of purchases and invoices can name.",
+        list,
+        List::Products(input.string("search")),
+    )
+    .reply()
 }
 
 #[server(input = Json)]

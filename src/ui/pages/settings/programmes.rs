@@ -52,7 +52,13 @@ pub async fn programmes_page(input: Input) -> Answer {
     };
     let columns = vec![column("Each 1 spent earns"), column("Tiers").minor(), column("Expiry").minor()];
     let list = records::list(&caller, &input, PART, columns, row).await?;
-    PART.listing(&caller, "What a purchase earns, and for how long it can be spent.", list).reply()
+    PART.listing(
+        &caller,
+        "What a purchase earns, and for how long it can be spent.",
+        list,
+        List::Programmes(input.string("search")),
+    )
+    .reply()
 }
 
 /// The form's fields, under their headings.

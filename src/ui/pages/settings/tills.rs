@@ -20,7 +20,13 @@ pub async fn tills_page(input: Input) -> Answer {
     };
     let columns = vec![column("Code"), column("Till id").minor(), column("Earns in")];
     let list = records::list(&caller, &input, PART, columns, row).await?;
-    PART.listing(&caller, "Where awards, purchases and redemptions take place.", list).reply()
+    PART.listing(
+        &caller,
+        "Where awards, purchases and redemptions take place.",
+        list,
+        List::Tills(input.string("search")),
+    )
+    .reply()
 }
 
 #[server(input = Json)]
