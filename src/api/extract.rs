@@ -21,6 +21,7 @@ use crate::{
     domain::{
         Refusal, Thing,
         json::{self, Patch},
+        text,
     },
     services::Caller,
 };
@@ -117,6 +118,9 @@ impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
         let given =
             Vec::from_iter(pairs.filter(|pair| pair.split_once('=').is_some_and(|(_, value)| !value.is_empty())))
                 .join("&");
+        if let Some((name, _)) = form_urlencoded::parse(given.as_bytes()).find(|(_, value)| value.contains('\0')) {
+            return Err(Refusal::invalid(&name, text::HOLDS_NUL).into());
+        }
         let reader = serde_urlencoded::Deserializer::new(form_urlencoded::parse(given.as_bytes()));
         serde_path_to_error::deserialize(reader).map(Self).map_err(|error| {
             let message = error.inner().to_string();

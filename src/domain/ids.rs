@@ -104,8 +104,8 @@ impl<'de> Deserialize<'de> for Scalar {
             fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
                 f.write_str("a string or a whole number")
             }
-            fn visit_str<E>(self, value: &str) -> Result<Scalar, E> {
-                Ok(Scalar(value.to_owned()))
+            fn visit_str<E: de::Error>(self, value: &str) -> Result<Scalar, E> {
+                if value.contains('\0') { Err(E::custom(super::text::HOLDS_NUL)) } else { Ok(Scalar(value.to_owned())) }
             }
             fn visit_i64<E>(self, value: i64) -> Result<Scalar, E> {
                 Ok(Scalar(value.to_string()))

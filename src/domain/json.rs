@@ -30,8 +30,15 @@ pub fn parse<T: DeserializeOwned>(text: &[u8]) -> Result<T, Refusal> {
 /// Turns serde's message about the value at `path` into a refusal.
 pub fn explain(path: &str, message: &str) -> Refusal {
     let field = if path == "." { "body" } else { path };
-    if let Some(name) = message.strip_prefix("missing field `").and_then(|rest| rest.strip_suffix('`')) {
-        return Refusal::required(&if path == "." { name.to_owned() } else { format!("{path}.{name}") });
+    let child = |problem: &str| {
+        let name = message.strip_prefix(problem)?.strip_suffix('`')?;
+        Some(if path == "." { name.to_owned() } else { format!("{path}.{name}") })
+    };
+    if let Some(field) = child("missing field `") {
+        return Refusal::required(&field);
+    }
+    if let Some(field) = child("duplicate field `") {
+        return Refusal::invalid(&field, "must be given once");
     }
     if message.starts_with("invalid type: null") && path != "." {
         return Refusal::required(field);

@@ -12,6 +12,8 @@ pub const SHORT: usize = 200;
 pub const LONG: usize = 1000;
 /// The most items in any list of a request.
 pub const MOST_ITEMS: usize = 1000;
+/// The problem with text that PostgreSQL can neither store nor search for.
+pub const HOLDS_NUL: &str = "must not contain the NUL character";
 
 /// Trims `value`, and drops it if nothing is left.
 pub fn optional(field: &str, value: Option<&str>, most: usize) -> Result<Option<String>, Refusal> {

@@ -48,7 +48,7 @@ pub(super) struct History {
 pub(super) enum Answer {
     Event(EventId),
     Approval(ApprovalId),
-    /// The key was used for a write that is not a posting.
+    /// The key is taken, by a write that is not a posting or by a request that its reference answered.
     Other,
 }
 
@@ -100,12 +100,8 @@ impl Books {
         self.changes.events.iter().map(|id| &self.history.events[id])
     }
 
-    pub fn first_answer(&self, answer: Answer) -> Result<Outcome, Refusal> {
-        match answer {
-            Answer::Event(id) => self.history.events.get(&id).cloned().map(Outcome::Repeated).ok_or(Refusal::Moved),
-            Answer::Approval(id) => Ok(Outcome::Waiting(id)),
-            Answer::Other => Err(Refusal::IdempotencyKeyReused),
-        }
+    pub fn repeat(&self, first: EventId) -> Result<Outcome, Refusal> {
+        self.history.events.get(&first).cloned().map(Outcome::Repeated).ok_or(Refusal::Moved)
     }
 
     /// For a rehearsal: gives the contact a live account in `unit`, if that is a currency and it has none.

@@ -1,6 +1,6 @@
 //! How a request can fail.
 
-use crate::domain::{Refusal, Thing};
+use crate::domain::{Refusal, Thing, text};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -78,7 +78,7 @@ impl From<sqlx::Error> for Error {
             return Refusal::Duplicate { field: field.into(), what }.into();
         }
         match database.code().as_deref().unwrap_or_default() {
-            "22021" | "22P05" => Refusal::invalid("text", "must not contain the NUL character").into(),
+            "22021" | "22P05" => Refusal::invalid("text", text::HOLDS_NUL).into(),
             // Connections, rollbacks, resources, shutdowns and time-outs.
             code if ["08", "40", "53", "57", "55P03", "25P03"].iter().any(|class| code.starts_with(class)) => {
                 Self::Unavailable(cause)

@@ -29,6 +29,20 @@ pub struct Group {
 
 const COLUMNS: &str = "t.*, (SELECT count(*) FROM contacts WHERE org_id = $1 AND group_id = t.id) AS member_count";
 
+/// What a request calls a group. A write resolves it after its idempotency key, since the first
+/// try may have changed or freed the external id.
+#[derive(Clone, Debug)]
+pub enum GroupKey {
+    Id(GroupId),
+    ExternalId(String),
+}
+
+impl From<GroupId> for GroupKey {
+    fn from(id: GroupId) -> Self {
+        Self::Id(id)
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct GroupFields {
     pub external_id: Option<String>,
@@ -98,8 +112,19 @@ async fn load(db: &mut PgConnection, caller: &Caller, id: GroupId) -> Result<Gro
         .ok_or_else(missing)?)
 }
 
+/// The group with this key, unless it is deleted.
+async fn resolve(db: &mut PgConnection, caller: &Caller, key: GroupKey) -> Result<Group> {
+    let select = Select::new("groups t", caller.org.id).and("active");
+    let (select, field) = match key {
+        GroupKey::Id(id) => (select.given("id = {}", Some(id)), "group_id"),
+        GroupKey::ExternalId(id) => (select.given("external_id = {}", Some(id.trim())), "external_id"),
+    };
+    Ok(select.first(db, COLUMNS).await?.ok_or(Refusal::not_found(field, Thing::Group))?)
+}
+
 /// Takes the lock that a pooled redemption takes, and then reads the group.
-async fn lock(write: &mut Write<'_>, caller: &Caller, id: GroupId) -> Result<Group> {
+async fn lock(write: &mut Write<'_>, caller: &Caller, key: impl Into<GroupKey>) -> Result<Group> {
+    let id = resolve(write.db(), caller, key.into()).await?.id;
     let held = sqlx::query!(
         "SELECT id FROM groups WHERE org_id = $1 AND id = $2 AND active FOR NO KEY UPDATE",
         caller.org_id(),
@@ -113,9 +138,9 @@ pub async fn get(caller: &Caller, id: GroupId) -> Result<Group> {
     load(&mut *caller.read(Permission::LookUp).await?, caller, id).await
 }
 
-pub async fn find(caller: &Caller, external_id: &str) -> Result<Group> {
-    let select = Select::new("groups t", caller.org.id).given("active AND external_id = {}", Some(external_id.trim()));
-    Ok(select.first(&mut *caller.read(Permission::LookUp).await?, COLUMNS).await?.ok_or_else(missing)?)
+/// Unlike [`get`], it finds no deleted group.
+pub async fn find(caller: &Caller, key: GroupKey) -> Result<Group> {
+    resolve(&mut *caller.read(Permission::LookUp).await?, caller, key).await
 }
 
 /// Active groups, with `search` in their name or as their external id.
@@ -144,9 +169,9 @@ pub async fn create(caller: &Caller, fields: &GroupFields) -> Result<GroupId> {
 }
 
 /// Changes the [`GroupFields`] that the patch names.
-pub async fn update(caller: &Caller, id: GroupId, patch: &Patch) -> Result<GroupId> {
+pub async fn update(caller: &Caller, key: impl Into<GroupKey>, patch: &Patch) -> Result<GroupId> {
     let mut write = begin!(caller, Permission::Edit);
-    let group = lock(&mut write, caller, id).await?;
+    let group @ Group { id, .. } = lock(&mut write, caller, key).await?;
     let current =
         GroupFields { external_id: group.external_id, name: Some(group.name), max_size: Some(group.max_size) };
     let (external_id, name, size) = patch.apply(&current)?.tidy()?;
@@ -171,9 +196,9 @@ pub async fn update(caller: &Caller, id: GroupId, patch: &Patch) -> Result<Group
 }
 
 /// The members leave with their own points, and the history stays.
-pub async fn delete(caller: &Caller, id: GroupId) -> Result<GroupId> {
+pub async fn delete(caller: &Caller, key: impl Into<GroupKey>) -> Result<GroupId> {
     let mut write = begin!(caller, Permission::Edit);
-    lock(&mut write, caller, id).await?;
+    let id = lock(&mut write, caller, key).await?.id;
     release(&mut write, caller, id, None).await?;
     sqlx::query!("UPDATE groups SET active = false WHERE org_id = $1 AND id = $2", caller.org_id(), id.0)
         .execute(write.db())

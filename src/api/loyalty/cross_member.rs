@@ -9,7 +9,7 @@ use super::{PageDetails, Warnings, batch_date, customers::Dates, local_time, thr
 use crate::{
     api::{
         extract::{Auth, Keys, Query, page_number, page_size},
-        fault::{Dialect, Reply},
+        fault::{Dialect, Fault, Reply},
         routes::{Routes, routes},
     },
     domain::*,
@@ -140,6 +140,16 @@ fn second_of(field: &str, given: Option<&str>, choices: [&str; 2]) -> Result<boo
     index.map(|index| index == 1).ok_or_else(|| Refusal::invalid(field, format!("must be {}", choices.join(" or "))))
 }
 
+/// An empty page would hide that a date lies beyond the other's default, so that is refused.
+fn span(start: Option<When>, end: Option<When>, now: Timestamp, calendar: Calendar) -> Result<Span, Fault> {
+    let start = start.unwrap_or(When::Moment(now - DEFAULT_SPAN));
+    if end.unwrap_or(When::Moment(now)).after(calendar) <= start.start(calendar) {
+        let problem = "must not be before startDate; they default to now and to 30 days ago";
+        return Err(Fault::Coded(1002, Refusal::invalid("endDate", problem)));
+    }
+    Ok(Span::of(Some(start), end, calendar))
+}
+
 async fn ledger(
     Auth(caller): Auth,
     keys: Keys,
@@ -148,7 +158,7 @@ async fn ledger(
 ) -> Reply<CrossMemberLedger> {
     let calendar = caller.org.calendar;
     let (start, end) = dates.read(calendar)?;
-    let span = Span::of(start.or(Some(When::Moment(caller.now() - DEFAULT_SPAN))), end, calendar);
+    let span = span(start, end, caller.now(), calendar)?;
     let (number, size) = (page_number("pageNumber", asked.page_number)?, page_size("pageSize", asked.page_size, 20)?);
     let whole_group = second_of("scope", asked.scope.as_deref(), ["user", "group"])?;
     let ascending = second_of("sort", asked.sort.as_deref(), ["createdDate:desc", "createdDate:asc"])?;

@@ -13,8 +13,8 @@ use crate::{
     },
     domain::{json::Patch, *},
     services::{
-        Caller, Result,
-        groups::{self, Group, GroupFields, Joiner},
+        Result,
+        groups::{self, Group, GroupFields, GroupKey, Joiner},
     },
 };
 
@@ -46,14 +46,9 @@ struct Which {
 }
 
 impl Which {
-    async fn find(&self, caller: &Caller) -> Result<Group> {
-        match (self.id, &self.external_id) {
-            (Some(id), _) => groups::get(caller, id).await,
-            (None, Some(id)) => {
-                groups::find(caller, id).await.map_err(|error| error.renamed(&[("group_id", "externalId")]))
-            }
-            (None, None) => Err(Refusal::required("id or externalId").into()),
-        }
+    fn key(self) -> Result<GroupKey, Refusal> {
+        let key = self.id.map(GroupKey::Id).or(self.external_id.map(GroupKey::ExternalId));
+        key.ok_or_else(|| Refusal::required("id or externalId"))
     }
 }
 
@@ -94,10 +89,7 @@ async fn create(Auth(caller): Auth, Body(asked): Body<GroupRequest>) -> Reply<En
 }
 
 async fn read(Auth(caller): Auth, Query(which): Query<Which>) -> Reply<UserGroup> {
-    let Group { id, external_id, name, max_size, active, member_count } = which.find(&caller).await?;
-    if !active {
-        return Err(Refusal::not_found("id", Thing::Group).into());
-    }
+    let Group { id, external_id, name, max_size, member_count, .. } = groups::find(&caller, which.key()?).await?;
     Ok(Json(UserGroup {
         id,
         external_id,
@@ -110,12 +102,11 @@ async fn read(Auth(caller): Auth, Query(which): Query<Which>) -> Reply<UserGroup
 }
 
 async fn update(Auth(caller): Auth, Query(which): Query<Which>, Body(asked): Body<GroupRequest>) -> Reply<Entity> {
-    let id = which.find(&caller).await?.id;
-    entity(groups::update(&caller, id, &Patch::of(&asked.fields()).without_nulls()).await?.0)
+    entity(groups::update(&caller, which.key()?, &Patch::of(&asked.fields()).without_nulls()).await?.0)
 }
 
 async fn remove(Auth(caller): Auth, Query(which): Query<Which>) -> Reply<Entity> {
-    entity(groups::delete(&caller, which.find(&caller).await?.id).await?.0)
+    entity(groups::delete(&caller, which.key()?).await?.0)
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -153,7 +144,7 @@ async fn join(Auth(caller): Auth, Query(which): Query<Which>, Items(asked): Item
         permissions: it.permissions.unwrap_or_default(),
     };
     let joiners = Vec::from_iter(asked.into_iter().map(joiner));
-    let results = groups::join(&caller, which.find(&caller).await?.id, &joiners).await?;
+    let results = groups::join(&caller, groups::find(&caller, which.key()?).await?.id, &joiners).await?;
     let result = |(joiner, result): (&Joiner, Result<(), Refusal>)| {
         let errors = Vec::from_iter(result.err().map(|refusal| Notice::of(&refusal.into(), GROUPS)));
         JoinResult { entity_id: joiner.contact, result: errors.is_empty(), errors, warnings: Vec::new() }

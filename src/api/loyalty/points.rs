@@ -255,11 +255,15 @@ async fn adjust(
         (Some(amount), None) => ("pointsToBeAdjusted", amount),
         (None, Some(amount)) => ("valueToBeAdjusted", amount),
     };
-    let reason = [asked.reason_of_return, asked.reason].into_iter().flatten().find(|reason| !reason.trim().is_empty());
+    let (reason_field, reason) = match asked.reason_of_return.filter(|reason| !reason.trim().is_empty()) {
+        Some(reason) => ("reasonOfReturn", Some(reason)),
+        None => ("reason", asked.reason),
+    };
     let (purse, validity) = (Purse::Of(contact, unit), Validity::default());
     let note = Note { reason, till: asked.till_id, programme: asked.program_id, ..Note::default() };
     let command = Operation::Adjust { purse, direction, amount, validity, allow_below_zero: false }.noted(note);
-    let event = post(caller, command).await.map_err(|fault| fault.renamed(&[("amount", field)]))?;
+    let event =
+        post(caller, command).await.map_err(|fault| fault.renamed(&[("amount", field), ("reason", reason_field)]))?;
     let available = event.details.balance.map(three_places);
     let (points_available, value_available) = if points { (available, None) } else { (None, available) };
     Ok(Json(Adjusted {

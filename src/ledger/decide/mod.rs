@@ -14,18 +14,23 @@ use super::{
 use crate::domain::*;
 
 pub(super) fn post(books: &mut Books, request: &Request) -> Result<Outcome, Refusal> {
-    let key = request.retry.as_ref().map(|retry| ((request.actor.id, retry.key.clone()), &retry.fingerprint));
-    if let Some((key, fingerprint)) = &key
-        && let Some((first, answer)) = books.history.keys.get(key)
+    let mut key = request.retry.as_ref().map(|retry| ((request.actor.id, retry.key.clone()), &retry.fingerprint));
+    if let Some((used, fingerprint)) = &key
+        && let Some((first, answer)) = books.history.keys.get(used)
     {
-        return if first == *fingerprint { books.first_answer(*answer) } else { Err(Refusal::IdempotencyKeyReused) };
+        match answer {
+            _ if first != *fingerprint => return Err(Refusal::IdempotencyKeyReused),
+            Answer::Event(id) => return books.repeat(*id),
+            Answer::Approval(id) => return Ok(Outcome::Waiting(*id)),
+            Answer::Other => key = None,
+        }
     }
     let (answer, outcome) = match decide(books, request) {
         Err(Stop::Refused(refusal)) => return Err(refusal),
-        // Only the first request's key may outlive a reversal, so a repeat's is not kept.
+        // Only the first request's key may outlive a reversal, so a repeat's key keeps no answer.
         Err(Stop::Repeat(first)) => {
             approve(books, request, first);
-            return books.first_answer(Answer::Event(first));
+            (Answer::Other, books.repeat(first)?)
         }
         Ok(effect) if needs_approval(books, &effect.event) => {
             let (id, by, command) = (ApprovalId::generate(), request.actor.id, request.command.clone());

@@ -40,7 +40,7 @@ pub async fn group_form_page(input: Input) -> Answer {
 
 #[server(input = Json)]
 pub async fn save_group(input: Input) -> Answer {
-    let (caller, id) = (caller()?, input.maybe_id("group")?);
+    let (caller, id) = (caller()?, input.maybe_id::<GroupId>("group")?);
     if let Some(id) = id.filter(|_| input.flag("delete")) {
         groups::delete(&caller, id).await?;
         return done("/groups", "Group deleted. Its ledger is kept.");
