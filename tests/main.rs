@@ -8,5 +8,6 @@ mod cli;
 mod demo;
 mod faults;
 mod files;
+mod loyalty;
 mod simulation;
 mod webhooks;

@@ -1,0 +1,21 @@
+//! The loyalty API, and the rules, roles and records behind it.
+
+mod adjustments;
+mod approvals;
+mod audit;
+mod authentication;
+mod bad_input;
+mod cross_member;
+mod customers;
+mod das;
+mod expiry;
+mod groups;
+mod guide;
+mod isolation;
+mod programmes;
+mod redemptions;
+mod retries;
+mod reversals;
+mod support;
+mod v1;
+mod verify;
