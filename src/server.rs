@@ -6,7 +6,7 @@ use std::{io, time::Duration};
 
 use axum::{Router, extract::State, http::StatusCode, middleware, routing::get, serve::ListenerExt};
 use futures::FutureExt;
-use tokio::net::TcpListener;
+use tokio::net::{TcpListener, TcpSocket};
 use tower_http::{catch_panic::CatchPanicLayer, compression::CompressionLayer};
 
 use crate::{
@@ -17,6 +17,8 @@ use crate::{
 
 /// How long requests in progress have to finish once the server is told to stop.
 const GRACE: Duration = Duration::from_secs(30);
+/// Connections that may wait to be accepted. The usual 128 resets some when all the tills call at once.
+const BACKLOG: u32 = 4096;
 
 fn router(app: App) -> Router {
     Router::new()
@@ -35,6 +37,20 @@ async fn health(State(app): State<App>) -> (StatusCode, &'static str) {
         Ok(()) => (StatusCode::OK, "ok\n"),
         Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
     }
+}
+
+/// Listens on the first address that `host:port` resolves to and that can be bound.
+pub async fn listen(address: &str) -> io::Result<TcpListener> {
+    let mut bound = Err(io::ErrorKind::AddrNotAvailable.into());
+    for address in tokio::net::lookup_host(address).await? {
+        bound = bound.or_else(|_| {
+            let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+            socket.set_reuseaddr(true)?;
+            socket.bind(address)?;
+            socket.listen(BACKLOG)
+        });
+    }
+    bound
 }
 
 /// Serves until `stop`. Then it closes the port, and returns when the requests in progress are answered.

@@ -1,7 +1,6 @@
 //! `serve`.
 
 use anyhow::{Context, Result};
-use tokio::net::TcpListener;
 
 use super::{Stop, database, unless_stopped};
 use crate::{
@@ -26,7 +25,7 @@ pub struct Options {
 
 pub async fn run(options: Options, database: &database::Options, stop: Stop) -> Result<()> {
     // First, so that a port in use is reported before any slow work.
-    let listener = TcpListener::bind(&options.listen).await;
+    let listener = server::listen(&options.listen).await;
     let listener = listener.with_context(|| format!("cannot listen on {}", options.listen))?;
     let database = database.open_or_create()?;
     let app = unless_stopped(&stop, database.app()).await?;

@@ -12,11 +12,13 @@ use quick_cache::sync::Cache;
 use serde::{Deserialize, Serialize};
 use tokio::sync::{OnceCell, Semaphore};
 
-use super::{App, Caller, Result, audit, organisations, passwords};
+use super::{App, Caller, Error, Result, audit, organisations, passwords};
 use crate::domain::*;
 
 /// How long another server may go on accepting what was just revoked.
 const TRUST: Duration = Duration::from_secs(2);
+/// How long a request waits for another that is reading the same identity.
+const READER_PATIENCE: Duration = Duration::from_secs(5);
 const CACHED: usize = 10_000;
 const HASHING_AT_ONCE: usize = 2;
 const MOST_ATTEMPTS: i32 = 10;
@@ -67,14 +69,22 @@ impl Gate {
 }
 
 async fn recognise(app: &App, proof: Proof) -> Result<Option<Arc<Known>>> {
-    if let Some(known) = app.gate.known.get(&proof).filter(|known| known.read_at.elapsed() < TRUST) {
+    let is_fresh = |known: &Arc<Known>| known.read_at.elapsed() < TRUST;
+    if let Some(known) = app.gate.known.get(&proof).filter(is_fresh) {
         return Ok(Some(known));
     }
+    // One request reads for all that carry this proof, or a burst would take every connection from the ledger.
+    app.gate.known.remove_if(&proof, |known| !is_fresh(known));
+    let turn = tokio::time::timeout(READER_PATIENCE, app.gate.known.get_value_or_guard_async(&proof)).await;
+    let vacancy = match turn.map_err(|_| Error::Unavailable("the credential was not read in time".into()))? {
+        Ok(known) => return Ok(Some(known)),
+        Err(vacancy) => vacancy,
+    };
     let (ticket, hash) = match &proof {
         Proof::Ticket(ticket) => (Some(*ticket), None),
         Proof::SecretHash(hash) => (None, Some(hash.as_str())),
     };
-    let (read_at, mut db) = (Instant::now(), crate::ledger::load::snapshot(&app.pool).await?);
+    let (mut db, read_at) = (crate::ledger::load::snapshot(&app.pool).await?, Instant::now());
     let row = sqlx::query!(
         "SELECT org_id, id, generation, username, name, role, refusals_as_200 FROM identities
          WHERE NOT disabled AND ((org_id = $1 AND id = $2 AND generation = $3) OR (kind = 'CREDENTIAL' AND secret_hash = $4))",
@@ -92,7 +102,8 @@ async fn recognise(app: &App, proof: Proof) -> Result<Option<Arc<Known>>> {
         refusals_as_200: row.refusals_as_200,
         read_at,
     });
-    app.gate.known.insert(proof, known.clone());
+    // This fails if the gate forgot everything meanwhile, and then it should not be kept.
+    let _ = vacancy.insert(known.clone());
     Ok(Some(known))
 }
 

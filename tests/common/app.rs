@@ -8,7 +8,6 @@ use purser::services::organisations::{self, Founded, NewOrganisation};
 use purser::services::{self, App, Caller, Clock, auth, identities};
 use purser::{db, server};
 use sqlx::{AssertSqlSafe, PgPool};
-use tokio::net::TcpListener;
 
 use super::{Client, TestDatabase};
 
@@ -45,7 +44,7 @@ impl TestApp {
         let _ = tracing_subscriber::fmt().with_max_level(tracing::Level::WARN).with_test_writer().try_init();
         let database = Arc::new(TestDatabase::new().await);
         let services = App::start(db::connect(&database.url, 20).await.unwrap(), Clock::default());
-        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        let listener = server::listen("127.0.0.1:0").await.unwrap();
         let base = format!("http://{}", listener.local_addr().unwrap());
         tokio::spawn(server::serve(services.clone(), listener, std::future::pending()));
         Self::found(services, database, &base, change).await
