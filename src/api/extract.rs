@@ -42,14 +42,13 @@ fn body(parts: &Parts) -> &[u8] {
     parts.extensions.get::<Bytes>().map(|body| body.trim_ascii()).filter(|body| !body.is_empty()).unwrap_or(b"{}")
 }
 
+/// A field that is null counts as left out, since generated clients send every field.
 pub struct Body<T>(pub T);
 
 impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Body<T> {
     type Rejection = Fault;
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Fault> {
-        // Serde would read a list as an object's fields in order.
-        json::parse::<Patch>(body(parts))?;
-        Ok(Self(json::parse(body(parts))?))
+        Ok(Self(json::parse::<Patch>(body(parts))?.without_nulls().read()?))
     }
 }
 

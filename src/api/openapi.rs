@@ -86,6 +86,9 @@ fn complete(path: &str, method: &str, operation: &mut Value) {
         responses[status.to_string()] = json!({"description": description, "content": failure});
     }
     responses["200"]["description"] = "Success.".into();
+    if let Some(waiting) = responses.get_mut("202") {
+        waiting["description"] = "Past the CSR's daily limit: nothing is posted until a manager approves.".into();
+    }
     if let Some(responses) = responses.as_object_mut().filter(|_| method != "post" || !secured) {
         responses.remove("202");
     }

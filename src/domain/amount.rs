@@ -24,8 +24,8 @@ pub enum AmountError {
     TooLarge,
 }
 
-/// With [`MOST_WHOLE_DIGITS`], as much as a `Decimal` holds exactly.
-const MOST_DECIMALS: i64 = 8;
+/// As many as a `Decimal` holds exactly. A float's stray digits fit, so its unit can say how many it allows.
+const MOST_DIGITS: i64 = 28;
 const MOST_WHOLE_DIGITS: i64 = 20;
 
 impl Amount {
@@ -133,7 +133,7 @@ impl FromStr for Amount {
         if significant.len() as i64 - scale > MOST_WHOLE_DIGITS {
             return Err(AmountError::TooLarge);
         }
-        if scale > MOST_DECIMALS {
+        if scale.max(significant.len() as i64) > MOST_DIGITS {
             return Err(AmountError::TooPrecise);
         }
         let value: i128 = significant.parse().map_err(|_| AmountError::NotANumber)?;

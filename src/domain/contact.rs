@@ -7,7 +7,7 @@ use phonenumber::{Mode, PhoneNumber};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Refusal, stored_as_json, text, words};
+use super::{Refusal, Scalar, json::NOT_TEXT, stored_as_json, text, words};
 
 words!(ContactType in "contact_type" { Person, Company });
 words!(PhoneType { Mobile, Landline, Fax });
@@ -126,7 +126,7 @@ pub fn search_words(text: &str) -> BTreeSet<String> {
     words.map(|word| word.chars().take(text::SHORT).collect()).collect()
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub struct Postal {
     pub address_type: Option<String>,
     pub address_line_1: Option<String>,
@@ -139,9 +139,21 @@ pub struct Postal {
 
 stored_as_json!(Postal);
 
+impl<'de> Deserialize<'de> for Postal {
+    /// A number serves as text, since postal codes often come as one.
+    fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        let (mut given, mut postal) = (serde_json::Map::deserialize(from)?, Self::default());
+        for (field, value) in postal.fields() {
+            let read = Option::<Scalar>::deserialize(given.remove(field).unwrap_or_default());
+            *value = read.map_err(|_| serde::de::Error::custom(format!("{NOT_TEXT} `{field}`")))?.map(|text| text.0);
+        }
+        Ok(postal)
+    }
+}
+
 impl Postal {
-    pub fn tidy(&mut self) -> Result<(), Refusal> {
-        for (field, value) in [
+    fn fields(&mut self) -> [(&'static str, &mut Option<String>); 7] {
+        [
             ("address_type", &mut self.address_type),
             ("address_line_1", &mut self.address_line_1),
             ("address_line_2", &mut self.address_line_2),
@@ -149,7 +161,11 @@ impl Postal {
             ("town_city", &mut self.town_city),
             ("postal_code", &mut self.postal_code),
             ("country_code", &mut self.country_code),
-        ] {
+        ]
+    }
+
+    pub fn tidy(&mut self) -> Result<(), Refusal> {
+        for (field, value) in self.fields() {
             text::tidy(field, value, text::SHORT)?;
         }
         self.country_code.as_deref().map(|code| country("country_code", code)).transpose()?;

@@ -133,8 +133,10 @@ pub fn random_code(length: usize) -> String {
     (0..length).map(|_| char::from(CODE_ALPHABET.as_bytes()[random.random_range(0..CODE_ALPHABET.len())])).collect()
 }
 
+/// Letters only, so that an event's code is never read as another event's id.
 static CODES: LazyLock<Sqids> = LazyLock::new(|| {
-    let builder = Sqids::builder().alphabet(CODE_ALPHABET.chars().collect()).min_length(6);
+    let builder =
+        Sqids::builder().alphabet(CODE_ALPHABET.chars().filter(char::is_ascii_alphabetic).collect()).min_length(6);
     builder.blocklist(Default::default()).build().expect("the alphabet has no repeats")
 });
 
@@ -151,7 +153,7 @@ impl EventId {
     pub fn from_code(code: &str) -> Option<Self> {
         let code = code.trim().to_ascii_uppercase();
         // Longer codes overflow the decoder, and no id is large enough to have one.
-        let [number] = (code.len() <= 12).then(|| CODES.decode(&code))?[..] else { return None };
+        let [number] = (code.len() <= 15).then(|| CODES.decode(&code))?[..] else { return None };
         Some(Self(number.try_into().ok()?)).filter(|id| id.code() == code)
     }
 
@@ -187,6 +189,7 @@ mod tests {
             assert_eq!(EventId::from_guid(id.guid(at, 7)), (id, 7));
             assert_eq!(id.guid(at, 0).get_version_num(), 7);
         }
+        assert!((1..20_000).all(|id| EventId(id).code().parse::<EventId>().is_err()));
         assert_eq!(EventId::from_code("gWpna6"), None);
         assert_eq!(EventId::from_code(&"Z2".repeat(40)), None);
     }

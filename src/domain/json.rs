@@ -9,6 +9,8 @@ use super::{AmountError, Refusal};
 
 /// The deepest that arrays and objects may nest.
 pub const MOST_DEPTH: usize = 32;
+/// Serde loses the path inside a flattened struct, so such a struct says this, with its field's name in backticks.
+pub(super) const NOT_TEXT: &str = "non-text field";
 
 pub fn parse<T: DeserializeOwned>(text: &[u8]) -> Result<T, Refusal> {
     if depth(text) > MOST_DEPTH {
@@ -30,15 +32,18 @@ pub fn parse<T: DeserializeOwned>(text: &[u8]) -> Result<T, Refusal> {
 /// Turns serde's message about the value at `path` into a refusal.
 pub fn explain(path: &str, message: &str) -> Refusal {
     let field = if path == "." { "body" } else { path };
-    let child = |problem: &str| {
-        let name = message.strip_prefix(problem)?.strip_suffix('`')?;
+    let named_after = |start: &str| {
+        let name = message.strip_prefix(start)?.strip_prefix(" `")?.strip_suffix('`')?;
         Some(if path == "." { name.to_owned() } else { format!("{path}.{name}") })
     };
-    if let Some(field) = child("missing field `") {
+    if let Some(field) = named_after("missing field") {
         return Refusal::required(&field);
     }
-    if let Some(field) = child("duplicate field `") {
+    if let Some(field) = named_after("duplicate field") {
         return Refusal::invalid(&field, "must be given once");
+    }
+    if let Some(field) = named_after(NOT_TEXT) {
+        return Refusal::invalid(&field, "must be a string");
     }
     if message.starts_with("invalid type: null") && path != "." {
         return Refusal::required(field);
@@ -95,6 +100,11 @@ impl Patch {
         self
     }
 
+    pub fn without(mut self, field: &str) -> Self {
+        self.0.remove(field);
+        self
+    }
+
     pub fn without_nulls(mut self) -> Self {
         self.0.retain(|_, value| value.get() != "null");
         self
@@ -103,6 +113,11 @@ impl Patch {
     pub fn apply<T: Serialize + DeserializeOwned>(&self, record: &T) -> Result<T, Refusal> {
         let mut fields = Self::of(record);
         fields.0.extend(self.0.clone());
-        parse(&serde_json::to_vec(&fields).map_err(|error| Refusal::invalid("body", error))?)
+        fields.read()
+    }
+
+    /// The record that has these fields and no others.
+    pub fn read<T: DeserializeOwned>(&self) -> Result<T, Refusal> {
+        parse(&serde_json::to_vec(self).map_err(|error| Refusal::invalid("body", error))?)
     }
 }

@@ -208,6 +208,7 @@ impl Refusal {
             Self::WalletTerminated { .. } => "wallet_id",
             Self::BalanceRemains { .. } => "transfer_to_account_id",
             Self::AlreadyDone { what: Thing::Pass, .. } => "code",
+            Self::AlreadyDone { what: Thing::Period, .. } => "month",
             Self::AlreadyDone { .. } | Self::WalletExists => "id",
             _ => return self.clone().named_field().cloned(),
         };

@@ -249,6 +249,10 @@ impl<'a> Draft<'a> {
         let named = holder.and_then(|id| self.effect.wallets.get(&id).or(self.books.wallets.get(&id)));
         let account = self.effect.event.holder.map(AccountId).filter(|id| self.books.accounts.contains_key(id));
         let wallet = named.or_else(|| self.wallet_of_account(account?));
+        // A return that followed a termination's transfer reports the wallet that it reached.
+        let heir =
+            wallet.and_then(|it| self.account(it.account?).transferred_to).and_then(|id| self.successor(id).ok());
+        let wallet = heir.and_then(|id| self.wallet_of_account(id)).or(wallet);
         self.effect.event.details.balance = wallet.map(|wallet| wallet.available(self.now));
         self.record_tiers();
         let event = &self.effect.event;

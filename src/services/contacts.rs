@@ -271,6 +271,12 @@ pub async fn find(caller: &Caller, identifier: &Identifier) -> Result<Contact> {
     };
     let mut db = caller.read(Permission::LookUp).await?;
     let mut found = select.page::<Contact>(&mut db, "t.*", &[("id", "int8")], &Window::after(None, 100)).await?.rows;
+    // A code that spells another contact's GUID must not put that contact out of reach.
+    if let Identifier::Key(key) = identifier
+        && found.len() > 1
+    {
+        found.retain(|contact| key.trim().parse() == Ok(contact.guid));
+    }
     match found.len() {
         0 | 1 => Ok(found.pop().ok_or(missing)?),
         count => Err(Refusal::Ambiguous { field: "contact_id".into(), count }.into()),

@@ -61,6 +61,35 @@ pub async fn get(caller: &Caller, id: EventId) -> Result<Record> {
     Ok(found.pop().ok_or(Refusal::not_found("id", Thing::Event))?)
 }
 
+/// The event that each key names: by its GUID or a journal's, its id, its code, or the number that people quote.
+/// Only part of a GUID or a number holds the id, so the rest is checked: `ORDER-12` must not name event 12.
+pub async fn identify(caller: &Caller, field: &str, keys: &[&str], what: Thing) -> Result<Vec<EventId>> {
+    text::list(field, keys, text::MOST_ITEMS)?;
+    if keys.is_empty() {
+        return Ok(Vec::new());
+    }
+    let guid = |key: &str| key.parse::<Uuid>().ok();
+    let id = |key: &str| {
+        guid(key).map(|guid| EventId::from_guid(guid).0).or(key.parse().ok()).or_else(|| EventId::from_number(key))
+    };
+    let keys = column(keys, |key| (key.trim(), id(key.trim())));
+    let rows = sqlx::query!(
+        "SELECT id, kind, posted_at FROM events WHERE org_id = $1 AND id = ANY($2)",
+        caller.org_id(),
+        column(&keys, |(_, id)| *id) as _,
+    );
+    let rows = rows.fetch_all(&mut *caller.read(Permission::LookUp).await?).await?;
+    let checked = |(key, id): (&str, Option<EventId>)| {
+        let row = rows.iter().find(|row| Some(row.id) == id)?;
+        let named = match guid(key) {
+            Some(guid) => row.id.guid(row.posted_at, EventId::from_guid(guid).1) == guid,
+            None => !key.contains('-') || row.kind.number(row.id).eq_ignore_ascii_case(key),
+        };
+        named.then_some(row.id)
+    };
+    Ok(keys.into_iter().map(checked).collect::<Option<_>>().ok_or(Refusal::not_found(field, what))?)
+}
+
 pub async fn list(caller: &Caller, filter: &Filter, window: &Window) -> Result<Page<Record>> {
     let select = Select::new("events t", caller.org.id)
         .given("kind = ANY({})", Some(&filter.kinds).filter(|kinds| !kinds.is_empty()))

@@ -30,6 +30,7 @@ pub struct Issued {
 
 /// What an admin may change.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(rename = "Identity")]
 pub struct Changes {
     pub name: String,
     pub role: Role,

@@ -11,6 +11,7 @@ const MOST_METHODS: usize = 50;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
+#[schemars(extend("required" = ["label", "gateway_token"]))]
 pub struct PaymentMethod {
     pub id: PaymentMethodId,
     pub is_primary: bool,
@@ -69,7 +70,9 @@ pub async fn change(
     } else {
         let removed = sqlx::query!(
             "DELETE FROM payment_methods WHERE org_id = $1 AND id = $2 AND NOT EXISTS (
-                 SELECT FROM wallets WHERE org_id = $1 AND contact_id = $3 AND rules #>> '{auto_topup,payment_method_id}' = $2::text)",
+                 SELECT FROM wallets WHERE org_id = $1 AND contact_id = $3
+                   AND account_id IN (SELECT id FROM accounts WHERE org_id = $1 AND contact_id = $3 AND state <> 'TERMINATED')
+                   AND rules #>> '{auto_topup,payment_method_id}' = $2::text)",
             org,
             old.id.0,
             contact.0,

@@ -25,8 +25,10 @@ pub fn routes(table: &mut Routes) {
         get "/contacts/{id}/accounts", "List a contact's accounts" => list;
         get "/accounts/{id}", "Read an account" => read;
         put "/accounts/{id}", "Change an account" => update;
-        post "/accounts/{id}/life_cycle_state", "Activate, suspend or terminate an account" => set_state;
         get "/accounts/{id}/financials", "Read an account with its financial figures" => financials;
+    );
+    routes!(table, "Accounts", PLAIN.naming(&[("account_id", "id"), ("amount", "transfer_to_account_id")]);
+        post "/accounts/{id}/life_cycle_state", "Activate, suspend or terminate an account" => set_state;
     );
 }
 

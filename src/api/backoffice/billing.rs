@@ -4,9 +4,8 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    Epoch,
+    Epoch, PLAIN,
     documents::{Posted, Remark, answer, posted},
-    event_id,
     operations::Sum,
 };
 use crate::{
@@ -16,7 +15,10 @@ use crate::{
         routes::{Routes, routes},
     },
     domain::*,
-    services::postings::{Operation, Remittance},
+    services::{
+        events,
+        postings::{Operation, Remittance},
+    },
 };
 
 pub fn routes(table: &mut Routes) {
@@ -26,6 +28,8 @@ pub fn routes(table: &mut Routes) {
         post "/credit_notes", "Post a credit note" => |auth, body| remit(auth, body, Operation::CreditNote);
         post "/refunds", "Pay out what an account is in credit" => |auth, body| remit(auth, body, Operation::Refund);
         post "/payments/{id}/cancel", "Cancel a payment, once" => answer(Thing::Payment, |payment| Operation::CancelPayment { payment });
+    );
+    routes!(table, "Billing", PLAIN.naming(&[("account_id", "id"), ("reason", "description")]);
         post "/accounts/{id}/use_wallet_funds", "Settle an account from its wallet's open balance" => use_funds;
     );
 }
@@ -63,12 +67,8 @@ async fn remit(
     Body(new): Body<NewRemittance>,
     operation: fn(Remittance) -> Operation,
 ) -> Reply<Posted> {
-    let invoices = new
-        .invoice_ids
-        .iter()
-        .flatten()
-        .map(|id| event_id("invoice_ids", id, Thing::Invoice))
-        .collect::<Result<_, _>>()?;
+    let named = Vec::from_iter(new.invoice_ids.iter().flatten().map(String::as_str));
+    let invoices = events::identify(&caller, "invoice_ids", &named, Thing::Invoice).await?;
     let paid = Remittance { account: new.account_id, amount: new.amount, invoices, method: new.payment_method };
     posted(&caller, operation(paid).noted(Remark::note(new.reference_number, new.description))).await
 }

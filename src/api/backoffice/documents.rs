@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Epoch, List, PLAIN, Paging, contacts, event_id};
+use super::{Epoch, List, PLAIN, Paging, contacts};
 use crate::{
     api::{
         extract::{Auth, Body, Keys, Query},
@@ -112,6 +112,10 @@ pub async fn posted(caller: &Caller, command: Command) -> Reply<Posted> {
     Ok(Json(Posted::new(&post(caller, command).await?, None)))
 }
 
+pub async fn event_in_path(caller: &Caller, keys: &Keys, what: Thing) -> Result<EventId> {
+    Ok(events::identify(caller, "id", &[keys.text()], what).await?[0])
+}
+
 /// The handler of an operation that only names the event that it answers.
 pub fn answer(
     what: Thing,
@@ -119,8 +123,8 @@ pub fn answer(
 ) -> impl Fn(Auth, Keys, Body<Remark>) -> BoxFuture<'static, Reply<Posted>> + Clone {
     move |Auth(caller), keys, Body(remark)| {
         Box::pin(async move {
-            posted(&caller, operation(event_id("id", keys.text(), what)?).noted(Remark::note(None, remark.description)))
-                .await
+            let earlier = event_in_path(&caller, &keys, what).await?;
+            posted(&caller, operation(earlier).noted(Remark::note(None, remark.description))).await
         })
     }
 }
@@ -187,7 +191,10 @@ async fn documents(caller: &Caller, records: &[Record]) -> Result<Vec<Document>>
             till_id: event.till,
             reference_number: event.reference.clone(),
             description: event.reason.clone(),
-            answers: event.answers.map(EventId::code),
+            answers: event.answers.map(|id| match event.kind {
+                EventKind::PaymentCancellation => EventKind::Payment.number(id),
+                _ => id.code(),
+            }),
             answered_amount: record.answered,
             payment_method: details.payment_method,
             payment_method_id: details.payment_method_id,
@@ -235,7 +242,7 @@ async fn list(
 }
 
 async fn read(Auth(caller): Auth, keys: Keys, what: Thing, kinds: &[EventKind]) -> Reply<Document> {
-    let record = events::get(&caller, event_id("id", keys.text(), what)?).await?;
+    let record = events::get(&caller, event_in_path(&caller, &keys, what).await?).await?;
     if !kinds.is_empty() && !kinds.contains(&record.event.kind) {
         return Err(Refusal::not_found("id", what).into());
     }

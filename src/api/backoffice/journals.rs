@@ -158,8 +158,10 @@ async fn list(Auth(caller): Auth, Query(asked): Query<JournalQuery>, Query(pagin
 }
 
 async fn read(Auth(caller): Auth, keys: Keys) -> Reply<JournalItem> {
-    let filter = Filter { id: Some(EventId::from_guid(keys.id(Thing::Journal)?)), ..Filter::default() };
-    let found = journals::list(&caller, &filter, &Window::after(None, 1)).await?.rows.pop();
+    let id = keys.id(Thing::Journal)?;
+    let filter = Filter { id: Some(EventId::from_guid(id)), ..Filter::default() };
+    let found =
+        journals::list(&caller, &filter, &Window::after(None, 1)).await?.rows.pop_if(|journal| journal.guid() == id);
     Ok(Json(item(found.ok_or(Refusal::not_found("id", Thing::Journal))?)))
 }
 

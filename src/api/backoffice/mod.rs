@@ -178,12 +178,3 @@ impl<'de> Deserialize<'de> for Epoch {
             .ok_or_else(|| serde::de::Error::custom("must be seconds since 1970"))
     }
 }
-
-/// An event's GUID, its `eventLogId`, or the number that people quote.
-fn event_id(field: &str, key: &str, what: Thing) -> Result<EventId, Refusal> {
-    let by_guid = key.parse().ok().map(|guid| EventId::from_guid(guid).0);
-    by_guid
-        .or_else(|| key.parse().ok())
-        .or_else(|| EventId::from_number(key))
-        .ok_or_else(|| Refusal::not_found(field, what))
-}

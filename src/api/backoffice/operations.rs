@@ -5,8 +5,7 @@ use serde::Deserialize;
 
 use super::{
     Epoch, PLAIN, contacts,
-    documents::{Posted, Remark, answer, posted},
-    event_id,
+    documents::{Posted, Remark, answer, event_in_path, posted},
 };
 use crate::{
     api::{
@@ -34,7 +33,9 @@ pub fn routes(table: &mut Routes) {
     routes!(table, "Transfers", Remark::DIALECT; post "/transfers", "Transfer between accounts or wallets" => transfer;);
     routes!(table, "Passes", PLAIN.naming(&[("amount", "value"), ("reason", "description")]); post "/passes", "Issue a gift pass" => issue_pass;);
     routes!(table, "Passes", PLAIN; post "/passes/redeem", "Redeem a gift pass, once" => redeem_pass;);
-    routes!(table, "Wallets", Remark::DIALECT; post "/wallets/{id}/fees", "Charge a fee" => charge_fee;);
+    routes!(table, "Wallets", PLAIN.naming(&[("wallet_id", "id"), ("reason", "description")]);
+        post "/wallets/{id}/fees", "Charge a fee" => charge_fee;
+    );
     routes!(table, "Purchases", PLAIN.naming(&[("amount", "spend_request.amount"), ("lines", "products"), ("reason", "description")]);
         post "/purchases", "Post a purchase, which may spend and earn" => purchase;
     );
@@ -219,6 +220,7 @@ async fn purchase(Auth(caller): Auth, Body(new): Body<NewPurchase>) -> Reply<Pos
 }
 
 async fn give_back(Auth(caller): Auth, keys: Keys, Body(part): Body<Sum>) -> Reply<Posted> {
-    let operation = Operation::Return { purchase: event_id("id", keys.text(), Thing::Purchase)?, amount: part.amount };
+    let operation =
+        Operation::Return { purchase: event_in_path(&caller, &keys, Thing::Purchase).await?, amount: part.amount };
     posted(&caller, operation.noted(Remark::note(None, part.description))).await
 }

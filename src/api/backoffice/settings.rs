@@ -13,7 +13,7 @@ use crate::{
     },
     domain::*,
     services::{
-        organisations,
+        Order, organisations,
         periods::{self, AccountingPeriod},
     },
 };
@@ -33,7 +33,6 @@ struct OrganisationSettings {
     /// The organisation's id.
     id: OrgId,
     #[serde(flatten)]
-    #[schemars(with = "std::collections::BTreeMap<String, serde_json::Value>")]
     settings: Settings,
 }
 
@@ -44,7 +43,7 @@ async fn read(Auth(caller): Auth) -> Reply<Settings> {
 async fn update(Auth(caller): Auth, Changes(patch, _): Changes<Settings>) -> Reply<OrganisationSettings> {
     Ok(Json(OrganisationSettings {
         id: caller.org.id,
-        settings: organisations::update_settings(&caller, &patch).await?,
+        settings: organisations::update_settings(&caller, &patch.without("id")).await?,
     }))
 }
 
@@ -79,7 +78,11 @@ async fn close(Auth(caller): Auth, Body(closing): Body<Closing>) -> Reply<Closed
 }
 
 async fn list_periods(Auth(caller): Auth, Query(paging): Query<Paging>) -> Reply<List<ClosedPeriod>> {
-    paging.slice(periods::list(&caller).await?.into_iter().map(item).collect())
+    let mut periods = periods::list(&caller).await?;
+    if paging.order == Some(Order::Asc) {
+        periods.reverse();
+    }
+    paging.slice(periods.into_iter().map(item).collect())
 }
 
 async fn read_period(Auth(caller): Auth, keys: Keys) -> Reply<ClosedPeriod> {

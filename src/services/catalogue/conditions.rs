@@ -17,6 +17,7 @@ use crate::{
 /// It matches when its merchants, its products and its timings all do. An empty list matches everything.
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema, sqlx::FromRow)]
 #[serde(default)]
+#[schemars(extend("required" = ["name"]))]
 pub struct SpendCondition {
     pub id: ConditionId,
     pub name: String,

@@ -12,6 +12,7 @@ use crate::{
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema, sqlx::FromRow)]
 #[serde(default)]
+#[schemars(extend("required" = ["name"]))]
 pub struct Merchant {
     pub id: MerchantId,
     pub name: String,

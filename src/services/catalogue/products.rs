@@ -12,6 +12,7 @@ use crate::{
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema, sqlx::FromRow)]
 #[serde(default)]
+#[schemars(extend("required" = ["sku", "name"]))]
 pub struct Product {
     pub id: CatalogueId,
     pub sku: String,

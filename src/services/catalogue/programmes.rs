@@ -12,6 +12,7 @@ use crate::{
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
+#[schemars(extend("required" = ["name"]))]
 pub struct Program {
     pub id: ProgrammeId,
     pub name: String,

@@ -12,6 +12,7 @@ use crate::{
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema, sqlx::FromRow)]
 #[serde(default)]
+#[schemars(extend("required" = ["code"]))]
 pub struct Till {
     pub id: TillId,
     pub code: String,
