@@ -4,10 +4,12 @@
 
 pub mod common;
 
+mod backoffice;
 mod cli;
 mod demo;
 mod faults;
 mod files;
 mod loyalty;
+mod openapi;
 mod simulation;
 mod webhooks;

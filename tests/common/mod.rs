@@ -4,6 +4,7 @@ mod app;
 mod binary;
 mod client;
 mod database;
+pub mod money;
 mod points;
 
 use std::time::{Duration, Instant};
