@@ -23,9 +23,9 @@ fn pages(shop: &Shop) -> Vec<(&'static str, String)> {
         ("A contact's page", format!("/contacts/{busy}")),
         ("Search", "/search?q=ada+spread1".into()),
         ("Filtered journals, by API", "/backoffice/v1/journals?entity=WALLET&transaction_type=SPEND".into()),
-        ("Filtered journals", format!("/journals?contact={busy}&transaction_type=SPEND")),
+        ("Filtered journals", format!("/journals?contact={busy}&type=SPEND")),
         ("A statement", format!("/accounts/{busy_account}/statement?from={}&to={today}", today - month)),
-        ("The dashboard", "/".into()),
+        ("The dashboard", "/contacts".into()),
     ]
 }
 

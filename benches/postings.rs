@@ -4,6 +4,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use purser::domain::ContactId;
+use purser::services::webhooks::{self, WebhookFields};
 use rand::seq::IndexedRandom;
 use reqwest::{Method, RequestBuilder};
 use serde_json::json;
@@ -55,7 +56,8 @@ pub async fn with_webhook(bench: &Bench, shop: &Shop) {
         tokio::time::sleep(RECEIVER_DELAY).await;
     });
     let receiver = tokio::spawn(axum::serve(listener, slow).into_future());
-    shop.client.post("/backoffice/v1/webhooks", json!({"url": url, "events": []})).await.ok();
+    shop.caller.app.allow_private_webhooks();
+    webhooks::create(&shop.caller, WebhookFields { url, events: Vec::new(), disabled: false }).await.unwrap();
     compare(bench, shop, &[spread(shop, ", with a slow webhook")]).await;
     crate::common::eventually("a delivery", async || calls.has_changed().unwrap().then_some(())).await;
     receiver.abort();

@@ -11,5 +11,6 @@ mod faults;
 mod files;
 mod loyalty;
 mod openapi;
+mod fixture;
 mod simulation;
 mod webhooks;

@@ -1,8 +1,8 @@
 //! What `serve` shows to those who run it.
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
-use crate::common::{Client, Purser, TestDatabase};
+use crate::common::{Client, Purser, TestApp, TestDatabase};
 
 #[tokio::test]
 async fn requests_are_logged_and_counted_without_their_secrets() {
@@ -22,6 +22,23 @@ async fn requests_are_logged_and_counted_without_their_secrets() {
     let counted = r#"purser_http_request_duration_seconds_count{method="GET",route="/healthz",status="200"} 1"#;
     assert!(metrics.contains(counted), "{metrics}");
     assert!(!(output + &metrics).contains("hunter2"));
+}
+
+#[tokio::test]
+async fn an_event_carries_the_id_of_the_request_that_posted_it() {
+    let app = TestApp::new().await;
+    let customer = app.post("/backoffice/v1/contacts", json!({"first_name": "Ada"})).await.ok()["customer_id"].clone();
+    let reply = app.post(&format!("/v2/customers/{customer}/awards"), json!({"points": 5})).await;
+    let id = reply.headers["x-request-id"].to_str().unwrap();
+    assert_eq!(app.count(&format!("events WHERE request_id = '{id}'")).await, 1);
+}
+
+#[tokio::test]
+async fn pages_are_compressed_and_api_replies_are_not() {
+    let app = TestApp::new().await;
+    let client = app.with_header("accept-encoding", "gzip");
+    assert_eq!(client.get("/sign-in").await.headers["content-encoding"], "gzip");
+    assert!(client.get("/backoffice/v1/settings").await.ok().is_object());
 }
 
 #[tokio::test]

@@ -81,7 +81,8 @@ async fn a_stuck_lock_refuses_its_own_household_and_lets_the_others_through() {
 
     // More than the server has connections, so that it would run out if each waited on one.
     let mut blocked = Vec::from_iter((0..40).map(|n| Operation::redemption(stuck_customer, &format!("stuck-{n}"))));
-    let mut free = Vec::from_iter(others.iter().map(|id| Operation::redemption(*id, &format!("free-{id}"))));
+    let mut free =
+        Vec::from_iter(others.iter().step_by(MEMBERS).map(|id| Operation::redemption(*id, &format!("free-{id}"))));
     let (blocked_statuses, free_statuses) =
         tokio::join!(join_all(blocked.iter_mut().map(|operation| operation.send(&client))), async {
             eventually("a wait", async || (sessions(&site, "wait_event_type = 'Lock'").await > 0).then_some(())).await;

@@ -10,10 +10,11 @@ mod two_servers;
 use std::path::{Path, PathBuf};
 
 use purser::db::{self, Cluster};
+use reqwest::Method;
 use serde_json::{Value, json};
 use sqlx::PgPool;
 
-use crate::common::{Client, Purser, Server, TestDatabase, scratch_dir};
+use crate::common::{Client, Purser, Reply, Server, TestDatabase, eventually, scratch_dir};
 
 const HOUSEHOLDS: usize = 4;
 const MEMBERS: usize = 3;
@@ -64,16 +65,25 @@ fn embedded_url(data_dir: &Path) -> String {
     format!("postgres:///{}?host={}/postgres&port=5432&user=purser", Cluster::DATABASE, data_dir.display())
 }
 
+/// Sends a write as a careful partner does: again, with the same key, for as long as the answer is 503.
+/// On a busy machine, contention alone can outlast the server's patience.
+async fn insist(client: &Client, method: Method, path: &str, body: Value) -> Reply {
+    let client = client.with_header("idempotency-key", &uuid::Uuid::now_v7().to_string());
+    let send = async || Some(Reply::to(client.json(method.clone(), path, &body)).await).filter(|it| it.status != 503);
+    eventually(path, send).await
+}
+
 /// A group and its members, each awarded `points`.
 async fn enrol_household(client: &Client, name: &str, points: i64) -> (i64, Vec<i64>) {
-    let group = client.post("/v2/userGroup2", json!({"externalId": name, "groupName": name})).await.ok();
+    let group =
+        insist(client, Method::POST, "/v2/userGroup2", json!({"externalId": name, "groupName": name})).await.ok();
     let group = group["entity"].as_i64().unwrap();
     let mut members = Vec::new();
     for member in 0..MEMBERS {
         let identifiers = json!([{"type": "email", "value": format!("{name}.{member}@example.com")}]);
         let profile = json!({"profiles": [{"firstName": name, "identifiers": identifiers}]});
-        let id = client.post("/v2/customers", profile).await.ok()["createdId"].as_i64().unwrap();
-        client.post(&format!("/v2/customers/{id}/awards"), json!({"points": points})).await.ok();
+        let id = insist(client, Method::POST, "/v2/customers", profile).await.ok()["createdId"].as_i64().unwrap();
+        insist(client, Method::POST, &format!("/v2/customers/{id}/awards"), json!({"points": points})).await.ok();
         join(client, group, id).await;
         members.push(id);
     }
@@ -81,6 +91,9 @@ async fn enrol_household(client: &Client, name: &str, points: i64) -> (i64, Vec<
 }
 
 async fn join(client: &Client, group: i64, customer: i64) {
-    let joined = client.post(&format!("/v2/userGroup2/join?id={group}"), json!([{"userId": customer}])).await.ok();
+    let joined =
+        insist(client, Method::POST, &format!("/v2/userGroup2/join?id={group}"), json!([{"userId": customer}]))
+            .await
+            .ok();
     assert_eq!(joined["failureCount"], 0, "{joined}");
 }

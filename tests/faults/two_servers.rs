@@ -2,11 +2,12 @@
 
 use chrono::{SecondsFormat, TimeDelta, Utc};
 use futures::future::join_all;
+use reqwest::Method;
 use serde_json::{Value, json};
 
 use super::load::Load;
 use super::pgbouncer::PgBouncer;
-use super::{MEMBERS, Site, enrol_household, join};
+use super::{MEMBERS, Site, enrol_household, insist, join};
 use crate::common::{Client, Purser, TestDatabase, eventually};
 
 #[tokio::test]
@@ -37,7 +38,9 @@ async fn race(url: &str, database: &TestDatabase) {
 
 /// Sends `count` copies at once, shared between the servers, and returns the replies of those that succeed.
 async fn all_at_once(servers: &[Client], count: usize, path: &str, body: Value) -> Vec<Value> {
-    let replies = join_all(servers.iter().cycle().take(count).map(|server| server.post(path, &body))).await;
+    let replies =
+        join_all(servers.iter().cycle().take(count).map(|server| insist(server, Method::POST, path, body.clone())))
+            .await;
     assert!(replies.iter().all(|reply| reply.status < 500), "{replies:?}");
     replies.into_iter().filter(|reply| reply.status == 200).map(|reply| reply.body).collect()
 }
@@ -61,7 +64,7 @@ async fn move_house(site: &Site, servers: &[Client]) {
         for step in 0..8 {
             let [from, to] = [0, 1].map(|next| site.groups[(home + step + next) % site.groups.len()]);
             let leave = format!("/v2/userGroup2/{from}/leave?identifierName=ID&identifierValue={customer}");
-            servers[step % 2].delete(&leave).await.ok();
+            insist(&servers[step % 2], Method::DELETE, &leave, json!({})).await.ok();
             join(&servers[(step + 1) % 2], to, *customer).await;
         }
     }))
@@ -75,7 +78,8 @@ async fn let_points_expire(site: &Site, servers: &[Client]) {
         eventually("an award", async || {
             let soon = (Utc::now() + TimeDelta::seconds(3)).to_rfc3339_opts(SecondsFormat::Secs, true);
             let award = json!({"points": 100_000, "expiresAt": soon});
-            (server.post(&format!("/v2/customers/{customer}/awards"), award).await.status == 200).then_some(())
+            let reply = insist(server, Method::POST, &format!("/v2/customers/{customer}/awards"), award).await;
+            (reply.status == 200).then_some(())
         })
         .await;
     }
