@@ -9,7 +9,7 @@ export default defineConfig({
   workers: 2,
   reporter: "list",
   // Tests wait for conditions, so these only bound a failure on a busy machine.
-  timeout: 300_000,
+  timeout: 600_000,
   expect: { timeout: 30_000 },
   use: {
     actionTimeout: 30_000,

@@ -100,7 +100,7 @@ pub async fn journals_page(input: Input) -> Answer {
             description(journal),
             noted(link(&journal.contact_name, to::contact(journal.contact)), on),
             span("muted nowrap", time(caller.org.calendar, journal.posted_at)),
-            change(&journal.unit, journal.amount),
+            wording::posted(journal.book, &journal.unit, journal.amount),
             balance(journal.book, &journal.unit, journal.balance_after),
         ]);
     }
@@ -124,7 +124,7 @@ pub async fn recent(caller: &Caller, filter: Filter, all: &[(&str, &str)]) -> Re
         table.row(html![
             description(journal),
             span("muted nowrap", date(caller.org.calendar.day(journal.posted_at))),
-            change(&journal.unit, journal.amount),
+            wording::posted(journal.book, &journal.unit, journal.amount),
             balance(journal.book, &journal.unit, journal.balance_after),
         ]);
     }
@@ -180,7 +180,7 @@ pub async fn statement_page(input: Input) -> Answer {
     };
 
     let columns = vec![
-        column("Date").minor(),
+        column("Date"),
         column("Details"),
         column("Debit").right(),
         column("Credit").right(),

@@ -89,7 +89,7 @@ fn tier(terms: &Terms, lifetime: Amount) -> Html {
             meter(Tone::Info, lifetime - reached.lifetime_points, next.lifetime_points - reached.lifetime_points),
             text(format!("{} to {}", quantity(&Unit::Points, next.lifetime_points - lifetime), next.name)),
         ],
-        None => vec![text(format!("{} earned in all", quantity(&Unit::Points, lifetime)))],
+        None => vec![text(format!("{} earned", quantity(&Unit::Points, lifetime)))],
     };
     stat("Tier", text(&reached.name), notes)
 }

@@ -44,7 +44,7 @@ fn row(caller: &Caller, record: &Record, names: &Names, contact: ContactId) -> H
     let (tone, icon) = match (event.kind, changes.first()) {
         (EventKind::Expiry, _) => (Tone::Warn, Icon::Clock),
         (EventKind::Transfer | EventKind::Termination, _) => (Tone::Info, Icon::Exchange),
-        (EventKind::Redemption, _) if event.contact != Some(contact) => (Tone::Info, Icon::People),
+        (EventKind::Redemption, own) if own.is_none() || event.contact != Some(contact) => (Tone::Info, Icon::People),
         (kind, _) if event.answers.is_some() && !matches!(kind, EventKind::TopUp | EventKind::PassRedemption) => {
             (Tone::Info, Icon::Back)
         }

@@ -41,13 +41,7 @@ pub fn breakdown(caller: &Caller, event: &Event, names: &Names, posted: bool, la
             event.moved(Movement::Expire).filter(|it| entry.movement == Movement::Restore && it.lot == entry.lot);
         let lapsed = Some(-lapsed.map(|it| it.amount).sum::<Amount>()).filter(|lapsed| lapsed.is_positive());
         let lapsed = lapsed.map(|lapsed| badge(Tone::Warn, format!("{} expired", grouped(entry.unit.figure(lapsed)))));
-        let change = match entry.book {
-            Book::Account => noted(
-                amount(&entry.unit, entry.amount.abs()),
-                if entry.amount.is_negative() { "charged" } else { "credited" },
-            ),
-            _ => change(&entry.unit, entry.amount),
-        };
+        let change = wording::posted(entry.book, &entry.unit, entry.amount);
         let expiry = has_lots.then(|| inline(html![or_dash(expiry), lapsed]));
         table.row([Some(noted(who, what)), expiry, Some(change)].into_iter().flatten().collect());
     }

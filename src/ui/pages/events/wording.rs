@@ -94,6 +94,7 @@ pub fn sentence(event: &Event, names: &Names, contact: ContactId) -> String {
         Award => format!("Awarded {whole}"),
         AwardCancellation => format!("Award of {whole} cancelled"),
         Redemption if !is_theirs => format!("{} used by another member, {doer}", part(Movement::Draw)),
+        Redemption if moved(Movement::Draw).is_zero() => format!("Redeemed {whole}, all from other members"),
         Redemption if other.is_some() => {
             format!("Redeemed {whole}, {} from other members", grouped(event.amount - moved(Movement::Draw)))
         }
@@ -221,6 +222,14 @@ pub fn wallet_name(unit: &Unit) -> String {
 /// "Wallet ending 1234".
 pub fn short_wallet(code: &str) -> String {
     format!("Wallet ending {}", code.get(code.len().saturating_sub(4)..).unwrap_or(code))
+}
+
+/// A signed amount on a wallet or an account. A sign would mislead on an account, whose balance is a debt.
+pub fn posted(book: Book, unit: &Unit, value: Amount) -> Html {
+    match book {
+        Book::Account => noted(amount(unit, value.abs()), if value.is_negative() { "charged" } else { "credited" }),
+        _ => change(unit, value),
+    }
 }
 
 /// What an account owes, which reads badly as a negative number.

@@ -10,7 +10,7 @@ use crate::{
     ui::pages::{prelude::*, search::Scope},
 };
 
-const MONTHS_CHARTED: u32 = 12;
+const MONTHS_CHARTED: u32 = 11;
 /// The parameter that pages the members: the customer id to start from.
 const FROM_MEMBER: &str = "members_from";
 

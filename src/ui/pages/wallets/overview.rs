@@ -92,7 +92,7 @@ fn bands(caller: &Caller, wallet: &Wallet) -> Html {
     let most = bands.into_iter().max().unwrap_or_default();
     let labels = ["Within 30 days", "In 31 to 60 days", "In 61 to 90 days", "Later"];
     let rows = labels.into_iter().zip(bands).filter(|_| most.is_positive()).map(|(label, figure)| {
-        (html![text(label), meter(Tone::Warn, figure, most)].into_any(), amount(&wallet.unit, figure))
+        (html![text(label), meter(Tone::Info, figure, most)].into_any(), amount(&wallet.unit, figure))
     });
     Card::new("When it expires").flush(items(rows.collect(), "Nothing that can be spent now has an expiry.")).view()
 }

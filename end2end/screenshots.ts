@@ -1,0 +1,24 @@
+/** Takes the manual's pictures of the demo: `npm run screenshots`. */
+import { expect, signIn, test } from "./support/fixtures";
+import { awake, fill, rows } from "./support/screen";
+import { server } from "./support/server";
+import { demoRecords } from "./support/tour";
+
+test("the manual's pictures", async ({ page }) => {
+  const take = (name: string) => page.screenshot({ path: `../docs/images/${name}.png` });
+  await signIn(page, server().demo.operators.manager);
+  const records = await demoRecords(page);
+  for (const name of ["group", "contact", "account"]) {
+    await page.goto(records[name]);
+    await awake(page);
+    await take(name);
+  }
+
+  await page.goto(records.group);
+  const pool = Number((await page.locator(".headline").innerText()).replace(/[^\d.]/g, ""));
+  await page.setViewportSize({ width: 1360, height: 720 });
+  await page.goto(`${records.contact}/redeem`);
+  await fill(page, { Amount: String(Math.min(350, Math.floor(pool))) });
+  await expect(rows(page, "Effect").first()).toBeVisible();
+  await take("redeem");
+});
