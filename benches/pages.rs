@@ -6,7 +6,7 @@ use chrono::{TimeDelta, Utc};
 use futures::future::join_all;
 use reqwest::Method;
 
-use crate::common::{Client, Reply};
+use crate::common::Client;
 use crate::data::Shop;
 use crate::measure::{CLIENTS, Run, failures, megabytes, percentile};
 use crate::{Bench, report};
@@ -19,24 +19,21 @@ fn pages(shop: &Shop) -> Vec<(&'static str, String)> {
     let (today, month) = (Utc::now().date_naive(), TimeDelta::days(30));
     vec![
         ("A group's ledger, by API", format!("/v2/customers/{busy}/crossMemberLedger?scope=group")),
+        ("A member's view of it", format!("/v2/customers/{busy}/crossMemberLedger?scope=user")),
         ("A group's page", format!("/groups/{busy_group}")),
         ("A contact's page", format!("/contacts/{busy}")),
         ("Search", "/search?q=ada+spread1".into()),
         ("Filtered journals, by API", "/backoffice/v1/journals?entity=WALLET&transaction_type=SPEND".into()),
         ("Filtered journals", format!("/journals?contact={busy}&type=SPEND")),
         ("A statement", format!("/accounts/{busy_account}/statement?from={}&to={today}", today - month)),
-        ("The dashboard", "/contacts".into()),
+        ("The dashboard", "/".into()),
     ]
 }
 
 /// The shop's client, with the admin's session too, accepting gzip as a browser does.
 async fn browser(shop: &Shop) -> Client {
     let admin = |field: &str| shop.org["admin"][field].as_str().unwrap();
-    let form = [("_action", "sign_in"), ("username", admin("username")), ("password", admin("password"))];
-    let request = shop.client.request(Method::POST, "/sign-in").header("origin", &shop.server.base);
-    let reply = Reply::to(request.body(serde_urlencoded::to_string(form).unwrap())).await;
-    let cookie = reply.headers["set-cookie"].to_str().unwrap().split(';').next().unwrap();
-    shop.client.with_header("cookie", cookie).with_header("accept-encoding", "gzip")
+    shop.client.signed_in(admin("username"), admin("password")).await.with_header("accept-encoding", "gzip")
 }
 
 pub async fn run(bench: &Bench, shop: &Shop) {

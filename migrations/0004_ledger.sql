@@ -205,6 +205,26 @@ CREATE TABLE daily_totals (
     PRIMARY KEY (org_id, day, unit, book, transaction_type, movement, credit, slot)
 ) WITH (fillfactor = 70);
 
+-- What remains of the lots whose last moment is on each day, in slots as above.
+CREATE TABLE expiry_totals (
+    org_id bigint NOT NULL,
+    unit   text NOT NULL,
+    day    date NOT NULL,
+    slot   integer NOT NULL,
+    amount numeric NOT NULL,
+    PRIMARY KEY (org_id, unit, day, slot)
+) WITH (fillfactor = 50);
+
+-- The length of a group's ledger as each member sees it. Member 0 is the whole group.
+CREATE TABLE group_totals (
+    org_id    bigint NOT NULL,
+    group_id  bigint NOT NULL,
+    member_id bigint NOT NULL,
+    kind      event_kind NOT NULL,
+    events    bigint NOT NULL,
+    PRIMARY KEY (org_id, group_id, member_id, kind)
+) WITH (fillfactor = 90);
+
 CREATE TABLE passes (
     org_id      bigint NOT NULL,
     code        text NOT NULL,

@@ -4,13 +4,14 @@
 
 pub mod common;
 
+mod access;
 mod backoffice;
 mod cli;
 mod demo;
 mod faults;
 mod files;
+mod fixture;
 mod loyalty;
 mod openapi;
-mod fixture;
 mod simulation;
 mod webhooks;

@@ -19,6 +19,7 @@ mod moves;
 mod queue;
 mod read;
 mod stuck;
+mod totals;
 pub mod verify;
 mod write;
 

@@ -72,6 +72,23 @@ FULL JOIN (SELECT org_id, unit, book, transaction_type, movement, journal > 0 AS
     USING (org_id, unit, book, transaction_type, movement, credit)
 WHERE (t.amount, t.count) IS DISTINCT FROM (e.amount, e.count);
 
+-- check: the expiry totals add up to the lots
+SELECT org_id, format('%s on %s has totals of %s, and lots of %s', unit, day, coalesce(t.amount, 0), coalesce(l.amount, 0))
+FROM (SELECT org_id, unit, day, sum(amount) AS amount FROM expiry_totals GROUP BY 1, 2, 3) t
+FULL JOIN (SELECT l.org_id, unit, coalesce(expires_on, timezone(timezone, expires_at - interval '1 microsecond')::date) AS day, sum(remaining) AS amount
+           FROM lots l JOIN wallets w ON (w.org_id, w.id) = (l.org_id, wallet_id) JOIN organisations o ON o.id = l.org_id
+           WHERE remaining > 0 AND expires_at IS NOT NULL GROUP BY 1, 2, 3) l USING (org_id, unit, day)
+WHERE coalesce(t.amount, 0) <> coalesce(l.amount, 0);
+
+-- check: the group totals count the groups' events
+SELECT org_id, format('group %s, member %s, has a total of %s, and %s events', group_id, member_id, coalesce(t.events, 0), coalesce(v.events, 0))
+FROM group_totals t
+FULL JOIN (SELECT v.org_id, group_id, member_id, kind, count(*) AS events FROM events v, LATERAL (
+               SELECT 0 UNION SELECT v.contact_id
+               UNION SELECT contact_id FROM entries WHERE (org_id, event_id) = (v.org_id, v.id) AND contact_id IS NOT NULL
+           ) concerned (member_id) WHERE group_id IS NOT NULL GROUP BY 1, 2, 3, 4) v USING (org_id, group_id, member_id, kind)
+WHERE t.events IS DISTINCT FROM v.events;
+
 -- check: a redemption or a reversal moves the amount that it states
 SELECT v.org_id, format('event %s states %s and moves %s', v.id, v.amount, coalesce(sum(abs(e.amount)), 0))
 FROM events v LEFT JOIN entries e ON (e.org_id, e.event_id) = (v.org_id, v.id) AND movement IN ('DRAW', 'RESTORE')

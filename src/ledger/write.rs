@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use sqlx::{PgConnection, types::Json};
 
-use super::{books::Books, column};
+use super::{books::Books, column, totals};
 use crate::domain::*;
 
 pub(super) async fn all(db: &mut PgConnection, books: &Books) -> sqlx::Result<()> {
@@ -20,7 +20,7 @@ pub(super) async fn all(db: &mut PgConnection, books: &Books) -> sqlx::Result<()
     approvals(db, books).await?;
     keys(db, books).await?;
     // Last, because other batches may wait on these rows until the commit.
-    totals(db, books, &posted).await
+    totals::add(db, books, &posted).await
 }
 
 /// The same statement fills the webhook outbox, so subscribers cost no round trip.
@@ -288,32 +288,6 @@ async fn keys(db: &mut PgConnection, books: &Books) -> sqlx::Result<()> {
         column(rows, |key| key.1.as_str()) as _,
         column(rows, |key| books.history.keys[key].0.as_slice()) as _,
         column(rows, |key| Json(books.history.keys[key].1)) as _,
-    )
-    .execute(db)
-    .await
-    .map(drop)
-}
-
-async fn totals(db: &mut PgConnection, books: &Books, events: &[&Event]) -> sqlx::Result<()> {
-    let rows = Vec::from_iter(events.iter().flat_map(|event| event.journals()));
-    if rows.is_empty() {
-        return Ok(());
-    }
-    sqlx::query!(
-        "INSERT INTO daily_totals AS old (org_id, day, slot, unit, book, transaction_type, movement, credit, amount, journals)
-         SELECT $1, $2, pg_backend_pid() % 16, unit, book, type, movement, amount > 0, sum(amount), count(*)
-         FROM unnest($3::text[], $4::book[], $5::transaction_type[], $6::movement[], $7::numeric[])
-             AS new (unit, book, type, movement, amount)
-         GROUP BY 4, 5, 6, 7, 8 ORDER BY 4, 5, 6, 7, 8
-         ON CONFLICT ON CONSTRAINT daily_totals_pkey
-         DO UPDATE SET amount = old.amount + excluded.amount, journals = old.journals + excluded.journals",
-        books.org.id.0,
-        books.org.calendar.day(books.now),
-        column(&rows, |it| it.0.unit.as_str()) as _,
-        column(&rows, |it| it.0.book) as _,
-        column(&rows, |it| it.0.transaction_type) as _,
-        column(&rows, |it| it.0.movement) as _,
-        column(&rows, |it| it.1) as _,
     )
     .execute(db)
     .await

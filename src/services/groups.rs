@@ -351,14 +351,22 @@ pub async fn pool(caller: &Caller, id: GroupId) -> Result<Pool> {
 
 /// The group's pooled redemptions and their reversals.
 pub async fn ledger(caller: &Caller, id: GroupId, filter: &LedgerFilter, window: &Window) -> Result<Page<Record>> {
-    let select = Select::new("events t", caller.org.id)
-        .given("group_id = {}", Some(id))
-        .given("kind = {}", filter.kind)
+    let mut db = caller.read(Permission::LookUp).await?;
+    let from =
+        |table| Select::new(table, caller.org.id).given("group_id = {}", Some(id)).given("kind = {}", filter.kind);
+    let select = from("events t")
         .given("reference = {}", filter.reference.as_deref().map(str::trim))
         .given(
-            "contact_id = {} OR EXISTS (SELECT FROM entries WHERE org_id = $1 AND event_id = t.id AND contact_id = {})",
+            "contact_id = {} OR EXISTS (SELECT FROM entries WHERE org_id = $1 AND event_id = t.id AND contact_id = {} OFFSET 0)",
             filter.member,
         )
         .posted_in(filter.span);
-    events::page(&mut *caller.read(Permission::LookUp).await?, caller, select, events::BY_TIME, window).await
+    let has_total = filter.reference.is_none() && filter.span.from.is_none() && filter.span.until.is_none();
+    let uncounted = Window { count: window.count && !has_total, ..window.clone() };
+    let mut page = events::page(&mut db, caller, select, events::BY_TIME, &uncounted).await?;
+    if window.count && has_total {
+        let totals = from("group_totals t").given("member_id = coalesce({}, 0)", Some(filter.member));
+        page.total = totals.first::<(i64,)>(&mut db, "coalesce(sum(events), 0)::int8").await?.unwrap_or_default().0;
+    }
+    Ok(page)
 }

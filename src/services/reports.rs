@@ -183,19 +183,19 @@ pub async fn dashboard(caller: &Caller, unit: &Unit) -> Result<Dashboard> {
     for (month, kind, movement, amount) in flows(&mut db, caller, &unit, months[0].0, today).await? {
         months.iter_mut().filter(|it| it.0 == month).for_each(|(_, flows)| flows.add(kind, movement, amount));
     }
-    let edges = [30, 60, 90].map(|days| caller.org.calendar.end_of(today + Days::new(days)));
+    // Today's total still holds what has expired since the job last ran.
     let row = sqlx::query!(
-        r#"SELECT coalesce(sum(remaining) FILTER (WHERE expires_at <= $4), 0) AS "first!",
-                  coalesce(sum(remaining) FILTER (WHERE expires_at <= $5), 0) AS "second!", coalesce(sum(remaining), 0) AS "third!",
+        r#"SELECT coalesce(sum(amount) FILTER (WHERE day <= $3::date + 30), 0) AS "first!",
+                  coalesce(sum(amount) FILTER (WHERE day <= $3::date + 60), 0) AS "second!", coalesce(sum(amount), 0) AS "third!",
+                  (SELECT coalesce(sum(remaining), 0) FROM lots l JOIN wallets w ON w.org_id = $1 AND w.id = wallet_id
+                   WHERE l.org_id = $1 AND live AND remaining > 0 AND unit = $2 AND expires_at > $4 AND expires_at <= $5) AS "gone!",
                   (SELECT count(*) FROM approvals WHERE org_id = $1 AND state = 'PENDING') AS "waiting!"
-           FROM lots l JOIN wallets w ON w.org_id = $1 AND w.id = wallet_id
-           WHERE l.org_id = $1 AND live AND remaining > 0 AND unit = $2 AND expires_at > $3 AND expires_at <= $6"#,
+           FROM expiry_totals WHERE org_id = $1 AND unit = $2 AND day BETWEEN $3 AND $3::date + 90"#,
         org,
         unit.as_str(),
+        today,
+        caller.org.calendar.start_of(today),
         caller.now(),
-        edges[0],
-        edges[1],
-        edges[2],
     )
     .fetch_one(&mut *db)
     .await?;
@@ -203,7 +203,7 @@ pub async fn dashboard(caller: &Caller, unit: &Unit) -> Result<Dashboard> {
         outstanding,
         unit,
         months,
-        expiring: [row.first, row.second, row.third],
+        expiring: [row.first, row.second, row.third].map(|due| due - row.gone),
         approvals_waiting: row.waiting,
     })
 }

@@ -32,4 +32,5 @@ mod upload;
 pub use {
     functions::server_functions,
     routes::{PAGES, router},
+    upload::ROUTE as UPLOAD,
 };

@@ -45,6 +45,15 @@ impl Client {
         client
     }
 
+    /// A copy with an operator's session, whose requests come from the server's own pages.
+    pub async fn signed_in(&self, username: &str, password: &str) -> Self {
+        let client = self.with_header("origin", &self.base);
+        let form = [("_action", "sign_in"), ("username", username), ("password", password)];
+        let form = serde_urlencoded::to_string(form).unwrap();
+        let reply = Reply::to(client.request(Method::POST, "/sign-in").body(form)).await;
+        client.with_header("cookie", reply.headers["set-cookie"].to_str().unwrap().split(';').next().unwrap())
+    }
+
     /// For what the methods below cannot say. Finish it with [`Reply::to`].
     pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
         self.http.request(method, format!("{}{path}", self.base)).headers(self.headers.clone())

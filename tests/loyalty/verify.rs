@@ -18,6 +18,8 @@ const DAMAGE: &[(&str, &str)] = &[
     ("running balance", "UPDATE entries SET balance_after = balance_after + 1 WHERE movement = 'DRAW'"),
     ("journals add up", "UPDATE entries SET journal = NULL WHERE movement = 'DRAW'"),
     ("daily totals", "UPDATE daily_totals SET journals = journals + 1"),
+    ("expiry totals", "UPDATE expiry_totals SET day = day + 1"),
+    ("group totals", "DELETE FROM group_totals WHERE member_id <> 0"),
     ("the amount that it states", "UPDATE events SET amount = amount + 1 WHERE kind = 'REDEMPTION'"),
     ("do not exceed", "UPDATE events SET amount = 99 WHERE kind = 'REVERSAL'"),
     ("a pass names", "UPDATE passes SET redeemed_by = 1"),
@@ -27,7 +29,8 @@ const DAMAGE: &[(&str, &str)] = &[
 async fn books() -> TestApp {
     let app = in_march().await;
     let ada = app.customer("Ada").await;
-    app.award(ada, 100).await;
+    app.group(&[ada]).await;
+    app.award_until(ada, 100, "2030-01-31").await;
     app.reverse(&app.redeem(ada, 30).await.ok(), 10).await.ok();
     let account = make(&app, &format!("/contacts/{}/accounts", guid(&app, ada).await), json!({})).await["id"].take();
     make(&app, "/invoices", json!({"account_id": account, "lines": [{"amount": 20}]})).await;
