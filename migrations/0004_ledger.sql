@@ -100,6 +100,8 @@ CREATE TABLE lots (
     expires_on   date,
     condition_id uuid,
     programme_id bigint,
+    -- [{"lot", "amount"}]: the lots that paid its debts, which get that back when a draw returns to it.
+    repaid_by    jsonb,
     -- Indexed in place of `remaining`, so that a partial draw leaves the indexes alone.
     live         boolean NOT NULL GENERATED ALWAYS AS (remaining <> 0) STORED,
     PRIMARY KEY (org_id, id)

@@ -55,7 +55,7 @@ impl Calendar {
 
     /// The last day on which something with this expiry can be spent.
     pub fn last_day(self, expiry: Expiry) -> NaiveDate {
-        expiry.day.unwrap_or_else(|| self.day(expiry.at))
+        expiry.day.unwrap_or_else(|| self.day(expiry.at - TimeDelta::microseconds(1)))
     }
 }
 

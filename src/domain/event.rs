@@ -218,6 +218,13 @@ impl Event {
         self.entries.iter().filter_map(|entry| Some((entry, entry.journal?)))
     }
 
+    /// The entries of the journal that ends at `last`, in order.
+    pub fn run(&self, last: &Entry) -> Vec<&Entry> {
+        let own = |it: &&Entry| it.holder == last.holder && it.line <= last.line && it.movement != Movement::Repay;
+        let run = self.entries.iter().rev().filter(own).take_while(|it| it.line == last.line || it.journal.is_none());
+        Vec::from_iter(run).into_iter().rev().collect()
+    }
+
     /// Each draw with how much of it has gone back, once `reversed` of the whole has.
     pub fn draws_after(&self, mut reversed: Amount) -> Vec<(&Entry, Amount)> {
         let mut draws: Vec<(&Entry, Amount)> = (self.moved(Movement::Draw).rev())

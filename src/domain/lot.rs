@@ -16,6 +16,14 @@ pub struct Lot {
     pub expired: Amount,
     pub taken_back: Amount,
     pub terms: LotTerms,
+    /// The lots that paid its debts and have not had that back, in the order in which they paid.
+    pub repaid_by: Vec<Repayment>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Repayment {
+    pub lot: LotId,
+    pub amount: Amount,
 }
 
 /// When and on what a lot can be spent. A transfer carries these over.
@@ -48,7 +56,25 @@ impl Lot {
     /// A lot with nothing in it yet: its first entry fills it.
     pub fn new(event: EventId, amount: Amount, terms: LotTerms) -> Self {
         let zero = Amount::ZERO;
-        Self { id: LotId::generate(), event, amount, remaining: zero, expired: zero, taken_back: zero, terms }
+        Self {
+            id: LotId::generate(),
+            event,
+            amount,
+            remaining: zero,
+            expired: zero,
+            taken_back: zero,
+            terms,
+            repaid_by: Vec::new(),
+        }
+    }
+
+    /// Takes off the latest repayment, or as much of it as the lot now holds.
+    pub fn refund(&mut self) -> Option<Repayment> {
+        let last = self.repaid_by.last_mut().filter(|_| self.remaining.is_positive())?;
+        let refund = Repayment { amount: last.amount.min(self.remaining), ..*last };
+        last.amount -= refund.amount;
+        self.repaid_by.pop_if(|last| last.amount.is_zero());
+        Some(refund)
     }
 
     pub fn is_live(&self) -> bool {

@@ -66,6 +66,7 @@ pub(super) struct Waiting {
     pub state: ApprovalState,
     pub requested_by: IdentityId,
     pub requester: String,
+    pub unit: Unit,
 }
 
 /// What the batch must write.

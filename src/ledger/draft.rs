@@ -98,7 +98,9 @@ impl<'a> Draft<'a> {
         let Some(reference) = event.reference.clone() else { return Ok(()) };
         let Some(first) = history.references.get(&(kind, reference.clone())) else { return Ok(()) };
         let first = history.events.get(first).ok_or(Refusal::Moved)?;
-        if (first.contact, first.holder, &first.unit, first.amount) != (event.contact, holder, &event.unit, amount) {
+        // A purchase names no account or currency, and the primary account may have changed since.
+        let same_place = kind == EventKind::Purchase || (first.holder, &first.unit) == (holder, &event.unit);
+        if !same_place || (first.contact, first.amount) != (event.contact, amount) {
             return Err(Refusal::ReferenceConflict { reference }.into());
         }
         if history.answers.contains_key(&first.id) {

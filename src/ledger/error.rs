@@ -53,6 +53,7 @@ const UNIQUE: &[(&str, &str, Thing)] = &[
     ("contacts_email", "email_address", Thing::Contact),
     ("contacts_external_id", "external_id", Thing::Contact),
     ("groups_external_id", "external_id", Thing::Group),
+    ("identities_name", "name", Thing::Identity),
     ("identities_username", "username", Thing::Identity),
     ("labels_name", "name", Thing::Record),
     ("merchants_name", "name", Thing::Merchant),

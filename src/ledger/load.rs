@@ -68,7 +68,7 @@ pub async fn lots(
 ) -> sqlx::Result<Vec<(WalletId, Lot)>> {
     sqlx::query!(
         "SELECT id, wallet_id, event_id, amount, remaining, expired, taken_back, awarded_at, valid_from, expires_at,
-                expires_on, condition_id, programme_id
+                expires_on, condition_id, programme_id, repaid_by
          FROM lots WHERE (org_id = $1 AND wallet_id = ANY($2) AND live) OR (org_id = $1 AND id = ANY($3))",
         org.0,
         wallets as _,
@@ -82,9 +82,32 @@ pub async fn lots(
             condition: row.condition_id,
             programme: row.programme_id,
         };
+        let repaid_by = row.repaid_by.map(|json| json.0).unwrap_or_default();
         let (amount, remaining, expired, taken_back) = (row.amount, row.remaining, row.expired, row.taken_back);
-        (row.wallet_id, Lot { id: row.id, event: row.event_id, amount, remaining, expired, taken_back, terms })
+        (
+            row.wallet_id,
+            Lot { id: row.id, event: row.event_id, amount, remaining, expired, taken_back, terms, repaid_by },
+        )
     })
+    .fetch_all(db)
+    .await
+}
+
+/// `lots`, the lots that repaid their debts, those that repaid theirs, and so on.
+pub(super) async fn with_payers(db: &mut PgConnection, org: OrgId, lots: Vec<LotId>) -> sqlx::Result<Vec<LotId>> {
+    if lots.is_empty() {
+        return Ok(lots);
+    }
+    sqlx::query_scalar!(
+        r#"WITH RECURSIVE found (id) AS (
+               SELECT unnest($2::uuid[])
+               UNION
+               SELECT (jsonb_array_elements((SELECT repaid_by FROM lots WHERE org_id = $1 AND id = found.id))->>'lot')::uuid FROM found
+           )
+           SELECT id AS "id!: LotId" FROM found"#,
+        org.0,
+        lots as _,
+    )
     .fetch_all(db)
     .await
 }
@@ -106,7 +129,7 @@ pub async fn usage(
         r#"SELECT holder_id AS "wallet!", transaction_type, sum(journal) AS "amount!", period::int AS "period!"
            FROM unnest($3::timestamptz[]) WITH ORDINALITY AS periods (start, period)
            JOIN entries ON org_id = $1 AND holder_id = ANY($2) AND journal IS NOT NULL AND posted_at >= start
-           WHERE movement IN ('CREDIT', 'DRAW', 'HAND_OVER')
+           WHERE movement IN ('CREDIT', 'DRAW') OR (movement = 'HAND_OVER' AND journal > 0)
            GROUP BY holder_id, transaction_type, period, journal > 0"#,
         org.id.0,
         &ids,

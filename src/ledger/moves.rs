@@ -205,6 +205,10 @@ impl Draft<'_> {
         self.wallet(share.wallet).lot(share.lot).expect("a share names a lot of its wallet")
     }
 
+    fn lot_mut(&mut self, share: Share) -> &mut Lot {
+        self.wallet_mut(share.wallet).lot_mut(share.lot).expect("a share names a lot of its wallet")
+    }
+
     /// Where an earlier entry's lot is now. If its account was terminated, the lot follows the transfer.
     pub fn locate(&mut self, share: Share) -> Result<Share, Refusal> {
         let ids = [share.wallet].into_iter().filter(|id| self.books.wallets.contains_key(id));
@@ -213,20 +217,21 @@ impl Draft<'_> {
         if let Some(account) = self.wallet(home).account {
             let successor = self.successor(account)?;
             if successor != account {
-                let heir = match self.wallet_of_account(successor) {
-                    Some(wallet) => wallet.id,
-                    None => self.new_wallet(
-                        self.account(successor).contact,
-                        Some(successor),
-                        self.account(account).unit.clone(),
-                    ),
-                };
+                let heir = self.inheriting_wallet(successor);
                 self.move_lot(share.lot, home, heir);
                 home = heir;
             }
         }
         self.require_effective(home)?;
         Ok(Share { wallet: home, ..share })
+    }
+
+    /// The wallet that takes what a terminated account hands to `heir`, which is given one if it needs it.
+    pub fn inheriting_wallet(&mut self, heir: AccountId) -> WalletId {
+        match self.wallet_of_account(heir).filter(|wallet| wallet.state == WalletState::Effective) {
+            Some(wallet) => wallet.id,
+            None => self.new_wallet(self.account(heir).contact, Some(heir), self.account(heir).unit.clone()),
+        }
     }
 
     /// For a lot that holds nothing at this moment.
@@ -236,18 +241,34 @@ impl Draft<'_> {
         }
     }
 
-    /// Gives draws back. What returns to an expired lot repays that lot's debt, and the rest expires at once.
+    /// Gives draws back. What returns to a lot repays its debt, and then the lots that repaid its debts, so that the
+    /// order of a return and a cancellation makes no difference. What is then left in an expired lot expires at once.
     pub fn restore(&mut self, shares: &[Share], kind: TransactionType, against: Book) -> Result<(), Refusal> {
-        let mut lapsed = Vec::new();
+        let mut returned = Vec::new();
         for share in shares {
             let share = self.locate(*share)?;
             self.enter(share.wallet, share.lot, Movement::Restore, kind, share.amount);
-            let lot = self.lot(share);
-            if lot.is_due(self.now) {
-                lapsed.push(Share { amount: share.amount.min(lot.remaining), ..share });
-            }
+            returned.push(share);
         }
         self.balance_with(against, kind);
+        let mut lapsed: Vec<Share> = Vec::new();
+        let mut next = 0;
+        while let Some(mut share) = returned.get(next).copied() {
+            while let Some(refund) = self.lot_mut(share).refund() {
+                let payer = self.locate(Share { lot: refund.lot, amount: refund.amount, ..share })?;
+                self.enter(share.wallet, share.lot, Movement::Repay, TransactionType::System, -refund.amount);
+                self.enter(payer.wallet, payer.lot, Movement::Repay, TransactionType::System, refund.amount);
+                share.amount -= refund.amount;
+                returned.push(payer);
+            }
+            match lapsed.iter_mut().find(|it| it.lot == share.lot) {
+                Some(earlier) => earlier.amount += share.amount,
+                None => lapsed.extend(self.lot(share).terms.has_expired(self.now).then_some(share)),
+            }
+            next += 1;
+        }
+        lapsed.iter_mut().for_each(|share| share.amount = share.amount.min(self.lot(*share).remaining));
+        lapsed.retain(|share| share.amount.is_positive());
         self.expire(&lapsed);
         Ok(())
     }
@@ -292,6 +313,7 @@ impl Draft<'_> {
                 if amount.is_positive() {
                     self.enter(id, lot, Movement::Repay, TransactionType::System, -amount);
                     self.enter(id, debt, Movement::Repay, TransactionType::System, amount);
+                    self.lot_mut(Share { wallet: id, lot: debt, amount }).repaid_by.push(Repayment { lot, amount });
                     owed -= amount;
                 }
             }

@@ -30,6 +30,7 @@ pub(super) async fn books(
 
     let contacts = Vec::from_iter(members.keys().copied());
     let lots: Vec<LotId> = scope.events.iter().flat_map(|event| &event.entries).filter_map(|entry| entry.lot).collect();
+    let lots = load::with_payers(db, org.id, lots).await?;
     let mut wallets = load::wallets(db, org.id, &contacts, pooled_only.then_some(&Unit::Points), &lots).await?;
     let mut accounts = HashMap::new();
     if !pooled_only {
@@ -176,7 +177,7 @@ async fn allowances(
     if !approvals.is_empty() {
         let waiting = sqlx::query_as!(
             Waiting,
-            "SELECT a.id, state, requested_by, i.name AS requester
+            "SELECT a.id, state, requested_by, i.name AS requester, unit
              FROM approvals a JOIN identities i ON i.org_id = $1 AND i.id = requested_by
              WHERE a.org_id = $1 AND a.id = ANY($2)",
             id,

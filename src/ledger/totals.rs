@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use chrono::{NaiveDate, TimeDelta};
+use chrono::NaiveDate;
 use sqlx::PgConnection;
 
 use super::{books::Books, column};
@@ -62,7 +62,7 @@ fn expiring<'a>(books: &'a Books, events: &[&Event]) -> BTreeMap<(&'a str, Naive
     for wallet in books.changes.wallets.iter().map(|id| &books.wallets[id]) {
         for (lot, expiry) in wallet.lots.iter().filter_map(|lot| Some((lot, lot.terms.expiry?))) {
             if let Some(moved) = moved.get(&lot.id) {
-                let day = books.org.calendar.day(expiry.at - TimeDelta::microseconds(1));
+                let day = books.org.calendar.last_day(expiry);
                 *changes.entry((wallet.unit.as_str(), day)).or_default() +=
                     lot.remaining.at_least_zero() - (lot.remaining - *moved).at_least_zero();
             }

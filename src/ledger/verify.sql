@@ -27,6 +27,14 @@ FULL JOIN (SELECT org_id, lot_id AS id, sum(amount) AS remaining,
            FROM entries WHERE lot_id IS NOT NULL GROUP BY 1, 2) e USING (org_id, id)
 WHERE (l.amount, l.remaining, l.expired, l.taken_back) IS DISTINCT FROM (e.amount, e.remaining, e.expired, e.taken_back);
 
+-- check: the repayments that lots remember are those of their entries
+SELECT org_id, format('lot %s is out by %s', id, sum(amount))
+FROM (SELECT org_id, side.id, side.sign * (paid->>'amount')::numeric AS amount
+      FROM lots, jsonb_array_elements(repaid_by) paid, LATERAL (VALUES (lots.id, 1), ((paid->>'lot')::uuid, -1)) side (id, sign)
+      WHERE repaid_by IS NOT NULL
+      UNION ALL SELECT org_id, lot_id, -amount FROM entries WHERE movement = 'REPAY') parts
+GROUP BY org_id, id HAVING sum(amount) <> 0;
+
 -- check: a lot is drawn only while it is valid, and expires only after that
 SELECT e.org_id, format('event %s has a %s of lot %s at %s', e.event_id, lower(movement::text), l.id, posted_at)
 FROM entries e JOIN lots l ON (l.org_id, l.id) = (e.org_id, e.lot_id)

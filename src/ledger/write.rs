@@ -124,11 +124,12 @@ async fn lots(db: &mut PgConnection, books: &Books, events: &[&Event]) -> sqlx::
     let (wallets, rows): (Vec<WalletId>, Vec<&Lot>) = lots.filter(|(_, lot)| moved.contains(&lot.id)).unzip();
     sqlx::query!(
         "INSERT INTO lots (org_id, wallet_id, id, event_id, amount, remaining, expired, taken_back, awarded_at, valid_from,
-                           expires_at, expires_on, condition_id, programme_id)
+                           expires_at, expires_on, condition_id, programme_id, repaid_by)
          SELECT $1, * FROM unnest($2::uuid[], $3::uuid[], $4::int8[], $5::numeric[], $6::numeric[], $7::numeric[],
-             $8::numeric[], $9::timestamptz[], $10::timestamptz[], $11::timestamptz[], $12::date[], $13::uuid[], $14::int8[])
+             $8::numeric[], $9::timestamptz[], $10::timestamptz[], $11::timestamptz[], $12::date[], $13::uuid[], $14::int8[],
+             $15::jsonb[])
          ON CONFLICT (org_id, id) DO UPDATE SET wallet_id = excluded.wallet_id, remaining = excluded.remaining,
-             expired = excluded.expired, taken_back = excluded.taken_back",
+             expired = excluded.expired, taken_back = excluded.taken_back, repaid_by = excluded.repaid_by",
         books.org.id.0,
         wallets as _,
         column(&rows, |it| it.id) as _,
@@ -143,6 +144,7 @@ async fn lots(db: &mut PgConnection, books: &Books, events: &[&Event]) -> sqlx::
         column(&rows, |it| it.terms.expiry.and_then(|expiry| expiry.day)) as _,
         column(&rows, |it| it.terms.condition) as _,
         column(&rows, |it| it.terms.programme) as _,
+        column(&rows, |it| (!it.repaid_by.is_empty()).then_some(Json(&it.repaid_by))) as _,
     )
     .execute(db)
     .await

@@ -87,8 +87,10 @@ pub struct LedgerLine {
     pub entry: Entry,
     /// Credits are positive.
     pub amount: Amount,
-    /// The event's programme, or else that of the journal's lot, or else the default.
+    /// The programme of the first lot that it moved.
     pub programme: ProgrammeId,
+    /// How much of it belongs to each programme. A lot with none counts for the event's, or else the default.
+    pub parts: Vec<(ProgrammeId, Amount)>,
 }
 
 /// Selects the contact's journals in the units asked for, refusing an unknown contact or unit.
@@ -109,7 +111,7 @@ async fn journals_of(db: &mut sqlx::PgConnection, caller: &Caller, filter: &Ledg
         .given("(journal > 0) = {}", filter.direction.map(|direction| direction == Direction::Credit))
         .given("EXISTS (SELECT FROM events WHERE org_id = $1 AND id = t.event_id AND kind = {})", filter.kind)
         .given(
-            "EXISTS (SELECT FROM events WHERE org_id = $1 AND id = t.event_id AND till_id = ANY({}))",
+            "EXISTS (SELECT FROM events WHERE org_id = $1 AND id = t.event_id AND coalesce(till_id, -1) = ANY({}))",
             filter.tills.clone(),
         )
         .posted_in(filter.span))
@@ -158,13 +160,21 @@ async fn lines(
 ) -> Result<Vec<LedgerLine>> {
     let journals = events.iter().flat_map(|event| event.entries.iter().rev().map(move |entry| (event, entry)));
     let journals: Vec<_> = journals.filter(|(event, entry)| entry.journal.is_some() && wanted(event, entry)).collect();
-    let lots: Vec<LotId> = journals.iter().filter_map(|(_, entry)| entry.lot).collect();
+    let lots: Vec<LotId> = journals.iter().flat_map(|(event, last)| event.run(last)).filter_map(|it| it.lot).collect();
     let lots = load::lots(db, caller.org.id, &[], &lots).await?;
+    let of_lot = BTreeMap::from_iter(lots.iter().filter_map(|(_, lot)| Some((lot.id, lot.terms.programme?))));
     let default = load::programmes(db, caller.org.id).await?.first().map(|programme| programme.id).unwrap_or_default();
     let line = |(event, entry): (&Event, &Entry)| {
-        let of_lot = || lots.iter().find(|(_, lot)| Some(lot.id) == entry.lot)?.1.terms.programme;
-        let programme = event.programme.or_else(of_lot).unwrap_or(default);
-        LedgerLine { event: event.clone(), entry: entry.clone(), amount: entry.journal.unwrap_or_default(), programme }
+        let mut parts: Vec<(ProgrammeId, Amount)> = Vec::new();
+        for entry in event.run(entry) {
+            let programme = entry.lot.and_then(|lot| of_lot.get(&lot).copied()).or(event.programme).unwrap_or(default);
+            match parts.iter_mut().find(|part| part.0 == programme) {
+                Some(part) => part.1 += entry.amount,
+                None => parts.push((programme, entry.amount)),
+            }
+        }
+        let (amount, programme) = (entry.journal.unwrap_or_default(), parts.first().map_or(default, |part| part.0));
+        LedgerLine { event: event.clone(), entry: entry.clone(), amount, programme, parts }
     };
     Ok(journals.into_iter().map(line).collect())
 }

@@ -211,7 +211,7 @@ pub async fn dashboard(caller: &Caller, unit: &Unit) -> Result<Dashboard> {
 /// The wallets with value that expires within `days`, ordered by when the first of it does.
 pub async fn expiring(caller: &Caller, unit: &Unit, days: u32, window: &Window) -> Result<Page<ExpiringWallet>> {
     const FROM: &str = "(
-        SELECT org_id, wallet_id, sum(remaining) AS amount, min(coalesce(expires_on, timezone($4, expires_at)::date)) AS first_day
+        SELECT org_id, wallet_id, sum(remaining) AS amount, min(coalesce(expires_on, timezone($4, expires_at - interval '1 microsecond')::date)) AS first_day
         FROM lots WHERE org_id = $1 AND live AND remaining > 0 AND expires_at > $2 AND expires_at <= $3 GROUP BY 1, 2
     ) t JOIN wallets w ON w.org_id = $1 AND w.id = wallet_id JOIN contacts c ON c.org_id = $1 AND c.id = w.contact_id";
     let mut db = caller.read(Permission::Read).await?;

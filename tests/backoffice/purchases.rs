@@ -178,3 +178,55 @@ async fn a_return_undoes_a_release_as_a_debt_if_it_is_spent() {
     assert_eq!(jobs::expire(&office.app.services).await.unwrap(), 0);
     office.app.assert_verified().await;
 }
+
+#[tokio::test]
+async fn the_organisations_floor_never_splits_a_currencys_least_amount() {
+    let office = Office::new().await;
+    office.settings(json!({"minimum_balance": 10.505})).await;
+    for (currency, left) in [("JPY", 11.), ("EUR", 10.51), ("KWD", 10.505)] {
+        let ann = office.holder_in(currency).await;
+        ann.top_up(100).await.ok();
+        ann.spend(200).await.ok();
+        assert_eq!(ann.balance().await, left, "{currency}");
+    }
+}
+
+#[tokio::test]
+async fn cash_that_repaid_a_cancelled_award_comes_back_as_cash() {
+    let office = Office::new().await;
+    let ann = office.holder().await;
+    let award = ann.on_wallet("/awards", 10, json!({"valid_to": epoch("2027-02-01T00:00:00Z")})).await.id();
+    let purchase = ann.spend(10).await.id();
+    ann.top_up(10).await.ok();
+    office.post(&format!("/awards/{award}/cancel"), "").await.ok();
+    ann.give_back(&purchase, 4).await.ok();
+    assert_eq!(ann.balances().await, [4., 4., 0.]);
+    office.set_time("2027-03-01T00:00:00Z");
+    ann.give_back(&purchase, 6).await.ok();
+    assert_eq!(ann.balances().await, [10., 10., 0.]);
+    office.app.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_new_primary_account_changes_neither_a_repeat_nor_what_was_approved() {
+    let office = Office::new().await;
+    let yen = office.holder_in("JPY").await;
+    let buy = async || yen.buy(10, json!({"reference_number": "R1"})).await.id();
+    let first = buy().await;
+    yen.through(&office.as_role(purser::domain::Role::Csr).await).spend(600).await.expect(202);
+    office.account_for(&yen.contact, "KWD").await.change_account(json!({"is_primary": true})).await.ok();
+
+    assert_eq!(buy().await, first);
+    let approve = format!("/approvals/{}/approve", text(&office.column("/approvals", "/id").await[0]));
+    office.refuses(office.post(&approve, ""), "400 UNIT_MISMATCH contact_id").await;
+}
+
+#[tokio::test]
+async fn a_locked_contacts_wallet_does_not_settle_the_account() {
+    let office = Office::new().await;
+    let ann = office.holder().await;
+    ann.top_up(10).await.ok();
+    office.put(&format!("/contacts/{}", ann.contact), json!({"locked": true})).await.ok();
+    assert_eq!(ann.use_funds(10).await.body["error"], "CONTACT_LOCKED");
+    assert_eq!(ann.balance().await, 10.);
+}

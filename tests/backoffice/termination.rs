@@ -151,3 +151,45 @@ async fn nothing_is_lost_when_postings_race_a_termination() {
     assert_eq!((ann.balance().await, bob.balance().await), (0., 100. + top_ups as f64));
     office.app.assert_verified().await;
 }
+
+#[tokio::test]
+async fn every_wallet_of_the_account_is_handed_over() {
+    let office = Office::new().await;
+    let (ann, heir) = (office.holder().await, office.holder().await);
+    ann.top_up(10).await.ok();
+    ann.set_wallet_state("TERMINATED").await.ok();
+    let second = office.add(&format!("/accounts/{}/wallets", ann.account), json!({})).await;
+    ann.on_wallet("/topups", 5, json!({"wallet_id": second})).await.ok();
+    ann.set_state("TERMINATED", Some(&heir.account)).await.ok();
+    assert_eq!(heir.balance().await, 15.);
+    office.app.assert_verified().await;
+}
+
+#[tokio::test]
+async fn an_inherited_debt_does_not_use_up_the_heirs_limit() {
+    let office = Office::new().await;
+    let (ann, heir) = (office.holder().await, office.holder().await);
+    ann.debit_with(30, json!({"allow_below_zero": true})).await.ok();
+    heir.top_up(60).await.ok();
+    let rule = json!({"period": "DAILY", "transaction_type": "DEBIT", "maximum_amount": 20});
+    heir.change_wallet(json!({"limit_rules": [rule]})).await.ok();
+    ann.set_state("TERMINATED", Some(&heir.account)).await.ok();
+    heir.fee(20).await.ok();
+    assert_eq!(heir.balance().await, 10.);
+}
+
+#[tokio::test]
+async fn a_cancellation_and_a_pending_top_up_reach_an_heir_whose_wallet_is_terminated() {
+    let office = Office::new().await;
+    let (ann, heir) = (office.holder().await, office.holder().await);
+    ann.top_up(10).await.ok();
+    ann.change_wallet(json!({"auto_topup": {"threshold": 5, "amount": 7, "payment_method": "CASH"}})).await.ok();
+    let purchase = ann.spend(10).await.id();
+    let pending = text(&office.column("/topups", "/id").await[0]);
+    heir.set_wallet_state("TERMINATED").await.ok();
+    ann.set_state("TERMINATED", Some(&heir.account)).await.ok();
+
+    assert_eq!(office.post(&format!("/purchases/{purchase}/cancel"), "").await.ok()["wallet_balance"], 10);
+    assert_eq!(office.post(&format!("/topups/{pending}/confirm"), "").await.ok()["wallet_balance"], 17);
+    office.app.assert_verified().await;
+}

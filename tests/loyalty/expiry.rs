@@ -102,3 +102,13 @@ async fn the_schedule_sums_each_day_in_order_within_the_dates_asked() {
     let due = json!({"points": 16, "expiryDate": "2026-05-31", "programId": programme});
     assert_eq!(app.get(&path).await.ok(), json!({"id": ada, "expirySchedules": [due], "warnings": []}));
 }
+
+#[tokio::test]
+async fn what_expires_at_midnight_is_shown_on_the_day_before() {
+    let app = in_march().await;
+    let ada = app.customer("Ada").await;
+    app.award_until(ada, 5, "2026-03-25T00:00:00Z").await;
+    let schedule = app.get(&format!("/v2/customers/{ada}/pointsExpirySchedule")).await.ok();
+    assert_eq!(each(&schedule["expirySchedules"], "expiryDate"), json!(["2026-03-24"]));
+    app.assert_verified().await;
+}

@@ -212,3 +212,17 @@ async fn terms_that_cannot_be_applied_are_refused_by_name() {
         assert_eq!(reply.expect(status)["attribute"], "name");
     }
 }
+
+#[tokio::test]
+async fn the_ledger_gives_each_programme_its_part_of_a_debit() {
+    let app = in_march().await;
+    let (ada, other) = (app.customer("Ada").await, make(&app, "/programs", json!({"name": "Other"})).await);
+    app.award_with(ada, json!({"points": 100, "programId": other["id"]})).await;
+    app.award(ada, 50).await;
+    app.redeem(ada, 101).await.ok();
+    let path = format!("/v2/pointsLedger/getCustomerLedgerInfo?identifierName=id&identifierValue={ada}");
+    let entries = app.get(&path).await.ok()["ledgerEntries"].take();
+    let default = &entries[1]["entryDetails"][0]["programId"];
+    let parts = rows(&entries[0]["entryDetails"], &["programId", "points"]);
+    assert_eq!(parts, json!([[other["id"], "100.000"], [default, "1.000"]]));
+}

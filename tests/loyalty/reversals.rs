@@ -1,6 +1,7 @@
 //! `POST /v2/points/reverse`.
 
 use super::support::*;
+use crate::common::money::merged;
 
 const ROUTE: &str = "/v2/points/reverse";
 
@@ -216,6 +217,34 @@ async fn a_share_repays_its_lots_debt_even_after_the_lot_has_expired() {
     assert_eq!(rest["pointsReversedDetails"], json!({"available": 70, "expired": 0}));
     assert_eq!(app.points(ada).await, 0.);
     app.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_lot_that_repaid_a_debt_gets_it_back_whichever_is_undone_first() {
+    let later_lots = [json!({}), json!({"expiresAt": "2026-09-30"}), json!({"validFrom": "2026-06-01"})];
+    for (later, day) in later_lots.iter().flat_map(|lot| ["2026-03-02", "2026-04-02"].map(|day| (lot, day))) {
+        for cancel_first in [false, true] {
+            let (app, ada, redemption) = spent().await;
+            let cancel = format!("/awards/{}/cancel", id(&read(&app, "/awards").await["content"][0]));
+            app.award_with(ada, merged(json!({"points": 100}), later.clone())).await;
+            let held = async || {
+                let schedule = app.get(&format!("/v2/customers/{ada}/pointsExpirySchedule")).await.ok();
+                (app.get(&format!("/v2/customers/points/balance/{ada}")).await.ok(), schedule)
+            };
+            let before = held().await;
+            travel(&app, &format!("{day}T00:00:00Z"));
+            if cancel_first {
+                make(&app, &cancel, json!({})).await;
+            }
+            app.reverse(&redemption, 30).await.ok();
+            app.reverse(&redemption, ()).await.ok();
+            if !cancel_first {
+                make(&app, &cancel, json!({})).await;
+            }
+            assert_eq!(held().await, before, "{later} on {day}, cancelling first: {cancel_first}");
+            app.assert_verified().await;
+        }
+    }
 }
 
 #[tokio::test]

@@ -10,6 +10,7 @@ const DAMAGE: &[(&str, &str)] = &[
     ("a wallet's balance", "UPDATE wallets SET balance = balance + 0.001"),
     ("lifetime total", "UPDATE wallets SET lifetime = lifetime + 1"),
     ("a lot's figures", "UPDATE lots SET expired = 1"),
+    ("repayments", "UPDATE lots SET repaid_by = jsonb_build_array(jsonb_build_object('lot', wallet_id, 'amount', 1))"),
     ("only while it is valid", "UPDATE lots SET expires_at = awarded_at"),
     ("gets back more", "UPDATE entries SET amount = 99 WHERE movement = 'RESTORE'"),
     ("an account's balance", "UPDATE accounts SET balance = balance + 1"),

@@ -63,6 +63,8 @@ pub struct Model {
     pub group: [Option<usize>; PEOPLE],
     pub owed: [i64; PEOPLE],
     lifetime: [i64; PEOPLE],
+    /// The place of a lot in debt, of a lot that paid, and how much is still to be paid back.
+    repayments: Vec<(usize, usize, i64)>,
     pub awards: Vec<Deed>,
     pub redemptions: Vec<Deed>,
     pub payments: Vec<Deed>,
@@ -241,6 +243,13 @@ impl Model {
             self.lots[place].left += due.clamp(start, start + amount) - back.clamp(start, start + amount);
             start += amount;
         }
+        while let Some(last) = self.repayments.iter().rposition(|it| it.2 > 0 && self.lots[it.0].left > 0) {
+            let (debt, payer, owed) = self.repayments[last];
+            let part = owed.min(self.lots[debt].left);
+            self.repayments[last].2 -= part;
+            self.lots[debt].left -= part;
+            self.lots[payer].left += part;
+        }
         self.expire();
         for &(place, amount) in &deed.credits {
             let lot = &mut self.lots[place];
@@ -262,6 +271,7 @@ impl Model {
             let debt = self.lots[place];
             let paid = self.take(-debt.left, |lot| (lot.who, lot.unit, lot.bound) == (debt.who, debt.unit, false));
             self.lots[place].left += sum(&paid);
+            self.repayments.extend(paid.into_iter().map(|(payer, amount)| (place, payer, amount)));
         }
     }
 }

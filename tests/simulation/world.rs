@@ -223,6 +223,9 @@ impl World {
                 "{name}"
             );
             assert_eq!(report.opening + report.flows.net(), report.closing, "{name}");
+            let due = model.lots.iter().filter(|lot| lot.unit == unit && lot.until != NEVER).map(|lot| lot.left.max(0));
+            let dashboard = reports::dashboard(&self.caller, &Unit::named(name)).await.unwrap();
+            assert_eq!(dashboard.expiring, [amount(due.sum()); 3], "{name}: no lot lasts for 30 days");
         }
         for (who, (_, account, wallet)) in self.people.iter().enumerate() {
             let held = model.lots.iter().filter(|lot| (lot.who, lot.unit) == (who, MONEY)).map(|lot| lot.left).sum();

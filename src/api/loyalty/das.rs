@@ -154,7 +154,10 @@ async fn currency_ledger(
     Ok(Json(lines.into_iter().map(|line| currency_entry(asked.entity_id, line)).collect()))
 }
 
-fn currency_entry(customer: ContactId, LedgerLine { event, entry, amount, programme }: LedgerLine) -> CurrencyEntry {
+fn currency_entry(
+    customer: ContactId,
+    LedgerLine { event, entry, amount, programme, .. }: LedgerLine,
+) -> CurrencyEntry {
     let tiers = if event.contact == Some(customer) { &event.details.tiers } else { &event.details.recipient_tiers };
     // Spaced as Capillary spaces it, for clients that match the text.
     let slab = |tier: &Standing| {

@@ -94,11 +94,11 @@ async fn ledger(
     };
     let page = loyalty::ledger_by_event(&caller, &filter, &Window::page(number.saturating_add(1), size)).await?;
     let programmes = names::of(&caller, []).await?.programmes;
-    let detail = |line: &LedgerLine| LedgerDetail {
-        ledger_entry_type: Direction::of(line.amount),
-        points: three_places(line.amount.abs()),
-        program_id: line.programme,
-        program_name: programmes.get(&line.programme).cloned(),
+    let detail = |&(programme, amount): &(ProgrammeId, Amount)| LedgerDetail {
+        ledger_entry_type: Direction::of(amount),
+        points: three_places(amount.abs()),
+        program_id: programme,
+        program_name: programmes.get(&programme).cloned(),
     };
     let entry = |lines: &Vec<LedgerLine>| {
         let event = &lines.first()?.event;
@@ -108,7 +108,7 @@ async fn ledger(
             ledger_created_date: local_time(event.posted_at, calendar),
             ledger_created_date_iso: iso(event.posted_at),
             net_points_on_event: three_places(lines.iter().map(|line| line.amount).sum()),
-            entry_details: lines.iter().rev().map(detail).collect(),
+            entry_details: lines.iter().rev().flat_map(|line| &line.parts).map(detail).collect(),
         })
     };
     Ok(Json(CustomerLedger {

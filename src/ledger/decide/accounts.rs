@@ -104,6 +104,7 @@ pub(super) fn use_funds(draft: &mut Draft, id: AccountId, amount: Amount) -> Dec
     account.require_active()?;
     let wallet = draft.wallet_of_account(id).ok_or(Refusal::invalid("account_id", "has no wallet"))?.id;
     draft.require_effective(wallet)?;
+    draft.require_unlocked(account.contact)?;
     draft.debit(wallet, TransactionType::UseWalletFunds, amount, Source::default())?;
     draft.pay(id, TransactionType::UseWalletFunds, amount, &[]);
     Ok(())

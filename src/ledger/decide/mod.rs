@@ -104,6 +104,12 @@ fn decide(books: &Books, request: &Request) -> Result<Effect, Stop> {
         Operation::Return { purchase, amount } => purchases::give_back(d, *purchase, Some(*amount)),
         Operation::Terminate { account, transfer_to } => termination::terminate(d, *account, *transfer_to),
     }?;
+    // A purchase is in the currency of the primary account, which may have changed while it waited.
+    let (approved, found) = (request.approves.map(|id| &books.history.approvals[&id].unit), &draft.effect.event.unit);
+    if let Some(expected) = approved.filter(|unit| *unit != found) {
+        let (field, expected, found) = ("contact_id".into(), expected.clone(), found.clone());
+        return Err(Refusal::UnitMismatch { field, expected, found }.into());
+    }
     Ok(draft.finish())
 }
 

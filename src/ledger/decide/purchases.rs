@@ -73,7 +73,9 @@ fn matching(draft: &Draft, id: WalletId, mut basket: Basket, mut wanted: Amount)
 }
 
 fn spend(draft: &mut Draft, id: WalletId, basket: Basket, asked: Amount, in_full: bool) -> Result<(), Refusal> {
-    let room = (draft.wallet(id).available(draft.now) - draft.floor(id).unwrap_or_default()).at_least_zero();
+    let room = draft.wallet(id).available(draft.now) - draft.floor(id).unwrap_or_default();
+    // The organisation's floor serves every currency, so it may have more decimals than this one.
+    let room = room.at_least_zero().times(Amount::ONE, draft.wallet(id).unit.decimals());
     let wanted = if in_full { asked } else { asked.min(room) };
     let mut shares = matching(draft, id, basket, wanted);
     shares.extend(draw::plan([draft.wallet(id)], Lot::is_open, wanted - draw::total(&shares), draft.now));

@@ -25,6 +25,9 @@ pub(super) fn terminate(draft: &mut Draft, id: AccountId, transfer_to: Option<Ac
     let holding = column(wallets.iter().filter(|id| draft.wallet(**id).lots.iter().any(Lot::is_live)), |id| *id);
     match heir {
         Some(heir) => {
+            if let Some(wallet) = draft.wallet_of_account(id).filter(|_| !holding.is_empty()) {
+                draft.require_effective(wallet.id)?;
+            }
             hand_over_items(draft, id, heir)?;
             holding.into_iter().try_for_each(|wallet| hand_over_lots(draft, wallet, heir))?;
         }
@@ -86,11 +89,7 @@ fn hand_over_items(draft: &mut Draft, from: AccountId, to: AccountId) -> Result<
 
 /// The lots themselves move, so that later returns find them.
 fn hand_over_lots(draft: &mut Draft, from: WalletId, heir: AccountId) -> Result<(), Refusal> {
-    draft.require_effective(from)?;
-    let to = match draft.wallet_of_account(heir).filter(|wallet| wallet.state == WalletState::Effective) {
-        Some(wallet) => wallet.id,
-        None => draft.new_wallet(draft.account(heir).contact, Some(heir), draft.account(heir).unit.clone()),
-    };
+    let to = draft.inheriting_wallet(heir);
     let mut lots = column(draft.wallet(from).lots.iter().filter(|lot| lot.is_live()), |lot| (lot.id, lot.remaining));
     lots.sort_by_key(|(_, remaining)| remaining.is_negative());
     let value: Amount = lots.iter().map(|(_, remaining)| remaining.at_least_zero()).sum();

@@ -152,7 +152,11 @@ pub(super) fn answer_top_up(draft: &mut Draft, id: EventId, kind: EventKind) -> 
     }
     let wallet = draft.find_wallet("id", WalletId(request.holder.unwrap_or_default()))?;
     if kind == EventKind::TopUp {
-        top_up(draft, wallet, request.amount, request.details.payment_method.unwrap_or(PaymentKind::Cash), None)?;
+        let mut credited = wallet;
+        if let Some(account) = draft.wallet(wallet).account.filter(|id| draft.account(*id).transferred_to.is_some()) {
+            credited = draft.inheriting_wallet(draft.successor(account)?);
+        }
+        top_up(draft, credited, request.amount, request.details.payment_method.unwrap_or(PaymentKind::Cash), None)?;
     }
     draft.open_answer(kind, request, request.amount);
     draft.event().details.payment_method_id = request.details.payment_method_id;
