@@ -32,6 +32,8 @@ CREATE TABLE identities (
     CHECK (kind = 'CREDENTIAL' OR role <> 'PARTNER')
 );
 CREATE UNIQUE INDEX identities_username ON identities (username);
+-- Events and the audit log record who acted by name, so a name means one identity.
+CREATE UNIQUE INDEX identities_name ON identities (org_id, lower(name));
 CREATE INDEX identities_secret ON identities (secret_hash) WHERE kind = 'CREDENTIAL';
 
 CREATE TABLE sessions (

@@ -1,5 +1,6 @@
 //! Assembles the routers into one HTTP server.
 
+mod headers;
 mod observe;
 
 use std::{io, time::Duration};
@@ -29,6 +30,7 @@ fn router(app: App) -> Router {
         .merge(api::router(app.clone()))
         .merge(ui::router(app, api::document()).layer(CompressionLayer::new()))
         .layer(CatchPanicLayer::new())
+        .layer(middleware::from_fn(headers::add))
         .layer(middleware::from_fn(observe::request))
 }
 

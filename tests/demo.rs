@@ -27,6 +27,15 @@ async fn the_demo_is_made_once_shows_everything_and_adds_up() {
     app.assert_verified().await;
 
     let caller = auth::with_api_key(&app.services, &made.api_secret).await.unwrap();
+    let example = include_str!("../README.md").split("```sh\n").find(|block| block.starts_with("curl")).unwrap();
+    let example = example.split("```").next().unwrap().replace("http://127.0.0.1:3000", &app.base);
+    let mut shell = tokio::process::Command::new("sh");
+    shell.args(["-euc", &example]).env_clear().env("PATH", std::env::var_os("PATH").unwrap());
+    let first = shell.env("PURSER_KEY", &made.api_secret).output().await.unwrap().stdout;
+    let reply: serde_json::Value = serde_json::from_slice(&first).unwrap();
+    assert!(reply["pointsRedeemed"] == 100 && reply["crossMemberRedemptionBreakup"].is_array(), "{reply}");
+    assert_eq!(shell.output().await.unwrap().stdout, first);
+
     for unit in ["POINTS", "Stars", "Miles", "GBP"] {
         let from = caller.today() - chrono::Days::new(100);
         let report = reports::liability(&caller, &Unit::named(unit), from, caller.today()).await.unwrap();

@@ -11,6 +11,7 @@ mod demo;
 mod faults;
 mod files;
 mod fixture;
+mod limits;
 mod loyalty;
 mod openapi;
 mod simulation;

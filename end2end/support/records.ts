@@ -27,5 +27,5 @@ export function inDays(days: number): string {
 
 /** What follows the last slash of a page's address. */
 export function idIn(url: string): string {
-  return new URL(url).pathname.split("/").at(-1) ?? "";
+  return url.split("?")[0].split("/").at(-1) ?? "";
 }

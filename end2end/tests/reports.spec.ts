@@ -33,7 +33,7 @@ test("each figure of the dashboard and the reports leads to the rows that make i
   await press(page, "Adjusted");
   await expect(rows(page, "Journals")).toHaveText([/Goodwill.*\+50 points/]);
   await page.goto(`/reports?from=${inDays(0)}&to=${inDays(-2)}`);
-  await expect(field(page, "To")).toHaveAccessibleDescription("To must not be before the first day.");
+  await expect(field(page, "To")).toHaveAccessibleDescription("To must not be before the start.");
 
   await press(page, "Balance on a date");
   await fill(page, { Wallet: "Ada" });
@@ -69,7 +69,7 @@ test("the API reference has every route of the document, with its fields", async
   await expect(rows(page, "Parameters")).toContainText(["Idempotency-Key"]);
   await expect(rows(page, "Request")).toContainText([/^tiers\[\]\.multiplier requirednumber/]);
   await expect(rows(page, "Request")).toContainText([/^expiry\.kind requiredNEVER, DAYS or END_OF_MONTH/]);
-  await expect(rows(page, "Reply with status 200")).toContainText([/^id/]);
+  await expect(rows(page, "Reply with status 200")).toContainText([/^\s*id integer/]);
   await expect(rows(page, "Errors")).toContainText([/^401/, /^409/]);
   await expect(rows(page, "Authentication")).toContainText([/^api_key/, /^Authorization: Bearer/]);
 });

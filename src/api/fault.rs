@@ -67,15 +67,14 @@ impl Dialect {
             Style::BackOffice => super::backoffice::failure(&error, self.names),
             _ => super::loyalty::failure(&error, code, self),
         };
-        let (name, value) = match (&error, status) {
+        response.headers_mut().extend(match (&error, status) {
             (Error::Refused(Refusal::TooManyRequests { seconds }), _) => {
-                (header::RETRY_AFTER, HeaderValue::from(*seconds))
+                Some((header::RETRY_AFTER, HeaderValue::from(*seconds)))
             }
-            (_, 503) => (header::RETRY_AFTER, HeaderValue::from(1)),
-            (_, 401) => (header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer")),
-            _ => (header::CACHE_CONTROL, HeaderValue::from_static("no-store")),
-        };
-        response.headers_mut().insert(name, value);
+            (_, 503) => Some((header::RETRY_AFTER, HeaderValue::from(1))),
+            (_, 401) => Some((header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"))),
+            _ => None,
+        });
         if lenient && self.style != Style::BackOffice && !matches!(status, 401 | 403 | 429 | 500..) {
             status = 200;
         }

@@ -130,6 +130,7 @@ async fn preview(caller: &Caller, uploaded: &Import, options: &Options) -> Resul
     for (unit, total) in &found.totals {
         println!("The new rows add {}.", Unit::named(unit).quantity(*total));
     }
+    import.caveat().inspect(|caveat| println!("{caveat}"));
     Ok(import)
 }
 

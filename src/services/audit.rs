@@ -76,6 +76,11 @@ pub async fn names(caller: &Caller, entries: &[AuditEntry]) -> Result<Names> {
         references(field, before, &mut found);
         references(field, after, &mut found);
     }
+    named(caller, &found).await
+}
+
+/// The names of the records among `found`: GUIDs, and numbers as in `contact_id 7`.
+pub(super) async fn named(caller: &Caller, found: &[String]) -> Result<Names> {
     let guids = Vec::from_iter(found.iter().filter_map(|key| key.parse::<Uuid>().ok()));
     let numbers = Vec::from_iter(found.iter().filter_map(|key| key.split_once(' ')?.1.parse::<i64>().ok()));
     let rows = sqlx::query!(
@@ -83,6 +88,9 @@ pub async fn names(caller: &Caller, entries: &[AuditEntry]) -> Result<Names> {
            UNION ALL SELECT 'group_id ' || id, name FROM groups WHERE org_id = $1 AND id = ANY($2)
            UNION ALL SELECT 'programme_id ' || id, name FROM programmes WHERE org_id = $1 AND id = ANY($2)
            UNION ALL SELECT id::text, number FROM accounts WHERE org_id = $1 AND id = ANY($3)
+           UNION ALL SELECT id::text, code FROM wallets WHERE org_id = $1 AND id = ANY($3)
+           UNION ALL SELECT id::text, file_name FROM imports WHERE org_id = $1 AND id = ANY($3)
+           UNION ALL SELECT id::text, url FROM webhooks WHERE org_id = $1 AND id = ANY($3)
            UNION ALL SELECT id::text, name FROM labels WHERE org_id = $1 AND id = ANY($3)
            UNION ALL SELECT id::text, name FROM merchants WHERE org_id = $1 AND id = ANY($3)
            UNION ALL SELECT id::text, name FROM products WHERE org_id = $1 AND id = ANY($3)

@@ -91,6 +91,7 @@ impl ContactFields {
             ("company_name", &mut self.company_name),
         ] {
             text::tidy(field, value, text::SHORT)?;
+            *value = value.as_ref().map(|line| line.replace("\r\n", " ").replace(char::is_control, " "));
         }
         self.email_address = email("email_address", self.email_address.as_deref())?;
         text::list("phones", &self.phones, MOST_PHONES)?;

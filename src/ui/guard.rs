@@ -1,9 +1,9 @@
-//! What every request for a screen passes through: the origin check, the session, and the security headers.
+//! What every request for a screen passes through: the origin check and the session.
 
 use axum::{
     Extension,
     extract::{self, State},
-    http::{HeaderMap, HeaderName, HeaderValue, header},
+    http::HeaderMap,
     middleware::Next,
     response::Response,
 };
@@ -44,7 +44,7 @@ pub fn sessions(app: &App) -> SessionManagerLayer<PostgresStore> {
     SessionManagerLayer::new(store)
         .with_name("purser_session")
         .with_same_site(SameSite::Lax)
-        // `harden` adds this to every cookie when the browser came over TLS.
+        // `server::headers` adds this to every cookie when the browser came over TLS.
         .with_secure(false)
         .with_expiry(Expiry::OnInactivity(Duration::hours(SESSION_HOURS)))
 }
@@ -109,35 +109,4 @@ pub async fn admit(
     }
     http.extensions_mut().insert(request);
     next.run(http).await
-}
-
-/// A response that sets one of these itself keeps its own.
-const HEADERS: [(&str, &str); 8] = [
-    ("cache-control", "no-store"),
-    ("content-security-policy", "default-src 'none'; frame-ancestors 'none'"),
-    ("cross-origin-opener-policy", "same-origin"),
-    ("cross-origin-resource-policy", "same-origin"),
-    ("permissions-policy", "camera=(), geolocation=(), microphone=()"),
-    ("referrer-policy", "same-origin"),
-    ("x-content-type-options", "nosniff"),
-    ("x-frame-options", "DENY"),
-];
-
-pub async fn harden(http: extract::Request, next: Next) -> Response {
-    let over_tls = ["origin", "x-forwarded-proto"].into_iter().filter_map(|name| header(http.headers(), name));
-    let over_tls = over_tls.into_iter().any(|value| value.starts_with("https"));
-    let mut response = next.run(http).await;
-    let headers = response.headers_mut();
-    for (name, value) in HEADERS {
-        headers.entry(HeaderName::from_static(name)).or_insert(HeaderValue::from_static(value));
-    }
-    if over_tls {
-        headers.insert(header::STRICT_TRANSPORT_SECURITY, HeaderValue::from_static("max-age=31536000"));
-        for (_, cookie) in headers.iter_mut().filter(|(name, _)| *name == header::SET_COOKIE) {
-            if let Ok(secured) = HeaderValue::from_bytes(&[cookie.as_bytes(), b"; Secure"].concat()) {
-                *cookie = secured;
-            }
-        }
-    }
-    response
 }

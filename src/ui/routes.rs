@@ -120,5 +120,4 @@ pub fn router(app: App, api: &str) -> Router {
     .layer(Extension(api))
     .layer(guard::sessions(&app))
     .route("/assets/{hash}/{file}", get(assets::serve))
-    .layer(middleware::from_fn(guard::harden))
 }

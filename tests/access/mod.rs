@@ -1,6 +1,7 @@
 //! Every route and server function, as nobody, as each role, and as another organisation.
 
 mod row;
+mod sessions;
 
 use std::collections::BTreeSet;
 use std::sync::Mutex;
@@ -35,7 +36,7 @@ impl Person {
         let (mut browser, mut password) = (api.with_header("origin", &app.base), String::new());
         if role != Role::Partner {
             let address = format!("{role}{}@example.com", app.org.org);
-            let issued = identities::create_operator(&app.caller().await, &address, "Operator", role).await.unwrap();
+            let issued = identities::create_operator(&app.caller().await, &address, &address, role).await.unwrap();
             password = issued.secret.unwrap();
             browser = app.anonymous().signed_in(&issued.username, &password).await;
         }
@@ -124,9 +125,11 @@ async fn each_request_is_open_to_its_roles_and_to_nobody_else() {
             let reply = row.send(&people[0].browser().with_header("origin", "http://elsewhere.invalid"), &names).await;
             expect("another site", &reply, reply.status == 403);
         }
-        let reply = stranger.send(&row, &names).await;
+        let unmarked = row.text.replace(MARK, "other").replace("Zzowned", "Other");
+        let Some(Line::Row(theirs)) = row::lines(&unmarked).next() else { unreachable!() };
+        let reply = stranger.send(&theirs, &names).await;
         let not_found = [400, 404].contains(&reply.status) || !row.names_a_record();
-        let leaked = reply.text.to_lowercase().contains(MARK) && !row.text.contains(MARK);
+        let leaked = reply.text.to_lowercase().contains(MARK);
         expect("another organisation", &reply, not_found && !leaked && reply.status < 500);
         expect("those refused, who changed something", &reply, changes(&app).await == before);
 

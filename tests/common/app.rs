@@ -87,7 +87,9 @@ impl TestApp {
 
     /// A client with a new credential of this role.
     pub async fn as_role(&self, role: Role) -> Client {
-        let issued = identities::create_credential(&self.caller().await, &role.to_string(), role, false).await;
+        let namesakes = self.count(&format!("identities WHERE starts_with(name, '{role}')")).await;
+        let name = format!("{role}{}", "'".repeat(namesakes as usize));
+        let issued = identities::create_credential(&self.caller().await, &name, role, false).await;
         self.with_header("api_key", &issued.unwrap().secret.unwrap())
     }
 

@@ -147,3 +147,13 @@ async fn another_server_finishes_what_one_began_and_posts_nothing_twice() {
     assert_eq!((app.count("events").await, app.count("wallets WHERE balance = 10").await), (2100, 2100));
     app.assert_verified().await;
 }
+
+#[tokio::test]
+async fn the_end_of_9999_means_never_and_a_file_without_expiries_says_so() {
+    let app = with_contacts().await;
+    let dated = import(&app, Balances, "code,points,Date of expiry\n007,1,31/12/9999\nB,2,2027-06-30").await;
+    assert_eq!((dated.findings.added, dated.caveat()), (2, None));
+    assert_eq!(app.count("lots WHERE (amount = 1) = (expires_at IS NULL)").await, 2);
+    let undated = import(&app, Balances, "code,points,Until\nB,3,2027-06-30").await;
+    assert!(undated.caveat().unwrap().contains("never expire"));
+}

@@ -100,6 +100,6 @@ async fn an_export_needs_the_permission_and_is_audited() {
     let log = export(&caller, List::AuditLog(<_>::default())).await;
     let exported =
         Vec::from_iter(columns(&log, &["action", "name"]).into_iter().filter(|it| it.starts_with("exported")));
-    assert_eq!(exported, ["exported Journals (unit: POINTS)"]);
+    assert_eq!(exported, ["exported Journals (unit: points)"]);
     assert!(log.contains("https://example.com/hooks") && !log.contains(&secret));
 }

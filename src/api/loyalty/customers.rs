@@ -115,7 +115,9 @@ async fn enrol(Auth(caller): Auth, Body(enrolment): Body<Enrolment>) -> Reply<En
     if enrolment.profiles.is_empty() {
         return Err(Refusal::required("profiles").into());
     }
+    text::list("profiles", &enrolment.profiles, text::MOST_ITEMS)?;
     for profile in enrolment.profiles {
+        text::list("identifiers", &profile.identifiers, text::MOST_ITEMS)?;
         (fields.first_name, fields.last_name) =
             (fields.first_name.or(profile.first_name), fields.last_name.or(profile.last_name));
         for given in profile.identifiers {

@@ -143,7 +143,7 @@ fn local_time(at: Timestamp, calendar: Calendar) -> String {
 }
 
 fn when(field: &str, text: Option<&str>, calendar: Calendar) -> Result<Option<When>, Refusal> {
-    let problem = "must be an ISO 8601 date or time, such as 2027-03-25 or 2027-03-25T11:00:00+05:30";
+    let problem = "must be an ISO 8601 date or time from 1900 to 9998, such as 2027-03-25 or 2027-03-25T11:00:00+05:30";
     let given = text.filter(|text| !text.trim().is_empty());
     given.map(|text| When::parse(text, calendar).ok_or_else(|| Refusal::invalid(field, problem))).transpose()
 }

@@ -1,6 +1,7 @@
 //! Lists and reports as CSV. Each is read a page at a time through the service that the screens use,
 //! so an export holds neither the whole list nor a connection while it is sent.
 
+mod description;
 mod ledgers;
 mod records;
 mod settings;
@@ -77,7 +78,7 @@ pub async fn start(caller: &Caller, list: List) -> Result<Export> {
     caller.actor.require(Permission::Export)?;
     let first = list.sheet(caller, None).await?;
     let file_name = format!("{list}-{}.csv", caller.today());
-    audit::record(caller, "exported", "export", &list.description()).await?;
+    audit::record(caller, "exported", "export", &description::of(caller, &list).await?).await?;
 
     let mut writer = CsvWriter::new(first.headings);
     let start = write(&mut writer, first.page);
@@ -96,19 +97,6 @@ fn write(writer: &mut CsvWriter, page: Page<Vec<Value>>) -> (Vec<u8>, Option<Str
 }
 
 impl List {
-    /// "Journals (unit: POINTS, from: 2027-01-01)".
-    fn description(&self) -> String {
-        let mut filters = Vec::new();
-        given("", &serde_json::to_value(self).unwrap_or_default(), &mut filters);
-        let (name, own) = (text::capitalise(&self.to_string().replace('-', " ")), self.to_string().replace('-', "_"));
-        let filters = filters.into_iter().filter(|(_, value)| *value != own);
-        let filters = filters.map(|(key, value)| if key == own { value } else { format!("{key}: {value}") });
-        match Vec::from_iter(filters).join(", ") {
-            none if none.is_empty() => name,
-            filters => format!("{name} ({filters})").chars().take(text::LONG).collect(),
-        }
-    }
-
     async fn sheet(&self, caller: &Caller, cursor: Option<String>) -> Result<Sheet> {
         let window = &Window::after(cursor, PAGE_ROWS).sorted(Sort::CreatedDate, Order::Asc);
         match self {
@@ -141,18 +129,6 @@ impl List {
             Self::Webhooks => settings::webhooks(caller, window).await,
             Self::Deliveries(id, state) => settings::deliveries(caller, *id, *state, window).await,
         }
-    }
-}
-
-/// Gathers the values that are set, each with its nearest key.
-fn given(key: &str, value: &serde_json::Value, found: &mut Vec<(String, String)>) {
-    use serde_json::Value::*;
-    match value {
-        Null => {}
-        Object(fields) => fields.iter().for_each(|(key, value)| given(key, value, found)),
-        Array(items) => items.iter().for_each(|item| given(key, item, found)),
-        String(text) => found.push((key.to_owned(), text.clone())),
-        other => found.push((key.to_owned(), other.to_string())),
     }
 }
 

@@ -31,6 +31,12 @@ pub(super) struct Balance {
     reference: String,
 }
 
+/// Many systems write the last day of 9999.
+fn is_never(expiry: &str) -> bool {
+    NEVER.contains(&&*expiry.to_lowercase())
+        || expiry.split(['-', '/', '.', ' ']).any(|part| part == "9999") && expiry.len() >= 10
+}
+
 /// Lets the row's amount and date rule out styles for their columns.
 pub(super) fn survey(values: &Values, findings: &mut Findings) {
     if values.check().is_err() {
@@ -53,7 +59,7 @@ pub(super) fn read(values: &Values, org: &Organisation, findings: &mut Findings)
         Cell::Number { number } => number.parse().map_err(Unreadable::Amount),
         Cell::Text(text) => findings.amounts.read(text, Some(&unit)),
     };
-    let expires = values.text(Field::Expires).filter(|text| !NEVER.contains(&&*text.to_lowercase()));
+    let expires = values.text(Field::Expires).filter(|text| !is_never(text));
     let expires = expires.map(|text| findings.dates.read(text, org.calendar)).transpose();
     let mut refuse = |field: Field, why: Unreadable| {
         if let Unreadable::Ambiguous(_) = why {

@@ -35,13 +35,31 @@ impl ImportKind {
     /// Gives each field the column with its best heading. Where two are equally good, it gets neither.
     pub fn recognise(self, headings: impl IntoIterator<Item = impl AsRef<str>>) -> Columns {
         let headings = Vec::from_iter(headings.into_iter().map(|heading| plain(heading.as_ref())));
-        let find = |field: &Field| {
-            let best = field.headings().split(' ').find(|name| headings.iter().any(|heading| heading == name))?;
-            let mut columns = (0..headings.len()).filter(|column| headings[*column] == best);
-            columns.next().filter(|_| columns.next().is_none()).map(|column| (*field, column))
+        let only = |fits: &dyn Fn(&str) -> bool| {
+            let mut columns = (0..headings.len()).filter(|column| fits(&headings[*column]));
+            columns.next().filter(|_| columns.next().is_none())
         };
-        self.fields().iter().filter_map(find).collect()
+        let find = |field: &Field| {
+            let names = || field.headings().split(' ');
+            let column = match (field, names().find(|name| headings.iter().any(|heading| heading == name))) {
+                // Of "Points" and "Amount", either may be what the other is worth.
+                (Field::Amount, _) => only(&|heading| names().any(|name| name == heading)),
+                (Field::Expires, None) => only(&|heading| ["expir", "ablauf"].iter().any(|it| heading.contains(it))),
+                (_, best) => only(&|heading| Some(heading) == best),
+            };
+            Some((*field, column?))
+        };
+        let mut columns = Columns::from_iter(self.fields().iter().filter_map(find));
+        // Beside a column of points, a currency is not their unit.
+        if columns.get(&Field::Amount).is_some_and(|column| is_points(&headings[*column])) {
+            columns.retain(|field, column| *field != Field::Unit || headings[*column] == "unit");
+        }
+        columns
     }
+}
+
+pub(super) fn is_points(heading: &str) -> bool {
+    plain(heading).starts_with("points")
 }
 
 impl Field {
@@ -77,7 +95,7 @@ impl Field {
 }
 
 /// A heading without case, accents, punctuation or a note in brackets.
-pub(super) fn plain(heading: &str) -> String {
+fn plain(heading: &str) -> String {
     let name = heading.split(['(', '[']).next().unwrap_or_default();
     deunicode::deunicode(name).chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }
@@ -92,6 +110,18 @@ mod tests {
         let expected =
             [(Field::Code, 1), (Field::LastName, 2), (Field::FirstName, 3), (Field::Email, 4), (Field::Phone, 6)];
         assert_eq!(ImportKind::Contacts.recognise(headings), Columns::from(expected));
+    }
+
+    #[test]
+    fn points_are_not_taken_for_money_nor_their_expiry_overlooked() {
+        use Field::*;
+        for (headings, expected) in [
+            (["Currency", "Points", "Date of expiry"], &[(Amount, 1), (Expires, 2)][..]),
+            (["Unit", "Points", "Ablaufdatum"], &[(Unit, 0), (Amount, 1), (Expires, 2)]),
+            (["Points", "Amount", "Points Expiry"], &[(Expires, 2)]),
+        ] {
+            assert_eq!(ImportKind::Balances.recognise(headings), Columns::from_iter(expected.iter().copied()));
+        }
     }
 
     #[test]

@@ -113,6 +113,12 @@ impl ImportState {
 }
 
 impl Import {
+    /// What a preview's figures do not show, and cannot be put right afterwards.
+    pub fn caveat(&self) -> Option<&'static str> {
+        let lasts = self.kind == ImportKind::Balances && !self.options.columns.contains_key(&Field::Expires);
+        lasts.then_some("No column is read as the expiry, so these balances never expire.")
+    }
+
     /// What must be given a column before the rows can be checked.
     pub fn missing(&self) -> Vec<Field> {
         let lacks = |field: &Field| !self.options.columns.contains_key(field);

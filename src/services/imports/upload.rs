@@ -106,7 +106,7 @@ fn read(file: File, kind: ImportKind, sender: &mpsc::Sender<Vec<Row>>) -> Result
 
 fn recognise(kind: ImportKind, layout: &Layout) -> Options {
     let columns = kind.recognise(&layout.headings);
-    let amounts = columns.get(&Field::Amount).map(|column| columns::plain(&layout.headings[*column]));
-    let unit = amounts.filter(|heading| heading.starts_with("points")).map(|_| Unit::Points);
+    let amounts = columns.get(&Field::Amount).map(|column| &layout.headings[*column]);
+    let unit = amounts.filter(|heading| columns::is_points(heading)).map(|_| Unit::Points);
     Options { columns, unit, ..Options::default() }
 }

@@ -24,6 +24,8 @@ pub const ABANDONED_AFTER: TimeDelta = TimeDelta::days(7);
 /// Statistics are refreshed each time the rows done pass this times a power of two.
 const ANALYSE_FROM: i32 = 2000;
 
+type Reader<T> = fn(&Values, &Organisation, &mut Findings) -> Result<Option<Entry<T>>, Refusal>;
+
 /// Takes one step of the import, or with None of each that has one to take. False if there was none.
 pub async fn step(app: &App, only: Option<ImportId>) -> Result<bool> {
     let now = app.clock.now();
@@ -161,10 +163,7 @@ impl Step {
     }
 
     /// Reads each row, away from the threads that serve requests.
-    async fn read<T: Send + 'static>(
-        &mut self,
-        read: fn(&Values, &Organisation, &mut Findings) -> Result<Option<Entry<T>>, Refusal>,
-    ) -> Result<Vec<Entry<T>>> {
+    async fn read<T: Send + 'static>(&mut self, read: Reader<T>) -> Result<Vec<Entry<T>>> {
         let (import, rows, org) = (self.import.clone(), std::mem::take(&mut self.rows), self.caller.org.clone());
         let reading = tokio::task::spawn_blocking(move || {
             let mut findings = import.findings.clone();

@@ -76,6 +76,7 @@ impl WebhookFields {
         if stored_url != Some(&self.url) {
             self.url = Guard::of(&caller.app).url(&self.url)?.into();
         }
+        text::list("events", &self.events, text::MOST_ITEMS)?;
         self.events.sort_unstable();
         self.events.dedup();
         Ok(())

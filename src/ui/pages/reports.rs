@@ -161,7 +161,11 @@ async fn past_balance(caller: &Caller, input: &Input) -> Result<Html, Failure> {
         .with("Contact", link(&owner.name, to::contact(owner.id)))
         .with("Wallet", link(wording::wallet_name(&wallet.unit), to::wallet(id)))
         .with("Journals", link("Statement up to that day", statement));
-    Ok(block("card-body stack", vec![block("", vec![figure]), facts.view()]))
+    let list = List::Statement { book: Book::Wallet, holder: id.0, from: day, to: day };
+    Ok(block(
+        "card-body stack",
+        html![block("", vec![figure]), facts.view(), inline(html![export(caller, Button::Normal, list)])],
+    ))
 }
 
 #[server(input = Json)]

@@ -8,6 +8,8 @@ use crate::{
         Caller,
         contacts::Contact,
         events::{self, Record},
+        exports::List,
+        journals,
         names::{self, Names},
     },
     ui::{
@@ -30,9 +32,10 @@ pub async fn card(caller: &Caller, contact: &Contact, input: &Input) -> Result<H
         let rows = Vec::from_iter(records.iter().map(|record| row(caller, record, &names, contact.id)));
         view! { <h3>{month(&records[0])}</h3> <ol>{rows}</ol> }.into_any()
     });
+    let filter = journals::Filter { contact: Some(contact.id), ..Default::default() };
     let journals = Button::Quiet.link("Journals", url("/journals", &[("contact", &contact.code)]));
     Ok(Card::new("Timeline")
-        .action(journals)
+        .action(html![export(caller, Button::Quiet, List::Journals(filter)), journals].into_any())
         .flush(block("timeline", months.collect()))
         .flush(pager(&page, None))
         .view())

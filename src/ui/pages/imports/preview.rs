@@ -103,6 +103,7 @@ pub async fn import_page(input: Input) -> Answer {
     if questions.is_empty() {
         page = page
             .action((may_decide && import.findings.new > 0).then(|| start_button(&import)))
+            .part(import.caveat().map(|caveat| notice(Tone::Warn, caveat)))
             .part(figures(&import))
             .part(problems(&caller, &import, &input).await?);
     }

@@ -9,8 +9,10 @@ use crate::{services::catalogue::Merchant, ui::pages::prelude::*};
 const PART: Part = Part::MERCHANTS;
 const LOCATIONS: &str = "locations";
 
+type Width = fn(Field) -> Field;
+
 /// A location's fields: each one's name, its label and its width.
-const COLUMNS: [(&str, &str, fn(Field) -> Field); 11] = [
+const COLUMNS: [(&str, &str, Width); 11] = [
     ("name", "Location’s name", Field::half),
     ("address_type", "Kind", Field::half),
     ("address_line_1", "Line 1", Field::half),
