@@ -6,10 +6,14 @@ import { demoRecords } from "./support/tour";
 
 test("the manual's pictures", async ({ page }) => {
   const take = (name: string) => page.screenshot({ path: `../docs/images/${name}.png` });
-  await signIn(page, server().demo.operators.manager);
+  await signIn(page, server().demo.operators.admin);
   const records = await demoRecords(page);
-  for (const name of ["group", "contact", "account"]) {
-    await page.goto(records[name]);
+  await page.goto("/settings/programmes");
+  const programme = (await rows(page, "Programmes").getByRole("link").last().getAttribute("href")) ?? "";
+  const { group, contact, account } = records;
+  for (const [name, address] of Object.entries({ group, contact, account, programme, dashboard: "/", approvals: "/approvals" })) {
+    await page.setViewportSize({ width: 1360, height: name === "approvals" ? 480 : 860 });
+    await page.goto(address);
     await awake(page);
     await take(name);
   }
@@ -18,7 +22,7 @@ test("the manual's pictures", async ({ page }) => {
   const pool = Number((await page.locator(".headline").innerText()).replace(/[^\d.]/g, ""));
   await page.setViewportSize({ width: 1360, height: 720 });
   await page.goto(`${records.contact}/redeem`);
-  await fill(page, { Amount: String(Math.min(350, Math.floor(pool))) });
+  await fill(page, { Amount: String(Math.min(1500, Math.floor(pool))) });
   await expect(rows(page, "Effect").first()).toBeVisible();
   await take("redeem");
 });

@@ -84,7 +84,7 @@ fn expiring(board: &Dashboard) -> Html {
         (html![format!("Within {days} days"), bar].into_any(), linked(amount(&board.unit, value), rows))
     };
     let rows = items(["30", "60", "90"].into_iter().zip(board.expiring).map(row).collect(), "");
-    Card::new("Expiring soon").flush(block("level", vec![rows])).view()
+    Card::new("Expiring soon").flush(rows).view()
 }
 
 async fn waiting(caller: &Caller) -> Result<Html, Failure> {

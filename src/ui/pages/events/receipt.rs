@@ -100,7 +100,8 @@ fn draws(caller: &Caller, record: &Record, names: &Names) -> Html {
 fn lines(event: &Event, names: &Names) -> Option<Html> {
     let mut table = Table::new("Lines", vec![column("Item"), column("Amount").right()]);
     for line in &event.details.lines {
-        let item = dotted([wording::name_of(names, line.product_id.map(|id| id.0)).cloned(), line.description.clone()]);
+        let product = wording::name_of(names, line.product_id.map(|id| id.0));
+        let item = dotted([product.cloned(), line.description.clone().filter(|said| Some(said) != product)]);
         let parent = wording::name_of(names, line.funded_by.map(|id| id.0)).map(|number| format!("Billed to {number}"));
         let item = or_dash((!item.is_empty()).then(|| text(item)));
         table.row(html![noted(item, parent.unwrap_or_default()), amount(&event.unit, line.amount)]);
