@@ -31,6 +31,7 @@ pub struct Shop {
     pub customers: Vec<ContactId>,
     /// The customer with the longest history, all of it in one group.
     pub busy: ContactId,
+    pub busy_code: String,
     pub busy_group: GroupId,
     pub busy_account: AccountId,
     pub entries: i64,
@@ -64,7 +65,19 @@ impl Shop {
         let client = server.client(&org);
         // The benchmark is one credential doing the work of many.
         client.put("/backoffice/v1/settings", r#"{"requests_per_second": 100000}"#).await.ok();
-        Self { server, org, client, caller, customers, busy: members[0], busy_group: groups[0], busy_account, entries }
+        let busy_code = contacts::get(&caller, members[0]).await.unwrap().code;
+        Self {
+            server,
+            org,
+            client,
+            caller,
+            customers,
+            busy: members[0],
+            busy_code,
+            busy_group: groups[0],
+            busy_account,
+            entries,
+        }
     }
 
     /// Adds groups whose members each have `lots` lots of `points`, and returns the members.

@@ -15,7 +15,7 @@ const SAMPLES: usize = 40;
 const HANG_UPS_A_CLIENT: usize = 100;
 
 fn pages(shop: &Shop) -> Vec<(&'static str, String)> {
-    let Shop { busy, busy_group, busy_account, .. } = shop;
+    let Shop { busy, busy_code, busy_group, busy_account, .. } = shop;
     let (today, month) = (Utc::now().date_naive(), TimeDelta::days(30));
     vec![
         ("A group's ledger, by API", format!("/v2/customers/{busy}/crossMemberLedger?scope=group")),
@@ -24,6 +24,7 @@ fn pages(shop: &Shop) -> Vec<(&'static str, String)> {
         ("A contact's page", format!("/contacts/{busy}")),
         ("Search", "/search?q=ada+spread1".into()),
         ("Filtered journals, by API", "/backoffice/v1/journals?entity=WALLET&transaction_type=SPEND".into()),
+        ("A contact's journals, by API", format!("/backoffice/v1/journals?contact_id={busy_code}&type=DEBIT")),
         ("Filtered journals", format!("/journals?contact={busy}&type=SPEND")),
         ("A statement", format!("/accounts/{busy_account}/statement?from={}&to={today}", today - month)),
         ("The dashboard", "/".into()),

@@ -66,18 +66,19 @@ pub async fn with_webhook(bench: &Bench, shop: &Shop) {
 /// Takes turns between the baseline and each case, so that a noisy moment cannot favour one.
 async fn compare(bench: &Bench, shop: &Shop, cases: &[Case<'_>]) {
     let (mut baselines, mut runs) = (Vec::new(), Vec::from_iter(cases.iter().map(|_| Vec::new())));
-    for round in 1..=bench.options.rounds {
+    // Round 0 warms the caches, and is not counted.
+    for round in 0..=bench.options.rounds {
         baselines.push(baseline(bench).await);
         eprintln!("Round {round}: pgbench, {:.0} a second.", baselines[baselines.len() - 1]);
         for (case, runs) in cases.iter().zip(&mut runs) {
-            bench.execute("CHECKPOINT".into()).await;
             let run = Run::of(CLIENTS, bench.run_length(), None, || redeem(shop, case.customers)).await;
             eprintln!("Round {round}: {}, {:.0} a second.", case.work, run.rate());
             runs.push(run);
         }
     }
-    let baseline = percentile(baselines, 50);
-    for (case, runs) in cases.iter().zip(runs) {
+    let baseline = percentile(baselines.split_off(1), 50);
+    for (case, mut runs) in cases.iter().zip(runs) {
+        runs.remove(0);
         let rate = percentile(runs.iter().map(Run::rate), 50);
         let (ratio, p99) = (rate / baseline, percentile(runs.iter().map(|run| run.percentile(99)), 50));
         let measured =
@@ -97,7 +98,6 @@ async fn baseline(bench: &Bench) -> f64 {
         url
     };
     let url = DATABASE.get_or_init(initialise).await;
-    bench.execute("CHECKPOINT".into()).await;
     let printed = pgbench(&format!("-M prepared --client {CLIENTS} --jobs 2 --time {}", bench.options.seconds), url);
     printed.split_once("tps = ").unwrap().1.split(' ').next().unwrap().parse().unwrap()
 }

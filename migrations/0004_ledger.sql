@@ -55,6 +55,7 @@ CREATE TABLE account_items (
     PRIMARY KEY (org_id, id)
 );
 CREATE INDEX account_items_account ON account_items (org_id, account_id, (open <> 0));
+CREATE INDEX account_items_invoices ON account_items (org_id, account_id, event_id, id) WHERE due_at IS NOT NULL;
 CREATE INDEX account_items_event ON account_items (org_id, event_id);
 
 CREATE TYPE wallet_state AS ENUM ('EFFECTIVE', 'TERMINATED');
@@ -106,7 +107,8 @@ CREATE TABLE lots (
     live         boolean NOT NULL GENERATED ALWAYS AS (remaining <> 0) STORED,
     PRIMARY KEY (org_id, id)
 ) WITH (fillfactor = 90);
-CREATE INDEX lots_wallet ON lots (org_id, wallet_id, live, expires_at);
+CREATE INDEX lots_wallet ON lots (org_id, wallet_id, live, expires_at, awarded_at);
+CREATE INDEX lots_delayed ON lots (org_id, wallet_id, valid_from) WHERE valid_from > awarded_at;
 CREATE INDEX lots_due ON lots (org_id, expires_at) WHERE live AND expires_at IS NOT NULL;
 
 CREATE TYPE event_kind AS ENUM (
@@ -206,6 +208,19 @@ CREATE TABLE daily_totals (
     journals         bigint NOT NULL,
     PRIMARY KEY (org_id, day, unit, book, transaction_type, movement, credit, slot)
 ) WITH (fillfactor = 70);
+
+-- How many journals of each kind a wallet or an account has.
+CREATE TABLE holder_totals (
+    org_id           bigint NOT NULL,
+    holder_id        uuid NOT NULL,
+    journals         bigint NOT NULL,
+    book             book NOT NULL,
+    transaction_type transaction_type NOT NULL,
+    movement         movement NOT NULL,
+    credit           boolean NOT NULL,
+    unit             text NOT NULL,
+    PRIMARY KEY (org_id, holder_id, transaction_type, movement, credit)
+) WITH (fillfactor = 90);
 
 -- What remains of the lots whose last moment is on each day, in slots as above.
 CREATE TABLE expiry_totals (

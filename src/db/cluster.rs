@@ -42,8 +42,7 @@ const FIXED_SETTINGS: [&str; 4] = ["listen_addresses=", "unix_socket_directories
 
 /// Written once to `postgresql.conf`, where an administrator may change them.
 const TUNING: &str = "
-shared_buffers = 256MB
-max_wal_size = 2GB
+max_wal_size = 4GB
 random_page_cost = 1.1
 jit = off
 log_checkpoints = off
@@ -246,6 +245,15 @@ fn initialise(data_dir: &Path) -> Result<(), Error> {
     programs::run("postgres", single_user.args(["--single", "--exit_on_error=on", "postgres"]).stdin(script))?;
 
     let configuration = draft.join("postgresql.conf");
-    open_for_append(&configuration)?.write_all(TUNING.as_bytes()).at(configuration)?;
+    let tuning = format!("{TUNING}shared_buffers = {}MB\n", buffer_megabytes());
+    open_for_append(&configuration)?.write_all(tuning.as_bytes()).at(configuration)?;
     fs::rename(&draft, data_dir.join(CLUSTER)).and_then(|()| File::open(data_dir)?.sync_all()).at(data_dir)
+}
+
+/// A quarter of the machine's or the container's memory, where Linux tells it, from 128 MB to 1 GB.
+fn buffer_megabytes() -> u64 {
+    let first_number = |path| fs::read_to_string(path).ok()?.split_whitespace().find_map(|it| it.parse::<u64>().ok());
+    let machine = first_number("/proc/meminfo").map(|kibibytes| kibibytes >> 10);
+    let container = first_number("/sys/fs/cgroup/memory.max").map(|bytes| bytes >> 20);
+    machine.into_iter().chain(container).min().map_or(256, |all| (all / 4).clamp(128, 1024))
 }

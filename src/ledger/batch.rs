@@ -30,9 +30,11 @@ pub(super) async fn post(
     requests: &[&Request],
     patience_ms: u32,
 ) -> Result<Vec<Result<Outcome, Refusal>>, Failure> {
+    // Every statement goes by key, so its plan need not depend on its values, or on how small a table once was.
     let begin = format!(
         "BEGIN; SET LOCAL lock_timeout = {patience_ms}; SET LOCAL statement_timeout = '30s'; \
-         SET LOCAL idle_in_transaction_session_timeout = '30s'"
+         SET LOCAL idle_in_transaction_session_timeout = '30s'; SET LOCAL plan_cache_mode = force_generic_plan; \
+         SET LOCAL enable_seqscan = off; SET LOCAL jit = off"
     );
     let mut transaction = pool.begin_with(AssertSqlSafe(begin)).await?;
     let scope = lock::scope(&mut transaction, requests).await?;

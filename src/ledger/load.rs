@@ -1,8 +1,12 @@
 //! Reads organisations, wallets, accounts and events into their domain types, for postings and for screens alike.
+//!
+//! Keys are looked up one by one, in a `LATERAL` that `OFFSET 0` keeps whole. Given `= ANY`, and statistics from when
+//! an index was empty, PostgreSQL reads all of the organisation's part of it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
-use sqlx::{PgConnection, PgPool, Postgres, Transaction};
+use chrono::NaiveDate;
+use sqlx::{PgConnection, PgPool, Postgres, Transaction, types::Json};
 use strum::VariantArray;
 
 use super::column;
@@ -24,11 +28,29 @@ pub async fn wallets(
     only: Option<&Unit>,
     also: &[LotId],
 ) -> sqlx::Result<Vec<Wallet>> {
+    let mut wallets = bare_wallets(db, org, contacts, only).await?;
+    let rows = lot_rows(db, org, &column(&wallets, |wallet| wallet.id), also).await?;
+    deal(&mut Vec::from_iter(&mut wallets), rows);
+    Ok(wallets)
+}
+
+/// The same, without lots.
+pub(super) async fn bare_wallets(
+    db: &mut PgConnection,
+    org: OrgId,
+    contacts: &[ContactId],
+    only: Option<&Unit>,
+) -> sqlx::Result<Vec<Wallet>> {
+    if contacts.is_empty() {
+        return Ok(Vec::new());
+    }
     let mut wallets: Vec<Wallet> = sqlx::query!(
         "SELECT id, contact_id, account_id, code, unit, state, rules, balance, lifetime, pending_top_up, posted_at
-         FROM wallets WHERE org_id = $1 AND contact_id = ANY($2) AND unit = coalesce($3, unit)",
+         FROM unnest($2::int8[]) AS asked (contact),
+              LATERAL (SELECT * FROM wallets WHERE org_id = $1 AND contact_id = contact OFFSET 0) found
+         WHERE unit = coalesce($3, unit)",
         org.0,
-        contacts as _,
+        distinct(contacts) as _,
         only.map(Unit::as_str),
     )
     .map(|row| Wallet {
@@ -49,32 +71,32 @@ pub async fn wallets(
     .fetch_all(&mut *db)
     .await?;
     wallets.sort_unstable_by_key(|wallet| wallet.id);
-    let mut lots = lots(db, org, &column(&wallets, |wallet| wallet.id), also).await?;
-    lots.sort_unstable_by_key(|(_, lot)| lot.id);
-    for (wallet, lot) in lots {
-        if let Ok(index) = wallets.binary_search_by_key(&wallet, |wallet| wallet.id) {
-            wallets[index].lots.push(lot);
-        }
-    }
     Ok(wallets)
 }
 
-/// The live lots of `wallets`, and the spent ones among `also`.
-pub async fn lots(
-    db: &mut PgConnection,
-    org: OrgId,
-    wallets: &[WalletId],
-    also: &[LotId],
-) -> sqlx::Result<Vec<(WalletId, Lot)>> {
-    sqlx::query!(
-        "SELECT id, wallet_id, event_id, amount, remaining, expired, taken_back, awarded_at, valid_from, expires_at,
-                expires_on, condition_id, programme_id, repaid_by
-         FROM lots WHERE (org_id = $1 AND wallet_id = ANY($2) AND live) OR (org_id = $1 AND id = ANY($3))",
-        org.0,
-        wallets as _,
-        also as _,
-    )
-    .map(|row| {
+pub(super) fn distinct<T: Ord + Copy>(keys: &[T]) -> Vec<T> {
+    Vec::from_iter(BTreeSet::from_iter(keys.iter().copied()))
+}
+
+pub(super) struct LotRow {
+    pub id: LotId,
+    pub wallet_id: WalletId,
+    pub event_id: EventId,
+    pub amount: Amount,
+    pub remaining: Amount,
+    pub expired: Amount,
+    pub taken_back: Amount,
+    pub awarded_at: Timestamp,
+    pub valid_from: Timestamp,
+    pub expires_at: Option<Timestamp>,
+    pub expires_on: Option<NaiveDate>,
+    pub condition_id: Option<ConditionId>,
+    pub programme_id: Option<ProgrammeId>,
+    pub repaid_by: Option<Json<Vec<Repayment>>>,
+}
+
+impl From<LotRow> for Lot {
+    fn from(row: LotRow) -> Self {
         let terms = LotTerms {
             awarded_at: row.awarded_at,
             valid_from: row.valid_from,
@@ -82,13 +104,53 @@ pub async fn lots(
             condition: row.condition_id,
             programme: row.programme_id,
         };
+        let LotRow { id, event_id: event, amount, remaining, expired, taken_back, .. } = row;
         let repaid_by = row.repaid_by.map(|json| json.0).unwrap_or_default();
-        let (amount, remaining, expired, taken_back) = (row.amount, row.remaining, row.expired, row.taken_back);
-        (
-            row.wallet_id,
-            Lot { id: row.id, event: row.event_id, amount, remaining, expired, taken_back, terms, repaid_by },
-        )
-    })
+        Self { id, event, amount, remaining, expired, taken_back, terms, repaid_by }
+    }
+}
+
+/// Gives the wallets, which are in the order of their ids, these lots in place of any others.
+pub(super) fn deal(wallets: &mut [&mut Wallet], mut rows: Vec<LotRow>) {
+    wallets.iter_mut().for_each(|wallet| wallet.lots.clear());
+    rows.sort_unstable_by_key(|row| row.id);
+    rows.dedup_by_key(|row| row.id);
+    for row in rows {
+        if let Ok(index) = wallets.binary_search_by_key(&row.wallet_id, |wallet| wallet.id) {
+            wallets[index].lots.push(row.into());
+        }
+    }
+}
+
+/// These lots, live or not, each with its wallet.
+pub async fn lots(db: &mut PgConnection, org: OrgId, ids: &[LotId]) -> sqlx::Result<Vec<(WalletId, Lot)>> {
+    Ok(lot_rows(db, org, &[], ids).await?.into_iter().map(|row| (row.wallet_id, row.into())).collect())
+}
+
+/// The live lots of `wallets`, and those in `also`.
+async fn lot_rows(
+    db: &mut PgConnection,
+    org: OrgId,
+    wallets: &[WalletId],
+    also: &[LotId],
+) -> sqlx::Result<Vec<LotRow>> {
+    if wallets.is_empty() && also.is_empty() {
+        return Ok(Vec::new());
+    }
+    sqlx::query_as!(
+        LotRow,
+        r#"SELECT id AS "id!: _", wallet_id AS "wallet_id!: _", event_id AS "event_id!: _", amount AS "amount!",
+                  remaining AS "remaining!", expired AS "expired!", taken_back AS "taken_back!", awarded_at AS "awarded_at!",
+                  valid_from AS "valid_from!", expires_at, expires_on, condition_id AS "condition_id: _",
+                  programme_id AS "programme_id: _", repaid_by AS "repaid_by: _"
+           FROM (SELECT found.* FROM unnest($2::uuid[]) AS asked (wallet),
+                     LATERAL (SELECT * FROM lots WHERE org_id = $1 AND wallet_id = wallet AND live OFFSET 0) found
+                 UNION ALL SELECT found.* FROM unnest($3::uuid[]) AS asked (lot),
+                     LATERAL (SELECT * FROM lots WHERE org_id = $1 AND id = lot OFFSET 0) found) lots"#,
+        org.0,
+        wallets as _,
+        distinct(also) as _,
+    )
     .fetch_all(db)
     .await
 }
@@ -127,8 +189,9 @@ pub async fn usage(
     let starts = column(Period::VARIANTS, |period| org.calendar.start_of_period(*period, now));
     let rows = sqlx::query!(
         r#"SELECT holder_id AS "wallet!", transaction_type, sum(journal) AS "amount!", period::int AS "period!"
-           FROM unnest($3::timestamptz[]) WITH ORDINALITY AS periods (start, period)
-           JOIN entries ON org_id = $1 AND holder_id = ANY($2) AND journal IS NOT NULL AND posted_at >= start
+           FROM unnest($3::timestamptz[]) WITH ORDINALITY AS periods (start, period), unnest($2::uuid[]) AS asked (wallet),
+                LATERAL (SELECT * FROM entries
+                         WHERE org_id = $1 AND holder_id = wallet AND journal IS NOT NULL AND posted_at >= start OFFSET 0) found
            WHERE movement IN ('CREDIT', 'DRAW') OR (movement = 'HAND_OVER' AND journal > 0)
            GROUP BY holder_id, transaction_type, period, journal > 0"#,
         org.id.0,
@@ -155,8 +218,9 @@ pub(super) async fn accounts(
     let rows = sqlx::query!(
         r#"SELECT a.id, contact_id, number, unit, state, is_primary, credit_limit, balance, posted_at, transferred_to,
                   m.parent_id AS "parent_id?", m.funding AS "funding?"
-           FROM accounts a LEFT JOIN account_members m USING (org_id, id)
-           WHERE org_id = $1 AND contact_id = ANY($2)"#,
+           FROM unnest($2::int8[]) AS asked (contact)
+           CROSS JOIN LATERAL (SELECT * FROM accounts WHERE org_id = $1 AND contact_id = contact OFFSET 0) a
+           LEFT JOIN LATERAL (SELECT * FROM account_members WHERE org_id = $1 AND id = a.id OFFSET 0) m ON true"#,
         org.0,
         contacts as _,
     )
@@ -206,9 +270,9 @@ pub async fn events(db: &mut PgConnection, org: OrgId, ids: &[EventId]) -> sqlx:
     let rows = sqlx::query!(
         "SELECT id, kind, posted_at, contact_id, holder_id, group_id, unit, amount, reference, answers, reason, actor,
                 limited_by, request_id, till_id, merchant_id, programme_id, details
-         FROM events WHERE org_id = $1 AND id = ANY($2)",
+         FROM unnest($2::int8[]) AS asked (event), LATERAL (SELECT * FROM events WHERE org_id = $1 AND id = event OFFSET 0) found",
         org.0,
-        ids as _,
+        distinct(ids) as _,
     )
     .map(|row| Event {
         id: row.id,
@@ -236,10 +300,12 @@ pub async fn events(db: &mut PgConnection, org: OrgId, ids: &[EventId]) -> sqlx:
     let entries = sqlx::query!(
         r#"SELECT e.event_id, line, book, movement, transaction_type, holder_id, contact_id, lot_id, unit, e.amount,
                   balance_after, journal, expires_at AS "expires_at?", expires_on AS "expires_on?"
-           FROM entries e LEFT JOIN lots ON lots.org_id = $1 AND lots.id = lot_id
-           WHERE e.org_id = $1 AND e.event_id = ANY($2) ORDER BY e.event_id, line"#,
+           FROM unnest($2::int8[]) AS asked (event)
+           CROSS JOIN LATERAL (SELECT * FROM entries WHERE org_id = $1 AND event_id = event OFFSET 0) e
+           LEFT JOIN LATERAL (SELECT expires_at, expires_on FROM lots WHERE org_id = $1 AND id = lot_id OFFSET 0) lots ON true
+           ORDER BY e.event_id, line"#,
         org.0,
-        ids as _,
+        distinct(ids) as _,
     );
     for row in entries.fetch_all(db).await? {
         let Some(event) = events.get_mut(&row.event_id) else { continue };
@@ -272,9 +338,10 @@ pub async fn answers(
     }
     let rows = sqlx::query!(
         r#"SELECT answers AS "id!: EventId", sum(amount) AS "amount!", (array_agg(kind ORDER BY id DESC))[1] AS "last!"
-           FROM events WHERE org_id = $1 AND answers = ANY($2) GROUP BY answers"#,
+           FROM unnest($2::int8[]) AS asked (event), LATERAL (SELECT * FROM events WHERE org_id = $1 AND answers = event OFFSET 0) found
+           GROUP BY answers"#,
         org.0,
-        ids as _,
+        distinct(ids) as _,
     );
     Ok(rows.fetch_all(db).await?.into_iter().map(|row| (row.id, (row.amount, row.last))).collect())
 }

@@ -16,7 +16,8 @@ pub(super) struct Scope {
     pub org: OrgId,
     /// The events that the requests answer. They never change, so they are read before any lock.
     pub events: Vec<Event>,
-    contacts: Vec<i64>,
+    /// In order. A redemption of points names its contact among the `redeemers` alone.
+    pub contacts: Vec<i64>,
     redeemers: Vec<i64>,
 }
 
@@ -34,7 +35,7 @@ pub(super) async fn scope(db: &mut PgConnection, requests: &[&Request]) -> sqlx:
     let events = load::events(db, org, &Vec::from_iter(operations().filter_map(Operation::answers))).await?;
 
     let (mut contacts, mut holders) = (Vec::<i64>::new(), Vec::<Uuid>::new());
-    for holder in operations().flat_map(Operation::holders) {
+    for holder in operations().filter(|operation| operation.pool_of().is_none()).flat_map(Operation::holders) {
         match holder {
             Holder::Wallet(Purse::Of(contact, _)) => contacts.push(contact.0),
             Holder::Wallet(Purse::Wallet(WalletId(id))) | Holder::Account(AccountId(id)) => holders.push(id),
@@ -48,7 +49,7 @@ pub(super) async fn scope(db: &mut PgConnection, requests: &[&Request]) -> sqlx:
         contacts.extend(owners(db, org, &holders).await?);
     }
     let redeemers = operations().filter_map(Operation::pool_of).map(|contact| contact.0).collect();
-    Ok(Scope { org, events, contacts, redeemers })
+    Ok(Scope { org, events, contacts: load::distinct(&contacts), redeemers })
 }
 
 /// The contacts of these wallets and accounts, of the accounts that took them over, and of those that fund them.
@@ -77,9 +78,9 @@ pub(super) async fn hold(db: &mut PgConnection, scope: Scope, requests: &[&Reque
     let mut groups = Vec::new();
     if !scope.redeemers.is_empty() {
         groups = sqlx::query_scalar!(
-            "SELECT id FROM groups
-             WHERE org_id = $1 AND id = ANY(ARRAY(SELECT group_id FROM contacts WHERE org_id = $1 AND id = ANY($2)))
-             ORDER BY id FOR NO KEY UPDATE",
+            "SELECT id FROM (SELECT DISTINCT (SELECT group_id FROM contacts WHERE org_id = $1 AND id = contact) AS wanted
+                             FROM unnest($2::int8[]) AS asked (contact) ORDER BY 1) in_order,
+                 LATERAL (SELECT id FROM groups WHERE org_id = $1 AND id = wanted FOR NO KEY UPDATE) held",
             org,
             &scope.redeemers,
         )
@@ -88,11 +89,14 @@ pub(super) async fn hold(db: &mut PgConnection, scope: Scope, requests: &[&Reque
     }
     let members = sqlx::query_as!(
         Member,
-        r#"SELECT id, locked, group_id AS group, $4 = ANY(permissions) AS "blocked!" FROM contacts
-           WHERE org_id = $1 AND id = ANY($2 || ARRAY(SELECT id FROM contacts WHERE org_id = $1 AND group_id = ANY($3)))
-           ORDER BY id FOR NO KEY UPDATE"#,
+        r#"SELECT id, locked, group_id AS group, $4 = ANY(permissions) AS "blocked!"
+           FROM (SELECT unnest($2::int8[]) AS wanted
+                 UNION SELECT id FROM unnest($3::int8[]) AS asked (pool),
+                     LATERAL (SELECT id FROM contacts WHERE org_id = $1 AND group_id = pool OFFSET 0) members
+                 ORDER BY 1) in_order,
+               LATERAL (SELECT * FROM contacts WHERE org_id = $1 AND id = wanted FOR NO KEY UPDATE) held"#,
         org,
-        &scope.contacts,
+        &[&scope.contacts[..], &scope.redeemers].concat(),
         &groups as _,
         BLOCK_REDEMPTION,
     )
@@ -124,7 +128,7 @@ pub(super) async fn peek(db: &mut PgConnection, scope: Scope) -> sqlx::Result<He
     let members = sqlx::query_as!(
         Member,
         r#"SELECT id, locked, group_id AS group, $4 = ANY(permissions) AS "blocked!" FROM contacts
-           WHERE org_id = $1 AND id = ANY($2 || ARRAY(
+           WHERE org_id = $1 AND id = ANY($2::int8[] || $3::int8[] || ARRAY(
                SELECT id FROM contacts WHERE org_id = $1
                AND group_id = ANY(ARRAY(SELECT group_id FROM contacts WHERE org_id = $1 AND id = ANY($3)))))"#,
         scope.org.0,

@@ -2,7 +2,8 @@
 //!
 //! [`Ledger`] gathers requests into batches, and `batch` takes each through `lock`, `read`, `decide`
 //! and `write` in one transaction. A batch of pooled redemptions makes thirteen round trips whatever
-//! its size: begin, two to lock, four to read, five to write, and commit. Other operations add a few
+//! its size: begin, two to lock, four to read, five to write, and commit; and up to three more if it
+//! draws on many lots of one wallet. Other operations add a few
 //! statements for what only they need, never one for each command or lot.
 
 mod batch;
@@ -16,6 +17,7 @@ mod error;
 pub mod load;
 mod lock;
 mod moves;
+mod pool;
 mod queue;
 mod read;
 mod stuck;

@@ -20,6 +20,9 @@ use crate::domain::{OrgId, Refusal};
 const WRITERS: usize = 2;
 const QUEUE_LENGTH: usize = 4096;
 const BATCH_SIZE: usize = 256;
+/// Callers that were answered together come back together. For this long after a batch, its writer waits for as many
+/// commands again, since each batch has a fixed cost. A lone request, or one after a pause, waits for nothing.
+const REGROUP: Duration = Duration::from_millis(3);
 const BULK_SIZE: usize = 1000;
 /// How long a batch waits for a lock before its commands part ways.
 const BATCH_PATIENCE_MS: u32 = 500;
@@ -131,8 +134,9 @@ impl Ledger {
 }
 
 async fn write_batches(pool: PgPool, clock: Clock, queue: Arc<Mutex<mpsc::Receiver<Job>>>) {
-    let mut jobs = Vec::new();
-    while queue.lock().await.recv_many(&mut jobs, BATCH_SIZE).await > 0 {
+    let (mut jobs, mut last_size) = (Vec::new(), 0);
+    while gather(&queue, &mut jobs, last_size).await {
+        last_size = jobs.len();
         let mut by_org: BTreeMap<OrgId, Vec<Job>> = BTreeMap::new();
         for job in jobs.drain(..) {
             by_org.entry(job.request.actor.org).or_default().push(job);
@@ -145,6 +149,20 @@ async fn write_batches(pool: PgPool, clock: Clock, queue: Arc<Mutex<mpsc::Receiv
             }
         }
     }
+}
+
+/// False when the ledger is gone.
+async fn gather(queue: &Mutex<mpsc::Receiver<Job>>, jobs: &mut Vec<Job>, expected: usize) -> bool {
+    let deadline = Instant::now() + REGROUP;
+    let mut queue = queue.lock().await;
+    queue.recv_many(jobs, BATCH_SIZE).await;
+    while jobs.len() < expected && Instant::now() < deadline {
+        let room = BATCH_SIZE - jobs.len();
+        if !matches!(timeout_at(deadline, queue.recv_many(jobs, room)).await, Ok(1..)) {
+            break;
+        }
+    }
+    !jobs.is_empty()
 }
 
 async fn attempt(pool: &PgPool, clock: &Clock, requests: &[&Request]) -> Vec<Verdict> {

@@ -10,6 +10,7 @@ use super::{
     catalogue::Catalogue,
     column, load,
     lock::{self, Held},
+    pool,
 };
 use crate::domain::*;
 
@@ -28,10 +29,14 @@ pub(super) async fn books(
     ids.resize(wanted as usize, EventId(0));
     ids.sort_unstable_by(|a, b| b.cmp(a));
 
+    // Those who are here only as members of a pool need no more than their first lots of points.
     let contacts = Vec::from_iter(members.keys().copied());
+    let (contacts, pooled): (Vec<_>, Vec<_>) =
+        contacts.iter().partition(|id| scope.contacts.binary_search(&id.0).is_ok());
+    let mut pooled = load::bare_wallets(db, org.id, &pooled, Some(&Unit::Points)).await?;
     let lots: Vec<LotId> = scope.events.iter().flat_map(|event| &event.entries).filter_map(|entry| entry.lot).collect();
     let lots = load::with_payers(db, org.id, lots).await?;
-    let mut wallets = load::wallets(db, org.id, &contacts, pooled_only.then_some(&Unit::Points), &lots).await?;
+    let mut wallets = load::wallets(db, org.id, &contacts, None, &lots).await?;
     let mut accounts = HashMap::new();
     if !pooled_only {
         let invoices = operations().flat_map(Operation::invoices).copied();
@@ -40,8 +45,10 @@ pub(super) async fn books(
     }
 
     // Another server's clock may be ahead, and no holder's entries may run backwards.
-    let latest = wallets.iter().map(|it| it.posted_at).chain(accounts.values().map(|it| it.posted_at)).flatten();
-    let now = latest.fold(clock.now(), Timestamp::max);
+    let latest = wallets.iter().chain(&pooled).map(|it| it.posted_at).chain(accounts.values().map(|it| it.posted_at));
+    let now = latest.flatten().fold(clock.now(), Timestamp::max);
+    pool::first_lots(db, org.id, &mut pooled, (requests, &members), now).await?;
+    wallets.append(&mut pooled);
     load::usage(db, &org, &mut wallets, now).await?;
 
     let mut history = History::default();
@@ -91,8 +98,9 @@ async fn repeats(
     let references: Vec<&str> = requests.iter().filter_map(|it| it.command.note.reference.as_deref()).collect();
     if !references.is_empty() {
         let rows = sqlx::query!(
-            r#"SELECT id, kind, reference AS "reference!" FROM events WHERE org_id = $1 AND reference = ANY($2)
-               AND kind IN ('REDEMPTION', 'AWARD', 'PURCHASE', 'PAYMENT', 'TOP_UP', 'OPENING_BALANCE')"#,
+            r#"SELECT id, kind, reference AS "reference!" FROM unnest($2::text[]) AS asked (text),
+                   LATERAL (SELECT id, kind, reference FROM events WHERE org_id = $1 AND reference = text OFFSET 0) found
+               WHERE kind IN ('REDEMPTION', 'AWARD', 'PURCHASE', 'PAYMENT', 'TOP_UP', 'OPENING_BALANCE')"#,
             org.0,
             &references as _,
         );
@@ -105,8 +113,8 @@ async fn repeats(
     if !keys.is_empty() {
         let rows = sqlx::query!(
             "SELECT k.identity_id, k.key, fingerprint, answer
-             FROM unnest($2::uuid[], $3::text[]) AS asked (identity_id, key)
-             JOIN idempotency_keys k ON (org_id, k.identity_id, k.key) = ($1, asked.identity_id, asked.key)",
+             FROM unnest($2::uuid[], $3::text[]) AS asked (identity_id, key),
+                  LATERAL (SELECT * FROM idempotency_keys WHERE (org_id, identity_id, key) = ($1, asked.identity_id, asked.key) OFFSET 0) k",
             org.0,
             &column(&keys, |key| key.0.0),
             &column(&keys, |key| key.1) as _,

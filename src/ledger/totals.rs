@@ -8,7 +8,7 @@ use sqlx::PgConnection;
 use super::{books::Books, column};
 use crate::domain::*;
 
-/// Each table's rows are taken in key order, so that two batches cannot deadlock on them.
+/// Rows that no contact's lock covers are taken in key order, so that two batches cannot deadlock on them.
 pub(super) async fn add(db: &mut PgConnection, books: &Books, events: &[&Event]) -> sqlx::Result<()> {
     let journals = Vec::from_iter(events.iter().flat_map(|event| event.journals()));
     if journals.is_empty() {
@@ -16,7 +16,13 @@ pub(super) async fn add(db: &mut PgConnection, books: &Books, events: &[&Event])
     }
     let (expiring, pooled) = (expiring(books, events), pooled(events));
     sqlx::query!(
-        "WITH expiring AS (
+        "WITH new (unit, book, type, movement, amount, holder) AS (
+             SELECT * FROM unnest($3::text[], $4::book[], $5::transaction_type[], $6::movement[], $7::numeric[], $15::uuid[])
+         ), held AS (
+             INSERT INTO holder_totals AS old (org_id, holder_id, unit, book, transaction_type, movement, credit, journals)
+             SELECT $1, holder, unit, book, type, movement, amount > 0, count(*) FROM new GROUP BY 2, 3, 4, 5, 6, 7
+             ON CONFLICT ON CONSTRAINT holder_totals_pkey DO UPDATE SET journals = old.journals + excluded.journals
+         ), expiring AS (
              INSERT INTO expiry_totals AS old (org_id, slot, unit, day, amount)
              SELECT $1, pg_backend_pid() % 16, * FROM unnest($8::text[], $9::date[], $10::numeric[])
              ON CONFLICT ON CONSTRAINT expiry_totals_pkey DO UPDATE SET amount = old.amount + excluded.amount
@@ -27,9 +33,7 @@ pub(super) async fn add(db: &mut PgConnection, books: &Books, events: &[&Event])
          )
          INSERT INTO daily_totals AS old (org_id, day, slot, unit, book, transaction_type, movement, credit, amount, journals)
          SELECT $1, $2, pg_backend_pid() % 16, unit, book, type, movement, amount > 0, sum(amount), count(*)
-         FROM unnest($3::text[], $4::book[], $5::transaction_type[], $6::movement[], $7::numeric[])
-             AS new (unit, book, type, movement, amount)
-         GROUP BY 4, 5, 6, 7, 8 ORDER BY 4, 5, 6, 7, 8
+         FROM new GROUP BY 4, 5, 6, 7, 8 ORDER BY 4, 5, 6, 7, 8
          ON CONFLICT ON CONSTRAINT daily_totals_pkey
          DO UPDATE SET amount = old.amount + excluded.amount, journals = old.journals + excluded.journals",
         books.org.id.0,
@@ -46,6 +50,7 @@ pub(super) async fn add(db: &mut PgConnection, books: &Books, events: &[&Event])
         column(pooled.keys(), |it| it.1) as _,
         column(pooled.keys(), |it| it.2) as _,
         column(pooled.values(), |it| *it) as _,
+        column(&journals, |it| it.0.holder) as _,
     )
     .execute(db)
     .await

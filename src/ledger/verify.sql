@@ -80,6 +80,14 @@ FULL JOIN (SELECT org_id, unit, book, transaction_type, movement, journal > 0 AS
     USING (org_id, unit, book, transaction_type, movement, credit)
 WHERE (t.amount, t.count) IS DISTINCT FROM (e.amount, e.count);
 
+-- check: a holder's totals count its journals
+SELECT org_id, format('%s has a total of %s for %s, and %s journals', holder_id, coalesce(t.journals, 0), transaction_type, coalesce(e.journals, 0))
+FROM holder_totals t
+FULL JOIN (SELECT org_id, holder_id, unit, book, transaction_type, movement, journal > 0 AS credit, count(*) AS journals
+           FROM entries WHERE journal IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6, 7) e
+    USING (org_id, holder_id, unit, book, transaction_type, movement, credit)
+WHERE t.journals IS DISTINCT FROM e.journals;
+
 -- check: the expiry totals add up to the lots
 SELECT org_id, format('%s on %s has totals of %s, and lots of %s', unit, day, coalesce(t.amount, 0), coalesce(l.amount, 0))
 FROM (SELECT org_id, unit, day, sum(amount) AS amount FROM expiry_totals GROUP BY 1, 2, 3) t

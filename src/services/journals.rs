@@ -96,10 +96,17 @@ impl Filter {
             .given("t.unit = {}", self.unit.as_ref().map(Unit::as_str))
     }
 
-    fn is_broad(&self) -> bool {
-        let named =
-            self.contact.is_some() || self.account.is_some() || self.wallet.is_some() || self.merchant.is_some();
-        !(named || self.reference.is_some() || self.amount.is_some() || self.id.is_some())
+    /// The totals that count what it matches, if any do. `holders` are those that it names.
+    fn totals(&self, org: OrgId, holders: Option<Vec<Uuid>>) -> Option<Select> {
+        if self.merchant.is_some() || self.reference.is_some() || self.amount.is_some() || self.id.is_some() {
+            return None;
+        }
+        let totals = match holders {
+            None => Select::new("daily_totals t", org).given("day >= {}", self.from).given("day <= {}", self.to),
+            Some(_) if self.from.is_some() || self.to.is_some() => return None,
+            holders => Select::new("holder_totals t", org).given("holder_id = ANY({})", holders),
+        };
+        Some(self.broadly(totals).given("credit = {}", self.is_credit()))
     }
 
     fn is_credit(&self) -> Option<bool> {
@@ -107,7 +114,8 @@ impl Filter {
     }
 }
 
-async fn select(db: &mut PgConnection, caller: &Caller, filter: &Filter) -> Result<Select> {
+/// The journals, and the totals that count them.
+async fn select(db: &mut PgConnection, caller: &Caller, filter: &Filter) -> Result<(Select, Option<Select>)> {
     let mut holders = None;
     if filter.contact.is_some() || filter.account.is_some() || filter.wallet.is_some() {
         let found = sqlx::query_scalar!(
@@ -130,9 +138,10 @@ async fn select(db: &mut PgConnection, caller: &Caller, filter: &Filter) -> Resu
         Some(reference) => Some(events::referenced(db, caller, reference).await?),
         None => None,
     };
+    let totals = filter.totals(caller.org.id, holders.clone());
     // One holder's journals are read in order straight from the index.
     let only = holders.take_if(|holders| holders.len() == 1).map(|holders| holders[0]);
-    Ok((filter.broadly(Select::new("entries t", caller.org.id).and("t.journal IS NOT NULL")))
+    let journals = (filter.broadly(Select::new("entries t", caller.org.id).and("t.journal IS NOT NULL")))
         .given("(t.journal > 0) = {}", filter.is_credit())
         .given("t.holder_id = {}", only)
         .given("t.holder_id = ANY({})", holders)
@@ -141,7 +150,8 @@ async fn select(db: &mut PgConnection, caller: &Caller, filter: &Filter) -> Resu
         .given("t.event_id IN (SELECT id FROM events WHERE org_id = $1 AND merchant_id = {})", filter.merchant)
         .given("t.event_id = {}", filter.id.map(|id| id.0))
         .given("t.line = {}", filter.id.map(|id| id.1))
-        .posted_in(Span::of(filter.from.map(When::Day), filter.to.map(When::Day), caller.org.calendar)))
+        .posted_in(Span::of(filter.from.map(When::Day), filter.to.map(When::Day), caller.org.calendar));
+    Ok((journals, totals))
 }
 
 pub async fn list(caller: &Caller, filter: &Filter, window: &Window) -> Result<Page<Journal>> {
@@ -152,13 +162,10 @@ async fn read(db: &mut PgConnection, caller: &Caller, filter: &Filter, window: &
     const NAME: &str = "(SELECT lower(name) FROM contacts WHERE org_id = $1 AND id = t.contact_id)";
     let key =
         if window.sort == Sort::Name { &[(NAME, "text"), ("t.event_id", "int8"), ("t.line", "int4")] } else { BY_TIME };
-    let uncounted = Window { count: window.count && !filter.is_broad(), ..window.clone() };
-    let mut page =
-        select(db, caller, filter).await?.page::<(i64, i32)>(db, "t.event_id, t.line", key, &uncounted).await?;
-    if window.count && filter.is_broad() {
-        let totals =
-            filter.broadly(Select::new("daily_totals t", caller.org.id)).given("credit = {}", filter.is_credit());
-        let totals = totals.given("day >= {}", filter.from).given("day <= {}", filter.to);
+    let (journals, totals) = select(db, caller, filter).await?;
+    let uncounted = Window { count: window.count && totals.is_none(), ..window.clone() };
+    let mut page = journals.page::<(i64, i32)>(db, "t.event_id, t.line", key, &uncounted).await?;
+    if let Some(totals) = totals.filter(|_| window.count) {
         page.total = totals.first::<(i64,)>(db, "coalesce(sum(journals), 0)::int8").await?.unwrap_or_default().0;
     }
     let rows = sqlx::query_as!(
@@ -232,7 +239,7 @@ pub async fn statement(
     let closing = balance_before(&mut db, caller, holder, calendar.end_of(to)).await?;
     let sums =
         "coalesce(sum(journal) FILTER (WHERE journal > 0), 0), coalesce(-sum(journal) FILTER (WHERE journal < 0), 0)";
-    let (credits, debits) = select(&mut db, caller, &filter).await?.first(&mut db, sums).await?.unwrap_or_default();
+    let (credits, debits) = select(&mut db, caller, &filter).await?.0.first(&mut db, sums).await?.unwrap_or_default();
     let shown = |balance: Amount| if book == Book::Account { -balance } else { balance };
     let journals = read(&mut db, caller, &filter, window).await?;
     Ok(Statement { opening: shown(opening), credits, debits, closing: shown(closing), journals })

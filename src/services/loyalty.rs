@@ -161,7 +161,7 @@ async fn lines(
     let journals = events.iter().flat_map(|event| event.entries.iter().rev().map(move |entry| (event, entry)));
     let journals: Vec<_> = journals.filter(|(event, entry)| entry.journal.is_some() && wanted(event, entry)).collect();
     let lots: Vec<LotId> = journals.iter().flat_map(|(event, last)| event.run(last)).filter_map(|it| it.lot).collect();
-    let lots = load::lots(db, caller.org.id, &[], &lots).await?;
+    let lots = load::lots(db, caller.org.id, &lots).await?;
     let of_lot = BTreeMap::from_iter(lots.iter().filter_map(|(_, lot)| Some((lot.id, lot.terms.programme?))));
     let default = load::programmes(db, caller.org.id).await?.first().map(|programme| programme.id).unwrap_or_default();
     let line = |(event, entry): (&Event, &Entry)| {

@@ -76,7 +76,7 @@ pub async fn lots(caller: &Caller, id: WalletId, window: &Window) -> Result<Page
     let select = Select::new("lots t", caller.org.id).given("wallet_id = {}", Some(id));
     let page = select.page::<(LotId,)>(&mut db, "id", &[("event_id", "int8"), ("id", "uuid")], window).await?;
     let ids = column(&page.rows, |row| row.0);
-    let mut lots = load::lots(&mut db, caller.org.id, &[], &ids).await?;
+    let mut lots = load::lots(&mut db, caller.org.id, &ids).await?;
     lots.sort_by_key(|(_, lot)| ids.iter().position(|id| *id == lot.id));
     Ok(page.with(lots.into_iter().map(|(_, lot)| lot).collect()))
 }
@@ -85,7 +85,7 @@ pub async fn lots(caller: &Caller, id: WalletId, window: &Window) -> Result<Page
 pub async fn lot_history(caller: &Caller, id: LotId, window: &Window) -> Result<(Wallet, Lot, Page<Record>)> {
     let mut db = caller.read(Permission::LookUp).await?;
     let (wallet, lot) =
-        load::lots(&mut db, caller.org.id, &[], &[id]).await?.pop().ok_or(Refusal::not_found("id", Thing::Record))?;
+        load::lots(&mut db, caller.org.id, &[id]).await?.pop().ok_or(Refusal::not_found("id", Thing::Record))?;
     let select = Select::new("events t", caller.org.id)
         .given("id IN (SELECT event_id FROM entries WHERE org_id = $1 AND lot_id = {})", Some(id));
     let window = window.clone().sorted(Sort::CreatedDate, Order::Asc);

@@ -221,3 +221,29 @@ async fn a_manager_may_go_below_zero_and_the_next_open_credit_repays_the_debt() 
     assert_eq!(ann.balances().await, [4., 0., 4.], "only what was left after the debt expires");
     office.app.assert_verified().await;
 }
+
+#[tokio::test]
+async fn a_total_counts_the_rows_that_its_filters_list() {
+    let office = Office::new().await;
+    let (ann, bob) = (office.holder().await, office.holder().await);
+    for holder in [&ann, &ann, &bob] {
+        holder.top_up(10).await.ok();
+        holder.spend(3).await.ok();
+        holder.invoice(5).await.ok();
+    }
+    let (contact, wallet) = (format!("contact_id={}", ann.contact), format!("wallet_id={}", bob.wallet));
+    for (holder, filter, rows) in [
+        (&*contact, "", 6),
+        (&contact, "type=DEBIT", 4),
+        (&contact, "entity=WALLET&type=DEBIT", 2),
+        (&wallet, "transaction_type=TOP_UP", 1),
+        ("", "transaction_type=SPEND", 3),
+    ] {
+        let list = office.read(&format!("/journals?{holder}&{filter}")).await;
+        assert_eq!(
+            (list["content"].as_array().unwrap().len(), &list["paging"]["total"]),
+            (rows, &rows.into()),
+            "{filter}"
+        );
+    }
+}

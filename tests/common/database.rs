@@ -33,7 +33,7 @@ static SCRATCH: LazyLock<(PathBuf, Child)> = LazyLock::new(|| {
 });
 
 static CLUSTER: LazyLock<Cluster> = LazyLock::new(|| {
-    let settings = ["fsync=off", "full_page_writes=off", "max_connections=1000"];
+    let settings = ["fsync=off", "full_page_writes=off", "max_connections=1000", "shared_buffers=256MB"];
     Cluster::start(&scratch_dir(), &settings).unwrap()
 });
 

@@ -210,3 +210,32 @@ async fn an_alternate_currency_is_its_own_unit_and_does_not_pool() {
     assert_eq!(cross_member(&app, a, "startDate=2026-01-01").await.ok()["entries"], json!([]));
     app.assert_verified().await;
 }
+
+#[tokio::test]
+async fn redemptions_reach_as_deep_into_a_wallet_as_they_need() {
+    use purser::domain::{ContactId, Unit, When};
+    use purser::services::postings::{self, Operation, Purse, Validity};
+
+    let app = in_march().await;
+    let ([ada, bo], caller) = (app.customers().await, app.caller().await);
+    app.group(&[ada, bo]).await;
+    let day = |days| When::Day(caller.today() + chrono::Days::new(days));
+    let award = |days| {
+        let validity = Validity { expires: Some(day(days)), ..Validity::default() };
+        Operation::Award { purse: Purse::Of(ContactId(ada), Unit::Points), amount: 1.into(), validity }.into()
+    };
+    postings::post_all(&caller, (0..605).map(award).collect()).await;
+    app.award_with(ada, json!({"points": 1000, "validFrom": "2030-01-01"})).await;
+    app.award(bo, 50).await;
+    // Five lots expire, and no job posts that.
+    travel(&app, "2026-03-06T12:00:00Z");
+
+    assert_has(&app.redeem(bo, 1).await.ok(), json!({"balance": 50, "groupBalance": 649}));
+    let redeem =
+        |amount: i64| Operation::Redeem { contact: ContactId(bo), unit: Unit::Points, amount: amount.into() }.into();
+    assert!(postings::post_all(&caller, vec![redeem(2); 20]).await.iter().all(Result::is_ok));
+    assert_eq!(app.points_of([ada, bo]).await, [559., 50.]);
+    assert!(refused(app.redeem(bo, 610).await, 400, 818).contains("609"));
+    assert_has(&app.redeem(bo, 560).await.ok(), json!({"balance": 49, "groupBalance": 49}));
+    app.assert_verified().await;
+}

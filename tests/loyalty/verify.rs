@@ -19,6 +19,7 @@ const DAMAGE: &[(&str, &str)] = &[
     ("running balance", "UPDATE entries SET balance_after = balance_after + 1 WHERE movement = 'DRAW'"),
     ("journals add up", "UPDATE entries SET journal = NULL WHERE movement = 'DRAW'"),
     ("daily totals", "UPDATE daily_totals SET journals = journals + 1"),
+    ("a holder's totals", "UPDATE holder_totals SET journals = 2"),
     ("expiry totals", "UPDATE expiry_totals SET day = day + 1"),
     ("group totals", "DELETE FROM group_totals WHERE member_id <> 0"),
     ("the amount that it states", "UPDATE events SET amount = amount + 1 WHERE kind = 'REDEMPTION'"),
