@@ -1,3 +1,6 @@
+// `cargo install` does not read .cargo/config.toml, so it builds the views with their whole types, which nest deeply.
+#![recursion_limit = "512"]
+
 #[cfg(feature = "ssr")]
 pub mod api;
 #[cfg(feature = "ssr")]
