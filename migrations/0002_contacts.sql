@@ -43,7 +43,7 @@ CREATE UNIQUE INDEX contacts_code ON contacts (org_id, lower(code));
 CREATE UNIQUE INDEX contacts_email ON contacts (org_id, lower(email)) WHERE email IS NOT NULL;
 CREATE UNIQUE INDEX contacts_external_id ON contacts (org_id, external_id) WHERE external_id IS NOT NULL;
 CREATE UNIQUE INDEX contacts_primary_member ON contacts (org_id, group_id) WHERE primary_member;
-CREATE INDEX contacts_group ON contacts (org_id, group_id) WHERE group_id IS NOT NULL;
+CREATE INDEX contacts_group ON contacts (org_id, group_id, id) WHERE group_id IS NOT NULL;
 CREATE INDEX contacts_name ON contacts (org_id, (lower(name) COLLATE "C"), id);
 
 -- The words, addresses and numbers that a contact is found by, searched by prefix.

@@ -62,7 +62,7 @@ pub async fn serve(app: App, listener: TcpListener, stop: impl Future<Output = (
     // Failing to set it costs only latency.
     let listener = listener.tap_io(|socket| drop(socket.set_nodelay(true)));
     tokio::select! {
-        served = axum::serve(listener, router(app)).with_graceful_shutdown(stop.clone()) => served,
+        served = axum::serve(listener, router(app).into_make_service()).with_graceful_shutdown(stop.clone()) => served,
         () = stop.then(|()| tokio::time::sleep(GRACE)) => {
             tracing::warn!("stopping with requests unfinished");
             Ok(())

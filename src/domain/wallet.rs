@@ -27,7 +27,8 @@ pub struct Wallet {
     pub lifetime: Amount,
     pub pending_top_up: Option<EventId>,
     pub posted_at: Option<Timestamp>,
-    /// At least every lot that holds value or a debt, in the order of their ids.
+    /// In the order of their ids: at least every lot that holds value or a debt. A wallet that is read only for a pooled
+    /// redemption has just those that it can reach, and those that cannot be spent now.
     pub lots: Vec<Lot>,
     pub usage: Usage,
 }

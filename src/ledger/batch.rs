@@ -1,11 +1,11 @@
 //! The transaction around one batch.
 
-use sqlx::{AssertSqlSafe, PgPool};
+use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool};
 
 use super::{
     Clock, Error, Operation, Outcome, Preview, Purse, Request, Result, books::Books, decide, load, lock, read, write,
 };
-use crate::domain::Refusal;
+use crate::domain::{ContactId, Refusal};
 
 pub(super) enum Failure {
     /// Nothing was written, so another try is safe.
@@ -23,20 +23,20 @@ impl From<sqlx::Error> for Failure {
     }
 }
 
-/// Posts the requests of one organisation, and answers each.
+/// Posts the requests of one organisation, and gives the answer to each and the contacts that it locked.
 pub(super) async fn post(
-    pool: &PgPool,
+    db: &mut PgConnection,
     clock: &Clock,
     requests: &[&Request],
     patience_ms: u32,
-) -> Result<Vec<Result<Outcome, Refusal>>, Failure> {
+) -> Result<(Vec<Result<Outcome, Refusal>>, Vec<ContactId>), Failure> {
     // Every statement goes by key, so its plan need not depend on its values, or on how small a table once was.
     let begin = format!(
         "BEGIN; SET LOCAL lock_timeout = {patience_ms}; SET LOCAL statement_timeout = '30s'; \
          SET LOCAL idle_in_transaction_session_timeout = '30s'; SET LOCAL plan_cache_mode = force_generic_plan; \
          SET LOCAL enable_seqscan = off; SET LOCAL jit = off"
     );
-    let mut transaction = pool.begin_with(AssertSqlSafe(begin)).await?;
+    let mut transaction = db.begin_with(AssertSqlSafe(begin)).await?;
     let scope = lock::scope(&mut transaction, requests).await?;
     let held = lock::hold(&mut transaction, scope, requests).await?;
     let mut books = read::books(&mut transaction, held, requests, clock).await?;
@@ -46,7 +46,7 @@ pub(super) async fn post(
     for event in books.posted() {
         metrics::counter!("purser_events_total", "kind" => event.kind.to_string()).increment(1);
     }
-    Ok(outcomes)
+    Ok((outcomes, books.members.into_keys().collect()))
 }
 
 /// Reads on a snapshot, with no locks.

@@ -50,8 +50,12 @@ impl Catalogue {
         let lines = requests.iter().flat_map(|request| request.command.operation.lines());
         let products: Vec<_> = lines.filter_map(|line| Some(line.product_id?.0)).collect();
         if !products.is_empty() {
-            let rows =
-                sqlx::query!("SELECT id, labels FROM products WHERE org_id = $1 AND id = ANY($2)", org.0, &products);
+            let rows = sqlx::query!(
+                "SELECT id, labels FROM unnest($2::uuid[]) AS asked (product),
+                     LATERAL (SELECT * FROM products WHERE org_id = $1 AND id = product OFFSET 0) found",
+                org.0,
+                &load::distinct(&products)
+            );
             for row in rows.fetch_all(&mut *db).await? {
                 catalogue.products.insert(row.id, row.labels.into_iter().map(CatalogueId).chain([row.id]).collect());
             }

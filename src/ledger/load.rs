@@ -1,7 +1,7 @@
 //! Reads organisations, wallets, accounts and events into their domain types, for postings and for screens alike.
 //!
-//! Keys are looked up one by one, in a `LATERAL` that `OFFSET 0` keeps whole. Given `= ANY`, and statistics from when
-//! an index was empty, PostgreSQL reads all of the organisation's part of it.
+//! In tables that grow with the customers, keys are looked up one by one, in a `LATERAL` that `OFFSET 0` keeps whole.
+//! Given `= ANY`, and statistics from when an index was empty, PostgreSQL reads the organisation's whole part of it.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -244,10 +244,16 @@ pub(super) async fn accounts(
         return Ok(accounts);
     }
     let items = sqlx::query!(
-        "SELECT id, account_id, event_id, amount, open, due_at, settles FROM account_items
-         WHERE (org_id = $1 AND account_id = ANY($2) AND open <> 0) OR (org_id = $1 AND event_id = ANY($3))
-            OR (org_id = $1 AND id = ANY(ARRAY(SELECT (jsonb_array_elements(settles)->>'item')::uuid
-                                               FROM account_items WHERE org_id = $1 AND event_id = ANY($3))))
+        "WITH named AS (
+             SELECT id, settles FROM unnest($3::int8[]) AS asked (event),
+                 LATERAL (SELECT * FROM account_items WHERE org_id = $1 AND event_id = event OFFSET 0) found
+         )
+         SELECT id, account_id, event_id, amount, open, due_at, settles
+         FROM (SELECT id FROM unnest($2::uuid[]) AS asked (account),
+                   LATERAL (SELECT id FROM account_items WHERE org_id = $1 AND account_id = account AND open <> 0 OFFSET 0) found
+               UNION SELECT id FROM named
+               UNION SELECT (jsonb_array_elements(settles)->>'item')::uuid FROM named) asked (item),
+             LATERAL (SELECT * FROM account_items WHERE org_id = $1 AND id = item OFFSET 0) found
          ORDER BY event_id, id",
         org.0,
         &column(accounts.keys(), |id| id.0),

@@ -56,14 +56,17 @@ pub(super) async fn scope(db: &mut PgConnection, requests: &[&Request]) -> sqlx:
 async fn owners(db: &mut PgConnection, org: OrgId, holders: &[Uuid]) -> sqlx::Result<Vec<i64>> {
     sqlx::query_scalar!(
         r#"WITH RECURSIVE named AS (
-               SELECT contact_id, account_id FROM wallets WHERE org_id = $1 AND id = ANY($2)
+               SELECT contact_id, account_id FROM unnest($2::uuid[]) AS asked (holder),
+                   LATERAL (SELECT * FROM wallets WHERE org_id = $1 AND id = holder OFFSET 0) found
            ), chain AS (
-               SELECT contact_id, transferred_to FROM accounts
-               WHERE org_id = $1 AND id = ANY($2 || ARRAY(SELECT account_id FROM named)
-                   || ARRAY(SELECT parent_id FROM account_members WHERE org_id = $1 AND id = ANY($2)))
+               SELECT contact_id, transferred_to FROM (
+                   SELECT unnest($2) UNION SELECT account_id FROM named
+                   UNION SELECT (SELECT parent_id FROM account_members WHERE org_id = $1 AND id = member)
+                         FROM unnest($2) AS asked (member)
+               ) asked (account), LATERAL (SELECT * FROM accounts WHERE org_id = $1 AND id = account OFFSET 0) found
                UNION
                SELECT next.contact_id, next.transferred_to
-               FROM chain JOIN accounts next ON next.org_id = $1 AND next.id = chain.transferred_to
+               FROM chain, LATERAL (SELECT * FROM accounts WHERE org_id = $1 AND id = chain.transferred_to OFFSET 0) next
            )
            SELECT contact_id + 0 AS "id!" FROM named UNION SELECT contact_id FROM chain"#,
         org.0,
@@ -106,12 +109,12 @@ pub(super) async fn hold(db: &mut PgConnection, scope: Scope, requests: &[&Reque
     let (identities, passes, approvals) = (limited_actors(requests), pass_codes(requests), approvals(requests));
     if !(identities.is_empty() && passes.is_empty() && approvals.is_empty()) {
         sqlx::query!(
-            "SELECT (SELECT count(*) FROM (SELECT FROM identities WHERE org_id = $1 AND id = ANY($2)
-                                           ORDER BY id FOR NO KEY UPDATE) held)
-                  + (SELECT count(*) FROM (SELECT FROM passes WHERE org_id = $1 AND code = ANY($3)
-                                           ORDER BY code FOR NO KEY UPDATE) held)
-                  + (SELECT count(*) FROM (SELECT FROM approvals WHERE org_id = $1 AND id = ANY($4)
-                                           ORDER BY id FOR NO KEY UPDATE) held) AS rows",
+            "SELECT (SELECT count(*) FROM (SELECT unnest($2::uuid[]) AS wanted ORDER BY 1) in_order,
+                         LATERAL (SELECT FROM identities WHERE org_id = $1 AND id = wanted FOR NO KEY UPDATE) held)
+                  + (SELECT count(*) FROM (SELECT unnest($3::text[]) AS wanted ORDER BY 1) in_order,
+                         LATERAL (SELECT FROM passes WHERE org_id = $1 AND code = wanted FOR NO KEY UPDATE) held)
+                  + (SELECT count(*) FROM (SELECT unnest($4::uuid[]) AS wanted ORDER BY 1) in_order,
+                         LATERAL (SELECT FROM approvals WHERE org_id = $1 AND id = wanted FOR NO KEY UPDATE) held) AS rows",
             org,
             &identities,
             &passes,
@@ -127,10 +130,12 @@ pub(super) async fn hold(db: &mut PgConnection, scope: Scope, requests: &[&Reque
 pub(super) async fn peek(db: &mut PgConnection, scope: Scope) -> sqlx::Result<Held> {
     let members = sqlx::query_as!(
         Member,
-        r#"SELECT id, locked, group_id AS group, $4 = ANY(permissions) AS "blocked!" FROM contacts
-           WHERE org_id = $1 AND id = ANY($2::int8[] || $3::int8[] || ARRAY(
-               SELECT id FROM contacts WHERE org_id = $1
-               AND group_id = ANY(ARRAY(SELECT group_id FROM contacts WHERE org_id = $1 AND id = ANY($3)))))"#,
+        r#"SELECT id, locked, group_id AS group, $4 = ANY(permissions) AS "blocked!"
+           FROM (SELECT unnest($2::int8[] || $3::int8[]) AS wanted
+                 UNION SELECT id FROM (SELECT DISTINCT (SELECT group_id FROM contacts WHERE org_id = $1 AND id = contact)
+                                       FROM unnest($3) AS asked (contact)) pools (pool),
+                     LATERAL (SELECT id FROM contacts WHERE org_id = $1 AND group_id = pool OFFSET 0) members) asked,
+               LATERAL (SELECT * FROM contacts WHERE org_id = $1 AND id = wanted OFFSET 0) found"#,
         scope.org.0,
         &scope.contacts,
         &scope.redeemers,

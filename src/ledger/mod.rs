@@ -1,10 +1,9 @@
 //! The one path that moves value.
 //!
-//! [`Ledger`] gathers requests into batches, and `batch` takes each through `lock`, `read`, `decide`
-//! and `write` in one transaction. A batch of pooled redemptions makes thirteen round trips whatever
-//! its size: begin, two to lock, four to read, five to write, and commit; and up to three more if it
-//! draws on many lots of one wallet. Other operations add a few
-//! statements for what only they need, never one for each command or lot.
+//! [`Ledger`] queues requests, `writer` gathers them into batches, and `batch` takes each through `lock`, `read`,
+//! `decide` and `write` in one transaction. A batch of pooled redemptions makes twelve round trips whatever its size:
+//! begin, two to lock, three to read, five to write, and commit; and up to three more if it draws on many lots of one
+//! wallet. Other operations add a few statements for what only they need, never one for each command or lot.
 
 mod batch;
 mod books;
@@ -17,6 +16,7 @@ mod error;
 pub mod load;
 mod lock;
 mod moves;
+mod pace;
 mod pool;
 mod queue;
 mod read;
@@ -24,6 +24,7 @@ mod stuck;
 mod totals;
 pub mod verify;
 mod write;
+mod writer;
 
 pub use clock::Clock;
 pub use command::*;

@@ -25,7 +25,7 @@ pub(super) async fn books(
     let pooled_only = operations().all(|operation| operation.pool_of().is_some());
     // A debit of money may be followed by an auto top-up.
     let wanted = operations().map(|operation| if operation.pool_of().is_some() { 1 } else { 2 }).sum();
-    let (org, mut ids) = organisation(db, scope.org, if locked { wanted } else { 0 }).await?;
+    let (org, mut ids, referenced) = opening(db, scope.org, if locked { wanted } else { 0 }, requests).await?;
     ids.resize(wanted as usize, EventId(0));
     ids.sort_unstable_by(|a, b| b.cmp(a));
 
@@ -52,7 +52,7 @@ pub(super) async fn books(
     load::usage(db, &org, &mut wallets, now).await?;
 
     let mut history = History::default();
-    repeats(db, org.id, requests, scope.events, &mut history).await?;
+    repeats(db, org.id, requests, (&referenced, scope.events), &mut history).await?;
     allowances(db, &org, requests, now, &mut history).await?;
     let catalogue = Catalogue::read(db, org.id, requests, pooled_only).await?;
 
@@ -71,19 +71,30 @@ pub(super) async fn books(
     Ok(Books { org, now, members, groups, wallets, wallets_of, accounts, catalogue, history, ids, changes })
 }
 
-/// The organisation as it is now, and `count` new event ids.
-async fn organisation(db: &mut PgConnection, id: OrgId, count: i32) -> sqlx::Result<(Organisation, Vec<EventId>)> {
+/// The organisation as it is now, `count` new event ids, and the events that hold the requests' references.
+async fn opening(
+    db: &mut PgConnection,
+    id: OrgId,
+    count: i32,
+    requests: &[&Request],
+) -> sqlx::Result<(Organisation, Vec<EventId>, Vec<EventId>)> {
+    let references = Vec::from_iter(requests.iter().filter_map(|it| it.command.note.reference.as_deref()));
     let row = sqlx::query!(
         r#"SELECT name, timezone, country, currency, settings,
-                  ARRAY(SELECT nextval('event_ids') FROM generate_series(1, $2)) AS "ids!: Vec<EventId>"
+                  ARRAY(SELECT nextval('event_ids') FROM generate_series(1, $2)) AS "ids!: Vec<EventId>",
+                  ARRAY(SELECT found.id FROM unnest($3::text[]) AS asked (text),
+                            LATERAL (SELECT id, kind FROM events WHERE org_id = $1 AND reference = text OFFSET 0) found
+                        WHERE kind IN ('REDEMPTION', 'AWARD', 'PURCHASE', 'PAYMENT', 'TOP_UP', 'OPENING_BALANCE')
+                  ) AS "referenced!: Vec<EventId>"
            FROM organisations WHERE id = $1"#,
         id.0,
         count,
+        references as _,
     )
     .fetch_one(db)
     .await?;
     let (name, country, currency, settings) = (row.name, row.country, row.currency, row.settings);
-    Ok((Organisation { id, name, calendar: row.timezone, country, currency, settings }, row.ids))
+    Ok((Organisation { id, name, calendar: row.timezone, country, currency, settings }, row.ids, row.referenced))
 }
 
 /// The references and idempotency keys already used, the events behind them, and what has answered those.
@@ -91,24 +102,10 @@ async fn repeats(
     db: &mut PgConnection,
     org: OrgId,
     requests: &[&Request],
-    answered: Vec<Event>,
+    (referenced, answered): (&[EventId], Vec<Event>),
     history: &mut History,
 ) -> sqlx::Result<()> {
-    let mut earlier = Vec::new();
-    let references: Vec<&str> = requests.iter().filter_map(|it| it.command.note.reference.as_deref()).collect();
-    if !references.is_empty() {
-        let rows = sqlx::query!(
-            r#"SELECT id, kind, reference AS "reference!" FROM unnest($2::text[]) AS asked (text),
-                   LATERAL (SELECT id, kind, reference FROM events WHERE org_id = $1 AND reference = text OFFSET 0) found
-               WHERE kind IN ('REDEMPTION', 'AWARD', 'PURCHASE', 'PAYMENT', 'TOP_UP', 'OPENING_BALANCE')"#,
-            org.0,
-            &references as _,
-        );
-        for row in rows.fetch_all(&mut *db).await? {
-            earlier.push(row.id);
-            history.references.insert((row.kind, row.reference), row.id);
-        }
-    }
+    let mut earlier = referenced.to_vec();
     let keys: Vec<_> = requests.iter().filter_map(|it| Some((it.actor.id, it.retry.as_ref()?.key.as_str()))).collect();
     if !keys.is_empty() {
         let rows = sqlx::query!(
@@ -129,6 +126,9 @@ async fn repeats(
     }
     let events = answered.into_iter().chain(load::events(db, org, &earlier).await?);
     history.events = events.map(|event| (event.id, event)).collect();
+    for event in referenced.iter().filter_map(|id| history.events.get(id)) {
+        history.references.extend(event.reference.clone().map(|reference| ((event.kind, reference), event.id)));
+    }
     history.answers = load::answers(db, org, &Vec::from_iter(history.events.keys().copied())).await?;
     Ok(())
 }
@@ -149,10 +149,11 @@ async fn allowances(
     let redeemers: Vec<i64> = requests.iter().filter_map(redeemer).collect();
     if !redeemers.is_empty() {
         let rows = sqlx::query!(
-            r#"SELECT contact_id AS "contact!: ContactId", count(*) AS "count!" FROM events
-               WHERE org_id = $1 AND contact_id = ANY($2) AND posted_at >= $3 AND kind = 'REVERSAL' GROUP BY contact_id"#,
+            r#"SELECT contact AS "contact!: ContactId", (
+                   SELECT count(*) FROM events WHERE org_id = $1 AND contact_id = contact AND posted_at >= $3 AND kind = 'REVERSAL'
+               ) AS "count!" FROM unnest($2::int8[]) AS asked (contact)"#,
             id,
-            &redeemers,
+            &load::distinct(&redeemers),
             today,
         );
         history
@@ -162,10 +163,11 @@ async fn allowances(
     let actors = lock::limited_actors(requests);
     if !actors.is_empty() {
         let rows = sqlx::query!(
-            r#"SELECT limited_by AS "actor!: IdentityId", unit, sum(amount) AS "amount!" FROM events
-               WHERE org_id = $1 AND limited_by = ANY($2) AND posted_at >= $3 GROUP BY limited_by, unit"#,
+            r#"SELECT who AS "actor!: IdentityId", unit AS "unit!: Unit", amount AS "amount!" FROM unnest($2::uuid[]) AS asked (who),
+                   LATERAL (SELECT unit, sum(amount) AS amount FROM events
+                            WHERE org_id = $1 AND limited_by = who AND posted_at >= $3 GROUP BY unit) found"#,
             id,
-            &actors,
+            &load::distinct(&actors),
             today,
         );
         let rows = rows.fetch_all(&mut *db).await?;
@@ -175,7 +177,8 @@ async fn allowances(
     if !codes.is_empty() {
         let passes = sqlx::query_as!(
             Pass,
-            "SELECT code, event_id AS event, unit, value, redeemed_by FROM passes WHERE org_id = $1 AND code = ANY($2)",
+            "SELECT code, event_id AS event, unit, value, redeemed_by FROM unnest($2::text[]) AS asked (text),
+                 LATERAL (SELECT * FROM passes WHERE org_id = $1 AND code = text OFFSET 0) found",
             id,
             &codes,
         );
@@ -186,8 +189,9 @@ async fn allowances(
         let waiting = sqlx::query_as!(
             Waiting,
             "SELECT a.id, state, requested_by, i.name AS requester, unit
-             FROM approvals a JOIN identities i ON i.org_id = $1 AND i.id = requested_by
-             WHERE a.org_id = $1 AND a.id = ANY($2)",
+             FROM unnest($2::uuid[]) AS asked (approval),
+                  LATERAL (SELECT * FROM approvals WHERE org_id = $1 AND id = approval OFFSET 0) a,
+                  LATERAL (SELECT name FROM identities WHERE org_id = $1 AND id = requested_by OFFSET 0) i",
             id,
             &approvals,
         );
