@@ -4,6 +4,10 @@ use purser::domain::{ContactId, Unit};
 use purser::services::postings::{self, Operation};
 use reqwest::Method;
 use serde_json::{Value, json};
+use tokio::{
+    io::{AsyncReadExt, AsyncWriteExt},
+    net::TcpStream,
+};
 
 use crate::common::{Reply, TestApp, money::Office};
 
@@ -76,6 +80,30 @@ async fn there_is_a_most_of_payment_methods_and_of_webhooks() {
         let refusal = office.post(path, &body).await.expect(400);
         assert!(refusal["message"].as_str().unwrap().contains(&most.to_string()), "{refusal}");
     }
+}
+
+#[tokio::test]
+async fn a_wallet_has_at_most_24_limit_rules() {
+    let office = Office::new().await;
+    let holder = office.holder().await;
+    holder.top_up(1).await.ok();
+    let rule = |_| json!({"period": "DAILY", "transaction_type": "DEBIT", "maximum_amount": 5});
+    holder.change_wallet(json!({"limit_rules": times(24, rule)})).await.ok();
+    let refusal = holder.change_wallet(json!({"limit_rules": times(25, rule)})).await.expect(400);
+    assert!(refusal["message"].as_str().unwrap().contains("at most 24"), "{refusal}");
+}
+
+#[tokio::test]
+async fn a_body_that_stops_arriving_is_given_up() {
+    let app = TestApp::new().await;
+    let mut socket = TcpStream::connect(app.base.trim_start_matches("http://")).await.unwrap();
+    let head =
+        "POST /v3/oauth/token/generate HTTP/1.1\r\nhost: test\r\nconnection: close\r\ncontent-length: 9\r\n\r\n{";
+    socket.write_all(head.as_bytes()).await.unwrap();
+    let mut reply = String::new();
+    let answered = tokio::time::timeout(std::time::Duration::from_secs(120), socket.read_to_string(&mut reply));
+    answered.await.unwrap().unwrap();
+    assert!(reply.starts_with("HTTP/1.1 400") && reply.contains("took too long to arrive"), "{reply}");
 }
 
 #[tokio::test]

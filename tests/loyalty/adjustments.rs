@@ -10,11 +10,11 @@ async fn an_adjustment_needs_a_reason_and_records_who_made_it() {
     app.award(bob, 1000).await;
 
     let up = adjust(&csr, ada, "positive", json!({"pointsToBeAdjusted": "50.5", "reason": "Goodwill"})).await.ok();
-    assert_has(&up, json!({"status": "success", "pointsAvailable": "50.500", "warnings": []}));
+    assert_fields(&up, json!({"status": "success", "pointsAvailable": "50.500", "warnings": []}));
     let down = adjust(&csr, ada, "negative", json!({"pointsToBeAdjusted": 20, "reasonOfReturn": "Typo"})).await.ok();
     assert_eq!(down["pointsAvailable"], "30.500");
     let event = read(&app, &format!("/events/{}", down["eventLogId"])).await;
-    assert_has(&event, json!({"kind": "ADJUSTMENT", "posted_by": "CSR", "description": "Typo"}));
+    assert_fields(&event, json!({"kind": "ADJUSTMENT", "posted_by": "CSR", "description": "Typo"}));
 
     for way in ["positive", "negative"] {
         for (request, status, code) in [

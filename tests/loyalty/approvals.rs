@@ -80,7 +80,7 @@ async fn an_approved_request_runs_once() {
         "state": "PENDING", "kind": "AWARD", "amount": 501, "currency_code": "POINTS", "customer_id": ada,
         "reason": "Goodwill", "requested_by": "CSR", "event_id": null,
     });
-    assert_has(&read(&manager, &request).await, shown);
+    assert_fields(&read(&manager, &request).await, shown);
     assert_eq!(app.points(ada).await, 0.);
 
     let replies = at_once(0..10, async |_| decide(&manager, &request, "approve").await).await;
@@ -89,9 +89,9 @@ async fn an_approved_request_runs_once() {
     assert_eq!(app.points(ada).await, 501.);
 
     let decided = read(&csr, &request).await;
-    assert_has(&decided, json!({"state": "APPROVED", "decided_by": "MANAGER"}));
+    assert_fields(&decided, json!({"state": "APPROVED", "decided_by": "MANAGER"}));
     let event = read(&app, &format!("/events/{}", decided["event_id"])).await;
-    assert_has(&event, json!({"posted_by": "CSR", "approved_by": "MANAGER", "description": "Goodwill"}));
+    assert_fields(&event, json!({"posted_by": "CSR", "approved_by": "MANAGER", "description": "Goodwill"}));
     let logged = read(&app, "/audit_log?subject=approval").await["content"].take();
     assert_eq!(rows(&logged, &["actor", "changes"]), json!([["MANAGER", {"state": ["PENDING", "APPROVED"]}]]));
     app.assert_verified().await;
@@ -126,7 +126,7 @@ async fn a_rejected_request_never_runs_even_in_a_race() {
     let (app, csr, manager, ada) = office().await;
     let request = waiting(try_award(&csr, ada, 501.).await);
     decide(&manager, &request, "reject").await.ok();
-    assert_has(&read(&csr, &request).await, json!({"state": "REJECTED", "comment": "Too generous"}));
+    assert_fields(&read(&csr, &request).await, json!({"state": "REJECTED", "comment": "Too generous"}));
     decide(&app, &request, "approve").await.expect(409);
     assert_eq!(app.points(ada).await, 0.);
 

@@ -23,7 +23,7 @@ async fn a_change_records_who_when_and_each_field_before_and_after() {
     let entries = log(&app, &format!("subject=contact&subject_id={ada}")).await;
     assert_eq!(rows(&entries, &["actor", "action"]), json!([["CSR", "changed"], ["First credential", "created"]]));
     let changes = json!({"first_name": ["Ada", "Augusta"], "name": ["Ada", "Augusta"], "locked": [false, true]});
-    assert_has(&entries[0], json!({"at": "2026-03-02T09:00:00Z", "name": "Augusta", "changes": changes}));
+    assert_fields(&entries[0], json!({"at": "2026-03-02T09:00:00Z", "name": "Augusta", "changes": changes}));
 
     change(&app, "/settings", json!({"csr_limit": 50, "reversals_allowed": true})).await;
     set_terms(&app, json!({"delay_days": 3})).await;
@@ -54,7 +54,7 @@ async fn sign_ins_are_recorded_and_no_secret_is_kept_anywhere() {
     let keyed = app.with_header("idempotency-key", "K");
     let credential = make(&keyed, "/credentials", json!({"name": "Till", "role": "PARTNER"})).await;
     let repeat = make(&keyed, "/credentials", json!({"name": "Till", "role": "PARTNER"})).await;
-    assert_has(&repeat, json!({"id": credential["id"], "secret": null}));
+    assert_fields(&repeat, json!({"id": credential["id"], "secret": null}));
     let operator = make(&app, "/operators", json!({"username": "eve@example.com", "name": "Eve", "role": "CSR"})).await;
     for (password, status) in [(&json!("a wrong password"), 401), (&operator["secret"], 200)] {
         let sign_in = json!({"username": "eve@example.com", "password": password});

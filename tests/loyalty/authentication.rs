@@ -93,7 +93,7 @@ async fn a_refresh_token_gives_new_tokens_for_a_week() {
     let app = in_march().await;
     let first = authenticate(&app, "ADMIN@example.com", &app.org.admin_password).await.ok();
     let organisations = json!([{"id": app.org.org, "name": "Test"}]);
-    assert_has(&first, json!({"exp": app.clock.now().timestamp() + 3600, "organisations": organisations}));
+    assert_fields(&first, json!({"exp": app.clock.now().timestamp() + 3600, "organisations": organisations}));
 
     app.clock.advance(TimeDelta::days(6));
     let second = refresh(&app, &first["refresh_token"]).await.ok();

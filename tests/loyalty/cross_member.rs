@@ -104,14 +104,14 @@ async fn each_filter_selects_and_counts_exactly() {
     let page = cross_member(&app, a, "pageSize=2&pageNumber=2").await.ok();
     assert_eq!(page["pageDetails"], json!({"pageNumber": 2, "pageSize": 2, "totalEntries": 3, "pageCount": 2}));
     let times = json!({"createdDate": "2026-04-02 01:30:00", "createdDateISO": "2026-04-01T20:00:00Z"});
-    assert_has(&page["entries"][0], times);
+    assert_fields(&page["entries"][0], times);
     let roles = each(&cross_member(&app, a, "").await.ok()["entries"], "userRole");
     assert_eq!(roles, json!(["BOTH", "SOURCE", "BOTH"]));
 
     leave(&app, group, a).await.ok();
     let after = cross_member(&app, c, "scope=group").await.ok();
     assert_eq!(after["pageDetails"]["totalEntries"], 3, "history stays when a member leaves");
-    assert_has(&after["groupDetails"], json!({"groupBalance": 0, "memberCount": 2}));
+    assert_fields(&after["groupDetails"], json!({"groupBalance": 0, "memberCount": 2}));
 }
 
 #[tokio::test]

@@ -138,7 +138,7 @@ async fn a_transfer_shows_each_side_with_its_own_tiers() {
 
     for (customer, way, tier) in [(blue, "DEBIT", "Blue"), (gold, "CREDIT", "Gold")] {
         let entry = currency_ledger(&app, customer, "").await.ok()[0].take();
-        assert_has(&entry, json!({"ledgerEntryType": way, "points": 4, "customerId": customer}));
+        assert_fields(&entry, json!({"ledgerEntryType": way, "points": 4, "customerId": customer}));
         let metadata: Value = serde_json::from_str(entry["entityMetadata"].as_str().unwrap()).unwrap();
         assert_eq!(each(&metadata["pointInTimeSlabs"], "pointInTimeSlabName"), json!([tier]));
     }

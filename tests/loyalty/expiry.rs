@@ -10,7 +10,7 @@ async fn a_date_ends_at_local_midnight_whether_or_not_the_job_has_run() {
     let ada = app.customer("Ada").await;
     let awarded =
         app.post(&format!("/v2/customers/{ada}/awards"), json!({"points": 100, "expiresAt": "2026-03-31"})).await.ok();
-    assert_has(&awarded, json!({"points": 100, "expiresAt": "2026-03-31", "balance": 100, "warnings": []}));
+    assert_fields(&awarded, json!({"points": 100, "expiresAt": "2026-03-31", "balance": 100, "warnings": []}));
     app.award(ada, 5).await;
 
     travel(&app, "2026-03-31T18:29:59.999999Z");
@@ -25,7 +25,7 @@ async fn a_date_ends_at_local_midnight_whether_or_not_the_job_has_run() {
         assert_eq!(app.points(ada).await, 5.);
     }
     let latest = ledger(&app, ada, "").await["ledgerEntries"][0].take();
-    assert_has(&latest, json!({"eventName": "PointsExpiry", "netPointsOnEvent": "-60.000"}));
+    assert_fields(&latest, json!({"eventName": "PointsExpiry", "netPointsOnEvent": "-60.000"}));
     app.assert_verified().await;
 }
 

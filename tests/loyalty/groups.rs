@@ -24,7 +24,7 @@ async fn a_group_is_made_changed_and_deleted_and_its_members_keep_their_points()
     for path in [&by_id, &by_name] {
         let expected =
             json!({"id": group, "externalId": "H1", "groupName": "House", "groupStatus": "ACTIVE", "maxGroupSize": 3});
-        assert_has(&app.get(path).await.ok(), expected);
+        assert_fields(&app.get(path).await.ok(), expected);
     }
 
     assert_eq!(app.delete(&by_id).await.ok()["entity"], group);
@@ -58,7 +58,7 @@ async fn each_joiner_has_a_result_of_their_own() {
 
     let joined = join(&app, group, joiners).await.ok();
     assert_eq!(codes(&joined), json!([null, 1636, 1636, 8015, 1637, null, 1638]));
-    assert_has(&joined, json!({"totalCount": 7, "failureCount": 5}));
+    assert_fields(&joined, json!({"totalCount": 7, "failureCount": 5}));
     assert_eq!(joined["response"][0], json!({"entityId": first, "result": true, "errors": [], "warnings": []}));
 
     refused(leave(&app, other, first).await, 400, 1620);

@@ -176,7 +176,7 @@ async fn cashback_is_commerce_value_and_a_missing_account_only_warns() {
 
     let cash = money_wallet(&app, ada).await;
     buy(&app, ada, 19.99).await;
-    assert_has(&read(&app, &cash).await, json!({"commerce_balance": 0.49, "open_balance": 0}));
+    assert_fields(&read(&app, &cash).await, json!({"commerce_balance": 0.49, "open_balance": 0}));
     set_terms(&app, json!({"currency_code": "EUR"})).await;
     assert_eq!(earned(&buy(&app, ada, 19.99).await), json!([]));
     app.assert_verified().await;

@@ -24,7 +24,7 @@ async fn a_customer_outside_a_group_redeems_from_their_own_wallet() {
     });
     assert_eq!(reply, expected);
     let event = read(&app, &format!("/events/{}", reply["redemptionId"].as_str().unwrap())).await;
-    assert_has(&event, json!({"kind": "REDEMPTION", "till_id": till["id"], "posted_by": "First credential"}));
+    assert_fields(&event, json!({"kind": "REDEMPTION", "till_id": till["id"], "posted_by": "First credential"}));
     assert_eq!(app.count(r#"events WHERE details @> '{"transaction_number": "77", "source": "INSTORE"}'"#).await, 1);
 
     let message = refused(app.redeem(ada, "70.376").await, 400, 818);
@@ -71,7 +71,7 @@ async fn a_pool_is_drawn_by_expiry_then_award_then_customer_then_lot() {
     assert_eq!(draws(&reply), json!([[c, 1], [c, 2], [a, 3], [b, 4], [b, 5], [a, 6], [b, 7], [a, 7]]));
     let expiries = each(&reply["crossMemberRedemptionBreakup"], "expiryBatchDate");
     assert_eq!([&expiries[0], &expiries[7]], [&json!("2026-05-31T00:00:00Z"), &Value::Null]);
-    assert_has(&reply, json!({"balance": 1, "groupBalance": 1}));
+    assert_fields(&reply, json!({"balance": 1, "groupBalance": 1}));
     app.assert_verified().await;
 }
 
@@ -88,7 +88,7 @@ async fn a_preview_shows_the_redemption_and_posts_nothing() {
     assert_eq!((app.count("events").await, app.count("wallets").await), (1, 1));
 
     let mut posted = app.redeem_with(a, request(true)).await.ok();
-    assert_has(&posted, json!({"committed": true, "balance": 0, "groupBalance": 40}));
+    assert_fields(&posted, json!({"committed": true, "balance": 0, "groupBalance": 40}));
     (posted["redemptionId"], posted["committed"]) = (Value::Null, json!(false));
     assert_eq!(preview, posted);
 }
@@ -157,7 +157,7 @@ async fn a_debt_counts_against_the_pool_until_the_next_credit_repays_it() {
         set_locked(&app, debtor, locked).await;
         assert!(refused(app.redeem(saver, 31).await, 400, 818).contains("30 available"));
     }
-    assert_has(&app.redeem(saver, 30).await.ok(), json!({"balance": 70, "groupBalance": 0}));
+    assert_fields(&app.redeem(saver, 30).await.ok(), json!({"balance": 70, "groupBalance": 0}));
 
     app.award_until(debtor, 90, "2026-04-30").await;
     assert_eq!(schedule(&app, debtor).await, json!([["2026-04-30", 20]]));
@@ -230,12 +230,12 @@ async fn redemptions_reach_as_deep_into_a_wallet_as_they_need() {
     // Five lots expire, and no job posts that.
     travel(&app, "2026-03-06T12:00:00Z");
 
-    assert_has(&app.redeem(bo, 1).await.ok(), json!({"balance": 50, "groupBalance": 649}));
+    assert_fields(&app.redeem(bo, 1).await.ok(), json!({"balance": 50, "groupBalance": 649}));
     let redeem =
         |amount: i64| Operation::Redeem { contact: ContactId(bo), unit: Unit::Points, amount: amount.into() }.into();
     assert!(postings::post_all(&caller, vec![redeem(2); 20]).await.iter().all(Result::is_ok));
     assert_eq!(app.points_of([ada, bo]).await, [559., 50.]);
     assert!(refused(app.redeem(bo, 610).await, 400, 818).contains("609"));
-    assert_has(&app.redeem(bo, 560).await.ok(), json!({"balance": 49, "groupBalance": 49}));
+    assert_fields(&app.redeem(bo, 560).await.ok(), json!({"balance": 49, "groupBalance": 49}));
     app.assert_verified().await;
 }

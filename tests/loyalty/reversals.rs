@@ -47,12 +47,12 @@ async fn three_members_lots_are_drawn_in_order_and_returned_last_first() {
         returns(&rest),
         json!([[third, 90, 0, "REVERSED"], [second, 100, 0, "REVERSED"], [first, 10, 10, "REVERSED"]])
     );
-    assert_has(&rest, json!({"pointsReversed": 200, "pointsReversedDetails": {"available": 190, "expired": 10}}));
+    assert_fields(&rest, json!({"pointsReversed": 200, "pointsReversedDetails": {"available": 190, "expired": 10}}));
     assert_eq!((app.points_of(members).await, status().await), ([0., 100., 400., 500.], json!("REVERSED")));
     assert_eq!(schedule(&app, second).await, json!([["2026-03-05", 100]]));
 
     let latest = cross_member(&app, fourth, "").await.ok()["entries"][0].take();
-    assert_has(&latest, json!({"netPointsOnEvent": "200.000", "createdDateISO": "2026-03-03T00:00:00Z"}));
+    assert_fields(&latest, json!({"netPointsOnEvent": "200.000", "createdDateISO": "2026-03-03T00:00:00Z"}));
     assert_eq!(each(&latest["entryDetails"], "points"), json!(["90.000", "100.000", "10.000"]));
     assert_eq!(jobs::expire(&app.services).await.unwrap(), 0, "the share expired in the reversal's own event");
     app.assert_verified().await;
@@ -120,7 +120,7 @@ async fn any_identifier_of_the_redeemer_serves() {
     {
         let identifier = json!({"type": kind, "value": value});
         let request = json!({"externalReferenceNumber": "R", "pointsToBeReversed": "1", "identifier": identifier});
-        assert_has(&app.post(ROUTE, request).await.ok(), json!({"customerId": ada, "identifier": identifier}));
+        assert_fields(&app.post(ROUTE, request).await.ok(), json!({"customerId": ada, "identifier": identifier}));
     }
 }
 

@@ -34,7 +34,7 @@ pub fn refused(reply: Reply, status: u16, code: u32) -> String {
 
 /// Asserts the fields that `expected` has, and no others.
 #[track_caller]
-pub fn assert_has(found: &Value, expected: Value) {
+pub fn assert_fields(found: &Value, expected: Value) {
     let names = expected.as_object().unwrap().keys();
     assert_eq!(Value::from_iter(names.map(|name| (name, found[name].clone()))), expected, "in {found}");
 }

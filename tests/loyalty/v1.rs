@@ -61,9 +61,9 @@ async fn a_refused_redemption_has_its_code_in_the_envelope() {
         (json!({}), 400, 400, "root"),
     ] {
         let response = app.post(REDEEM, &request).await.expect(status)["response"].take();
-        assert_has(&response["status"], json!({"success": "false", "code": 500}));
+        assert_fields(&response["status"], json!({"success": "false", "code": 500}));
         let item = &response["responses"]["points"]["item_status"];
-        assert_has(item, json!({"success": "false", "code": code}));
+        assert_fields(item, json!({"success": "false", "code": code}));
         assert!(item["message"].as_str().unwrap().contains(cause), "{request}: {item}");
     }
     assert_eq!(app.points(ada).await, 100.);
@@ -85,8 +85,8 @@ async fn isredeemable_counts_the_pool_and_posts_nothing() {
     ] {
         let response = app.get(&format!("/v1.1/points/isredeemable?{query}")).await.expect(status)["response"].take();
         let redeemable = &response["points"]["redeemable"];
-        assert_has(redeemable, json!({"points": points, "is_redeemable": answer}));
-        assert_has(&redeemable["item_status"], json!({"success": answer, "code": code}));
+        assert_fields(redeemable, json!({"points": points, "is_redeemable": answer}));
+        assert_fields(&redeemable["item_status"], json!({"success": answer, "code": code}));
         assert_eq!(response["status"]["success"], answer);
     }
     assert_eq!(app.count("events").await, 2);

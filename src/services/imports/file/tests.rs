@@ -164,3 +164,14 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_file_has_at_most_two_million_rows() {
+    let row = |text: &str| Row { line: 1, cells: vec![Cell::text(text)] };
+    let mut table = Table { kind: ImportKind::Contacts, each: |_| Ok(()), opening: Vec::new(), header: None, rows: 0 };
+    table.push(row("code")).unwrap();
+    for _ in 0..2_000_000 {
+        table.push(row("7")).unwrap();
+    }
+    assert_eq!(table.push(row("7")).unwrap_err().to_string(), "the file has more than 2000000 rows; split it");
+}
