@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use futures::future::join_all;
 use reqwest::RequestBuilder;
+use tokio::{runtime, task::block_in_place};
 
 pub const CLIENTS: usize = 32;
 const MOST_REQUESTS_A_CLIENT: usize = 200_000;
@@ -33,7 +34,9 @@ impl Run {
             }
             times
         };
-        let times = join_all((0..clients).map(client)).await.concat();
+        // On one thread with their connections, the clients take less of the cores that they share with the server.
+        let runtime = runtime::Builder::new_current_thread().enable_all().build().unwrap();
+        let times = block_in_place(move || runtime.block_on(join_all((0..clients).map(client)))).concat();
         let milliseconds = Vec::from_iter(times.iter().flatten().copied());
         assert!(!milliseconds.is_empty(), "nothing succeeded: {:?}", request().send().await.unwrap().text().await);
         Self { failed: times.len() - milliseconds.len(), milliseconds, elapsed: started.elapsed() }
