@@ -1,5 +1,6 @@
 //! Assembles the routers into one HTTP server.
 
+mod deadline;
 mod headers;
 mod observe;
 
@@ -16,6 +17,8 @@ use crate::{
     ui,
 };
 
+pub(crate) use observe::start_metrics;
+
 /// How long requests in progress have to finish once the server is told to stop.
 const GRACE: Duration = Duration::from_secs(30);
 /// Connections that may wait to be accepted. The usual 128 resets some when all the tills call at once.
@@ -29,6 +32,7 @@ fn router(app: App) -> Router {
         // The APIs' replies are small, and compressing them would only cost time.
         .merge(api::router(app.clone()))
         .merge(ui::router(app, api::document()).layer(CompressionLayer::new()))
+        .layer(middleware::from_fn(deadline::enforce))
         .layer(CatchPanicLayer::new())
         .layer(middleware::from_fn(headers::add))
         .layer(middleware::from_fn(observe::request))
@@ -37,7 +41,7 @@ fn router(app: App) -> Router {
 async fn health(State(app): State<App>) -> (StatusCode, &'static str) {
     match services::ping(&app).await.inspect_err(services::Error::log) {
         Ok(()) => (StatusCode::OK, "ok\n"),
-        Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer\n"),
+        Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer, or is read-only\n"),
     }
 }
 

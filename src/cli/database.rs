@@ -82,7 +82,8 @@ impl Database {
         loop {
             tokio::time::sleep(WATCH_INTERVAL).await;
             let cluster = cluster.clone();
-            if let Ok(Err(error)) = spawn_blocking(move || cluster.revive()).await {
+            let revived = spawn_blocking(move || anyhow::Ok(cluster.revive()?)).await;
+            if let Err(error) = revived.unwrap_or_else(|panic| Err(panic.into())) {
                 tracing::error!(%error, "could not start the embedded PostgreSQL");
             }
         }

@@ -12,7 +12,7 @@ use crate::{
         typed::{DateOrder, DecimalMark},
     },
     services::{
-        Caller, Order, Sort, Window,
+        App, Caller, Order, Sort, Window,
         imports::{self, Field, Import, ImportKind, ImportState, work},
     },
 };
@@ -63,15 +63,19 @@ pub async fn run(options: Options, database: &database::Options) -> Result<()> {
     ensure!(path.is_file(), "there is no file {}", path.display());
     let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
     let database = database.open()?;
-    let caller = Caller::system(&database.app().await?, options.org, "Command line").await?;
+    super::with_deadline(import_file(&database.app().await?, file, &options)).await
+}
+
+async fn import_file(app: &App, file: File, options: &Options) -> Result<()> {
+    let caller = Caller::system(app, options.org, "Command line").await?;
 
     let reading = ProgressBar::new_spinner().with_message("Reading").with_finish(ProgressFinish::AndClear);
     reading.enable_steady_tick(Duration::from_millis(100));
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    let name = options.file.file_name().unwrap_or_default().to_string_lossy();
     let uploaded = imports::upload(&caller, options.kind, &name, file).await?;
     drop(reading);
 
-    let previewed = preview(&caller, &uploaded, &options).await;
+    let previewed = preview(&caller, &uploaded, options).await;
     if options.dry_run || previewed.is_err() {
         imports::discard(&caller, uploaded.id).await?;
     }

@@ -1,4 +1,4 @@
-//! `verify`, `backup` and `restore`.
+//! `verify`, `backup`, `restore` and `skip-ids`.
 
 use std::path::PathBuf;
 
@@ -6,6 +6,11 @@ use anyhow::{Result, ensure};
 
 use super::database::{self, Database};
 use crate::{db, services};
+
+const AFTER_GOING_BACK: &str = "\
+Ids that may have been given out since then are skipped, and every session and token has ended.
+Whatever was revoked since then works again, so repeat it: disabled operators and credentials, changed passwords,
+secrets and roles, removed webhooks, and locked contacts. Passes that were redeemed since then can be redeemed again.";
 
 pub async fn verify(database: &database::Options) -> Result<()> {
     check(&database.open()?).await
@@ -32,6 +37,13 @@ pub async fn restore(file: PathBuf, database: &database::Options) -> Result<()> 
     ensure!(file.is_file(), "there is no file {}", file.display());
     let database = database.open_or_create()?;
     db::restore(&database.url, &file).await?;
-    println!("Restored {}.", file.display());
+    println!("Restored {}.\nThe database is as it was when the backup began.\n{AFTER_GOING_BACK}", file.display());
     check(&database).await
+}
+
+pub async fn skip_ids(database: &database::Options) -> Result<()> {
+    let database = database.open()?;
+    db::skip_ids(&database.app().await?.pool).await?;
+    println!("The database is as it was at the point of recovery.\n{AFTER_GOING_BACK}");
+    Ok(())
 }

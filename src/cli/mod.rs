@@ -17,7 +17,7 @@ use futures::{
 };
 use tokio::signal::unix::{SignalKind, signal};
 
-use crate::services;
+use crate::{db::deadline, services};
 
 /// A back office for loyalty points and stored value.
 #[derive(Parser)]
@@ -51,6 +51,8 @@ enum Command {
     Backup { file: PathBuf },
     /// Load a backup into an empty database, and verify it.
     Restore { file: PathBuf },
+    /// Skip the ids that lost work may have had. Run it after a point-in-time recovery, before any server starts.
+    SkipIds,
 }
 
 /// Completes at SIGTERM or Ctrl-C.
@@ -79,8 +81,14 @@ async fn execute(Cli { command, database, logging }: Cli) -> Result<()> {
         Command::Verify => maintenance::verify(&database).boxed_local(),
         Command::Backup { file } => maintenance::backup(file, &database).boxed_local(),
         Command::Restore { file } => maintenance::restore(file, &database).boxed_local(),
+        Command::SkipIds => maintenance::skip_ids(&database).boxed_local(),
     };
     unless_stopped(&stop, work).await
+}
+
+/// Fails if the database leaves the work waiting.
+async fn with_deadline<T, E: Into<anyhow::Error>>(work: impl Future<Output = Result<T, E>>) -> Result<T> {
+    deadline::within(deadline::USUAL, work).await?.map_err(Into::into)
 }
 
 async fn unless_stopped<T>(stop: &Stop, work: impl Future<Output = Result<T>>) -> Result<T> {

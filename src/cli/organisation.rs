@@ -2,9 +2,10 @@
 
 use anyhow::{Context, Result};
 use clap::builder::BoolishValueParser;
+use futures::TryFutureExt;
 use serde_json::json;
 
-use super::database;
+use super::{database, with_deadline};
 use crate::{
     domain::Calendar,
     services::{
@@ -45,7 +46,8 @@ pub async fn run(command: Command, database: &database::Options) -> Result<()> {
     let Command::Create { name, admin_email, timezone, country, currency, json } = command;
     let database = database.open_or_create()?;
     let new = NewOrganisation { name, admin_email, calendar: timezone, country, currency, is_demo: false };
-    let founded = organisations::create(&database.app().await?, new).await.map_err(|error| error.renamed(FLAGS))?;
+    let app = database.app().await?;
+    let founded = with_deadline(organisations::create(&app, new).map_err(|error| error.renamed(FLAGS))).await?;
     if json {
         let admin = json!({"username": founded.admin_username, "password": founded.admin_password});
         let api = json!({"username": founded.api_username, "secret": founded.api_secret});
@@ -66,7 +68,7 @@ pub fn secrets(founded: &Founded) -> String {
 
 pub async fn reset_password(username: String, database: &database::Options) -> Result<()> {
     let database = database.open()?;
-    let issued = identities::reset_by_username(&database.app().await?, &username).await?;
+    let issued = with_deadline(identities::reset_by_username(&database.app().await?, &username)).await?;
     println!("New password for {}: {}", issued.username, issued.secret.context("no password was issued")?);
     Ok(())
 }

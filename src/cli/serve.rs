@@ -37,6 +37,7 @@ pub async fn run(options: Options, database: &database::Options, stop: Stop) -> 
     }
     println!("Purser is listening on http://{}", listener.local_addr()?);
 
+    server::start_metrics();
     let jobs = tokio::spawn(jobs::run(app.clone()));
     let served = tokio::select! {
         served = server::serve(app, listener, stop) => served,

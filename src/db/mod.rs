@@ -1,18 +1,29 @@
 //! PostgreSQL itself: connections, migrations, backups and the embedded cluster.
 
 mod backup;
+mod client;
 mod cluster;
+mod connection;
+pub(crate) mod deadline;
+mod ids;
 mod pool;
 mod pooler;
 mod programs;
+mod restore;
 mod sandbox;
+mod schema;
+mod transaction;
 
 use std::io;
 use std::path::PathBuf;
 
-pub use backup::{backup, restore};
+pub use backup::backup;
 pub use cluster::Cluster;
+pub(crate) use connection::Connection;
+pub(crate) use ids::skip_ids;
 pub use pool::{connect, migrate};
+pub use restore::restore;
+pub(crate) use transaction::{BEGIN_SNAPSHOT, Transaction};
 
 /// Why the database could not be started, reached, backed up or restored.
 #[derive(Debug, thiserror::Error)]

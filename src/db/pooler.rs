@@ -17,6 +17,7 @@ use tempfile::TempDir;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, BufReader, BufWriter};
 use tokio::net::{TcpStream, UnixListener, UnixStream};
 
+use super::transaction::BEGIN_UNLIMITED;
 use super::{At, Error};
 
 /// A busy pooler may hand a client the same session a few times running, but not this often.
@@ -42,7 +43,7 @@ pub(super) async fn loses_statements(mut connections: [PgConnection; 2]) -> Resu
 
 /// A pooler that keeps track of prepared statements gives them names of its own.
 async fn renames_statements(connection: &mut PgConnection) -> Result<bool, sqlx::Error> {
-    let mut transaction = connection.begin().await?;
+    let mut transaction = connection.begin_with(BEGIN_UNLIMITED).await?;
     let own_name =
         "SELECT starts_with(name, 'PGBOUNCER') FROM pg_prepared_statements WHERE statement = current_query()";
     // It fails when the session already has a statement of this name, which is an answer too.
@@ -89,9 +90,11 @@ impl Relay {
         tokio::spawn(async move {
             while let Ok(accepted) = closed.do_until(self.listener.accept()).await {
                 match accepted {
-                    // A failure closes the connection, and sqlx reports that to whoever was using it.
-                    Ok((client, _)) => drop(tokio::spawn(self.upstream.clone().carry(client))),
-                    Err(_) => tokio::time::sleep(PAUSE_AFTER_FAILED_ACCEPT).await,
+                    Ok((client, _)) => drop(tokio::spawn(self.upstream.clone().serve(client))),
+                    Err(error) => {
+                        tracing::warn!(%error, "the relay to the pooler could not accept a connection");
+                        tokio::time::sleep(PAUSE_AFTER_FAILED_ACCEPT).await;
+                    }
                 }
             }
             drop(self.directory);
@@ -100,6 +103,17 @@ impl Relay {
 }
 
 impl Upstream {
+    /// A failure closes the connection. sqlx reports that to whoever was using it, but cannot say why.
+    async fn serve(self, client: UnixStream) {
+        match self.carry(client).await {
+            // The end of the client's input is how a connection usually closes.
+            Err(error) if error.kind() != io::ErrorKind::UnexpectedEof => {
+                tracing::warn!(%error, "the relay lost a connection to the pooler");
+            }
+            _ => {}
+        }
+    }
+
     async fn carry(self, client: UnixStream) -> io::Result<()> {
         match self {
             Self::Socket(path) => carry(client, UnixStream::connect(path).await?).await,

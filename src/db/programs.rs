@@ -60,7 +60,7 @@ fn directories() -> Vec<PathBuf> {
     installed.map(|entry| entry.path().join("bin")).chain(env::split_paths(&path).filter(|d| d.is_absolute())).collect()
 }
 
-fn major_version(program: &Path) -> Option<u32> {
+pub(super) fn major_version(program: &Path) -> Option<u32> {
     let output = Command::new(program).arg("--version").output().ok()?;
     parse_major(&String::from_utf8_lossy(&output.stdout))
 }

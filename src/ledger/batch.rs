@@ -1,11 +1,17 @@
 //! The transaction around one batch.
 
+use std::time::Duration;
+
 use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool};
 
 use super::{
-    Clock, Error, Operation, Outcome, Preview, Purse, Request, Result, books::Books, decide, load, lock, read, write,
+    Clock, Error, Operation, Outcome, Preview, Purse, Request, Result, books::Books, decide, error::READ_ONLY, lock,
+    read, write,
 };
-use crate::domain::{ContactId, Refusal};
+use crate::{
+    db::{Transaction, deadline},
+    domain::{ContactId, Refusal},
+};
 
 pub(super) enum Failure {
     /// Nothing was written, so another try is safe.
@@ -16,32 +22,52 @@ pub(super) enum Failure {
 
 impl From<sqlx::Error> for Failure {
     fn from(error: sqlx::Error) -> Self {
-        match error {
-            sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => Self::Final(error.into()),
-            _ => Self::RolledBack(error.into()),
-        }
+        let code = error.as_database_error().and_then(|error| error.code());
+        if code.as_deref() == Some(READ_ONLY) { Self::Final(error.into()) } else { Self::RolledBack(error.into()) }
+    }
+}
+
+/// How long a batch waits.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    /// For each lock.
+    pub lock_ms: u32,
+    /// For the database to finish one step: locking, reading, writing or committing.
+    pub step: Duration,
+}
+
+impl Patience {
+    fn begin(self) -> String {
+        let lock_ms = self.lock_ms;
+        // PostgreSQL gives up before we do. A slow batch is then known to be rolled back, and the locks of one that
+        // we can no longer reach are free by the time that the next needs them.
+        let timeout_ms = self.step.as_millis() * 4 / 5;
+        // Every statement goes by key, so its plan need not depend on its values, or on how small a table once was.
+        format!(
+            "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = {lock_ms}; \
+             SET LOCAL statement_timeout = {timeout_ms}; SET LOCAL idle_in_transaction_session_timeout = {timeout_ms}; \
+             SET LOCAL plan_cache_mode = force_generic_plan; SET LOCAL enable_seqscan = off; SET LOCAL jit = off"
+        )
     }
 }
 
 /// Posts the requests of one organisation, and gives the answer to each and the contacts that it locked.
+/// The caller sets the deadline, which starts again at each step.
 pub(super) async fn post(
     db: &mut PgConnection,
     clock: &Clock,
     requests: &[&Request],
-    patience_ms: u32,
+    patience: Patience,
 ) -> Result<(Vec<Result<Outcome, Refusal>>, Vec<ContactId>), Failure> {
-    // Every statement goes by key, so its plan need not depend on its values, or on how small a table once was.
-    let begin = format!(
-        "BEGIN; SET LOCAL lock_timeout = {patience_ms}; SET LOCAL statement_timeout = '30s'; \
-         SET LOCAL idle_in_transaction_session_timeout = '30s'; SET LOCAL plan_cache_mode = force_generic_plan; \
-         SET LOCAL enable_seqscan = off; SET LOCAL jit = off"
-    );
-    let mut transaction = db.begin_with(AssertSqlSafe(begin)).await?;
+    let mut transaction = db.begin_with(AssertSqlSafe(patience.begin())).await?;
     let scope = lock::scope(&mut transaction, requests).await?;
     let held = lock::hold(&mut transaction, scope, requests).await?;
+    deadline::restart();
     let mut books = read::books(&mut transaction, held, requests, clock).await?;
     let outcomes = requests.iter().map(|request| decide::post(&mut books, request)).collect();
+    deadline::restart();
     write::all(&mut transaction, &books).await?;
+    deadline::restart();
     transaction.commit().await.map_err(|error| Failure::Final(error.into()))?;
     for event in books.posted() {
         metrics::counter!("purser_events_total", "kind" => event.kind.to_string()).increment(1);
@@ -51,7 +77,7 @@ pub(super) async fn post(
 
 /// Reads on a snapshot, with no locks.
 async fn peek(pool: &PgPool, clock: &Clock, requests: &[&Request]) -> sqlx::Result<Books> {
-    let mut snapshot = load::snapshot(pool).await?;
+    let mut snapshot = Transaction::snapshot(pool).await?;
     let scope = lock::scope(&mut snapshot, requests).await?;
     let held = lock::peek(&mut snapshot, scope).await?;
     read::books(&mut snapshot, held, requests, clock).await

@@ -1,6 +1,13 @@
 //! How a request can fail.
 
-use crate::domain::{Refusal, Thing, text};
+use std::panic::AssertUnwindSafe;
+
+use futures::FutureExt;
+
+use crate::{
+    db::deadline::Overdue,
+    domain::{Refusal, Thing, text},
+};
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -18,6 +25,22 @@ pub enum Error {
 impl Error {
     pub fn internal(cause: impl std::fmt::Display) -> Self {
         Self::Internal(cause.to_string())
+    }
+
+    /// Makes an error of a panic in `work`, for a task that must outlive it.
+    pub(crate) async fn catch_panic<T>(work: impl Future<Output = T>) -> Result<T> {
+        AssertUnwindSafe(work).catch_unwind().await.map_err(|panic| {
+            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Self::Internal(format!("panicked: {}", message.unwrap_or("with no message")))
+        })
+    }
+
+    /// What went wrong, in words for the log.
+    pub(crate) fn cause(&self) -> String {
+        match self {
+            Self::Refused(refusal) => refusal.to_string(),
+            Self::Unavailable(cause) | Self::Internal(cause) => cause.clone(),
+        }
     }
 
     /// The HTTP status that fits.
@@ -64,6 +87,29 @@ const UNIQUE: &[(&str, &str, Thing)] = &[
     ("wallets_code", "code", Thing::Wallet),
 ];
 
+/// PostgreSQL's code for a write to a standby, or to a database that was made read-only.
+pub(super) const READ_ONLY: &str = "25006";
+
+/// The codes, or their first characters, that tell of the database's state and not of a fault in the statement.
+const UNAVAILABLE: [&str; 10] = [
+    "08",      // The connection failed.
+    READ_ONLY, // It takes no writes.
+    "25P03",   // The transaction was idle for too long.
+    "28",      // It no longer accepts our role or password.
+    "3D",      // The database is gone.
+    "40",      // A deadlock or a conflict rolled the transaction back.
+    "53",      // It is out of disk, memory or connections.
+    "55P03",   // A lock was not had in time.
+    "57",      // A statement took too long, or the server is stopping.
+    "58",      // Its storage failed.
+];
+
+impl From<Overdue> for Error {
+    fn from(overdue: Overdue) -> Self {
+        Self::Unavailable(overdue.to_string())
+    }
+}
+
 impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         use sqlx::Error::*;
@@ -80,10 +126,7 @@ impl From<sqlx::Error> for Error {
         }
         match database.code().as_deref().unwrap_or_default() {
             "22021" | "22P05" => Refusal::invalid("text", text::HOLDS_NUL).into(),
-            // Connections, rollbacks, resources, shutdowns and time-outs.
-            code if ["08", "40", "53", "57", "55P03", "25P03"].iter().any(|class| code.starts_with(class)) => {
-                Self::Unavailable(cause)
-            }
+            code if UNAVAILABLE.iter().any(|start| code.starts_with(start)) => Self::Unavailable(cause),
             _ => Self::Internal(cause),
         }
     }

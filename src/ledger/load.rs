@@ -14,10 +14,7 @@ use crate::domain::*;
 
 /// A read-only transaction whose statements all see one moment.
 pub async fn snapshot(pool: &PgPool) -> sqlx::Result<Transaction<'static, Postgres>> {
-    // Lists differ too much from one holder to the next to share a plan.
-    let begin = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET LOCAL statement_timeout = '30s'; \
-                 SET LOCAL plan_cache_mode = force_custom_plan";
-    pool.begin_with(begin).await
+    pool.begin_with(crate::db::BEGIN_SNAPSHOT).await
 }
 
 /// The contacts' wallets, oldest first, each with its live lots and any lots in `also`.

@@ -10,13 +10,14 @@ use tokio::{
 
 use super::{
     Clock, Error, Outcome, Preview, Request, Result,
-    batch::{self, Failure},
+    batch::{self, Failure, Patience},
     stuck::Stuck,
     writer::{Writer, Writers},
 };
-use crate::domain::Refusal;
+use crate::{db::deadline, domain::Refusal};
 
 const BULK_SIZE: usize = 1000;
+const BULK_PATIENCE: Patience = Patience { lock_ms: 500, step: deadline::USUAL };
 /// The wait of each later try. The first has a lane of its own, so that commands which merely
 /// shared a batch with a stuck wallet do not queue behind it.
 const SINGLE_PATIENCE_MS: [u32; 4] = [100, 500, 1000, 2000];
@@ -57,7 +58,7 @@ impl Ledger {
     pub async fn post_all(&self, requests: &[Request]) -> Vec<Result<Outcome>> {
         let mut outcomes = Vec::with_capacity(requests.len());
         for chunk in requests.chunks(BULK_SIZE) {
-            let verdicts = Writer::new(&self.pool, &self.clock).attempt(&Vec::from_iter(chunk)).await;
+            let verdicts = Writer::new(&self.pool, &self.clock).attempt(&Vec::from_iter(chunk), BULK_PATIENCE).await;
             for (request, verdict) in chunk.iter().zip(verdicts) {
                 outcomes.push(match verdict {
                     Some(outcome) => outcome,
@@ -81,18 +82,20 @@ impl Ledger {
 
     async fn post_singly(&self, request: &Request) -> Result<Outcome> {
         let busy = || Error::Unavailable("what it needs has been locked for too long".into());
-        let (mut last, mut deadline) = (busy(), None);
-        for (tries, patience) in SINGLE_PATIENCE_MS.into_iter().enumerate() {
+        let mut last = busy();
+        let mut queue_until = None;
+        for (tries, lock_ms) in SINGLE_PATIENCE_MS.into_iter().enumerate() {
             let turn = if tries == 0 {
                 self.quick_lane.acquire().await
             } else {
-                let deadline = *deadline.get_or_insert_with(|| Instant::now() + SLOW_LANE_WAIT);
-                timeout_at(deadline, self.slow_lane.acquire()).await.map_err(|_| busy())?
+                let until = *queue_until.get_or_insert_with(|| Instant::now() + SLOW_LANE_WAIT);
+                timeout_at(until, self.slow_lane.acquire()).await.map_err(|_| busy())?
             };
             let _turn = turn.map_err(Error::internal)?;
             if tries == 0 && self.stuck.holds(request) {
                 continue;
             }
+            let patience = Patience { lock_ms, step: deadline::USUAL };
             let posted = Writer::new(&self.pool, &self.clock).post(&[request], patience).await;
             match posted.map(|mut all| all.remove(0)) {
                 Ok(Err(Refusal::Moved)) => last = Refusal::Moved.into(),
@@ -101,6 +104,7 @@ impl Ledger {
                     return Ok(outcome?);
                 }
                 Err(Failure::RolledBack(error)) => {
+                    tracing::warn!(tries = tries + 1, cause = error.cause(), "a command failed on its own");
                     self.stuck.remember(request);
                     last = error;
                 }

@@ -2,7 +2,6 @@
 
 use std::{
     collections::{BTreeMap, HashSet},
-    panic::AssertUnwindSafe,
     pin::pin,
     sync::{
         Arc,
@@ -11,8 +10,7 @@ use std::{
     time::Duration,
 };
 
-use futures::FutureExt;
-use sqlx::{PgPool, Postgres, pool::PoolConnection};
+use sqlx::PgPool;
 use tokio::{
     sync::{Mutex, MutexGuard, mpsc, oneshot, watch},
     time::{Instant, sleep, timeout, timeout_at},
@@ -20,20 +18,24 @@ use tokio::{
 
 use super::{
     Clock, Error, Outcome, Request, Result,
-    batch::{self, Failure},
+    batch::{self, Failure, Patience},
     pace::{BATCH_SIZE, Pace, WRITERS},
 };
-use crate::domain::{ContactId, OrgId, Refusal};
+use crate::{
+    db::{Connection, deadline},
+    domain::{ContactId, OrgId, Refusal},
+};
 
 const QUEUE_LENGTH: usize = 4096;
-/// How long a batch waits for a lock before its commands part ways.
-const BATCH_PATIENCE_MS: u32 = 500;
-/// How long an idle writer keeps its connection.
-const KEEP: Duration = Duration::from_millis(100);
-/// How long a busy one does, so that the pool can retire it.
-const KEEP_AT_MOST: Duration = Duration::from_secs(10);
+/// Every posting waits behind the writers, so they give up soonest. A batch that is merely slow has its commands
+/// tried singly, with more time.
+const QUEUE_PATIENCE: Patience = Patience { lock_ms: 500, step: Duration::from_secs(10) };
+/// An idle writer returns its connection after this long.
+const IDLE_CONNECTION_TIMEOUT: Duration = Duration::from_millis(100);
+/// A busy writer returns its connection this often, so that the pool can replace old ones.
+const BUSY_CONNECTION_TIMEOUT: Duration = Duration::from_secs(10);
 /// How long a crowded batch keeps the other writer from the queue. One that takes longer may be waiting for a lock.
-const ALONE: Duration = Duration::from_millis(50);
+const CROWDED_BATCH_HOLD: Duration = Duration::from_millis(50);
 
 /// None: nothing was posted, and the command should be tried alone.
 type Verdict = Option<Result<Outcome>>;
@@ -84,7 +86,7 @@ pub(super) struct Writer {
     pool: PgPool,
     clock: Clock,
     /// With the time it was taken from the pool.
-    connection: Option<(PoolConnection<Postgres>, Instant)>,
+    connection: Option<(Connection, Instant)>,
     locked: HashSet<ContactId>,
 }
 
@@ -99,7 +101,7 @@ impl Writer {
             let alone = intake.pace.borrow().is_crowded().then_some(queue);
             let keep_queue = async move {
                 if let Some(_queue) = alone {
-                    sleep(ALONE).await;
+                    sleep(CROWDED_BATCH_HOLD).await;
                 }
             };
             let mut answering = pin!(self.answer(&intake, jobs.drain(..)));
@@ -117,7 +119,7 @@ impl Writer {
             by_org.entry(job.request.actor.org).or_default().push(job);
         }
         for jobs in by_org.into_values() {
-            let verdicts = self.attempt(&super::column(&jobs, |job| &*job.request)).await;
+            let verdicts = self.attempt(&super::column(&jobs, |job| &*job.request), QUEUE_PATIENCE).await;
             callers = callers.max(intake.unanswered.fetch_sub(jobs.len(), Ordering::Relaxed));
             for (job, verdict) in jobs.into_iter().zip(verdicts) {
                 // A caller that hung up learns the outcome by repeating its request.
@@ -140,7 +142,7 @@ impl Writer {
                 queue.recv_many(jobs, BATCH_SIZE).await;
                 queue
             });
-            match timeout(KEEP, &mut first).await {
+            match timeout(IDLE_CONNECTION_TIMEOUT, &mut first).await {
                 Ok(queue) => queue,
                 Err(_) => {
                     self.connection = None;
@@ -159,32 +161,55 @@ impl Writer {
     }
 
     /// One try at a batch of one organisation's requests.
-    pub async fn attempt(&mut self, requests: &[&Request]) -> Vec<Verdict> {
-        metrics::histogram!("purser_batch_commands").record(requests.len() as f64);
-        match AssertUnwindSafe(self.post(requests, BATCH_PATIENCE_MS)).catch_unwind().await {
-            Ok(Ok(outcomes)) => (outcomes.into_iter())
+    pub async fn attempt(&mut self, requests: &[&Request], patience: Patience) -> Vec<Verdict> {
+        let commands = requests.len();
+        metrics::histogram!("purser_batch_commands").record(commands as f64);
+        match self.post(requests, patience).await {
+            Ok(outcomes) => (outcomes.into_iter())
                 .map(|outcome| (!matches!(outcome, Err(Refusal::Moved))).then(|| outcome.map_err(Error::from)))
                 .collect(),
-            Ok(Err(Failure::Final(error))) => vec![Some(Err(error)); requests.len()],
-            Ok(Err(Failure::RolledBack(_))) | Err(_) => {
+            Err(Failure::Final(error)) => {
+                // Its callers may all have hung up, and then none of them would log this.
+                tracing::warn!(commands, cause = error.cause(), "a batch failed, and is not tried again");
+                vec![Some(Err(error)); commands]
+            }
+            Err(Failure::RolledBack(error)) => {
+                tracing::warn!(commands, cause = error.cause(), "a batch failed, and its commands are tried singly");
                 metrics::counter!("purser_batches_split_total").increment(1);
-                vec![None; requests.len()]
+                vec![None; commands]
             }
         }
     }
 
-    /// The connection is kept only after a commit. Otherwise it goes back to the pool, which sends the rollback.
     pub async fn post(
         &mut self,
         requests: &[&Request],
-        patience_ms: u32,
+        patience: Patience,
+    ) -> Result<Vec<Result<Outcome, Refusal>>, Failure> {
+        match Error::catch_panic(deadline::within(patience.step, self.post_on_connection(requests, patience))).await {
+            Ok(Ok(posted)) => posted,
+            // The connection has been closed, and the step that went unanswered may have been the commit.
+            Ok(Err(overdue)) => Err(Failure::Final(overdue.into())),
+            Err(panic) => Err(Failure::RolledBack(panic)),
+        }
+    }
+
+    /// The connection is kept only after a commit. Otherwise it goes back to the pool, which sends the rollback.
+    async fn post_on_connection(
+        &mut self,
+        requests: &[&Request],
+        patience: Patience,
     ) -> Result<Vec<Result<Outcome, Refusal>>, Failure> {
         let (mut connection, since) = match self.connection.take() {
             Some(kept) => kept,
-            None => (self.pool.acquire().await?, Instant::now()),
+            None => {
+                let acquired = Connection::acquire(&self.pool).await;
+                (acquired.map_err(|error| Failure::Final(error.into()))?, Instant::now())
+            }
         };
-        let (outcomes, locked) = batch::post(&mut connection, &self.clock, requests, patience_ms).await?;
-        self.connection = (since.elapsed() < KEEP_AT_MOST).then_some((connection, since));
+        let posted = batch::post(&mut connection, &self.clock, requests, patience).await;
+        let (outcomes, locked) = posted.inspect_err(|_| connection.suspect_read_only())?;
+        self.connection = (since.elapsed() < BUSY_CONNECTION_TIMEOUT).then_some((connection, since));
         self.locked.extend(locked);
         Ok(outcomes)
     }

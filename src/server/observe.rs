@@ -12,6 +12,7 @@ use axum::{
     middleware::Next,
     response::{IntoResponse, Response},
 };
+use metrics::{describe_counter, describe_gauge, describe_histogram};
 use metrics_exporter_prometheus::{Matcher, PrometheusBuilder, PrometheusHandle};
 use tracing::Instrument;
 use uuid::Uuid;
@@ -25,11 +26,35 @@ const UPKEEP: Duration = Duration::from_secs(2);
 const METHODS: [&str; 7] = ["GET", "POST", "PUT", "DELETE", "HEAD", "PATCH", "OPTIONS"];
 
 static PROMETHEUS: LazyLock<PrometheusHandle> = LazyLock::new(|| {
-    (PrometheusBuilder::new().set_buckets(&COUNTS))
+    let handle = (PrometheusBuilder::new().set_buckets(&COUNTS))
         .and_then(|builder| builder.set_buckets_for_metric(Matcher::Suffix("_seconds".into()), &SECONDS))
         .and_then(PrometheusBuilder::install_recorder)
-        .expect("there are buckets, and this is the only recorder")
+        .expect("there are buckets, and this is the only recorder");
+    describe_metrics();
+    handle
 });
+
+fn describe_metrics() {
+    describe_histogram!("purser_http_request_duration_seconds", "How long requests took to answer.");
+    describe_counter!("purser_events_total", "Events posted, by kind.");
+    describe_histogram!("purser_batch_commands", "The number of commands in each batch.");
+    describe_counter!("purser_batches_split_total", "Batches that failed, and whose commands were tried singly.");
+    describe_counter!("purser_webhook_attempts_total", "Deliveries tried, by the state that they ended in.");
+    describe_gauge!("purser_database_connections", "Connections that the pool has open.");
+    describe_gauge!("purser_database_connections_idle", "Open connections that are not in use.");
+    describe_gauge!(
+        "purser_job_last_success_timestamp_seconds",
+        "When each background job last finished a round without failure, in Unix time; 0 if it has not yet."
+    );
+    describe_counter!("purser_job_failures_total", "Rounds of each background job that failed.");
+    // A counter that first appears at 1 shows no increase.
+    metrics::counter!("purser_batches_split_total").increment(0);
+}
+
+/// Whatever is measured before this is lost.
+pub(crate) fn start_metrics() {
+    LazyLock::force(&PROMETHEUS);
+}
 
 /// Starts recording. The future folds samples into their histograms, which would otherwise grow until scraped.
 pub(super) fn record_metrics() -> impl Future<Output = Infallible> {

@@ -1,5 +1,7 @@
 //! What every service shares: the database, the clock, the ledger, and who is calling.
 
+mod sessions;
+
 use std::{
     ops::Deref,
     sync::{
@@ -11,13 +13,14 @@ use std::{
 
 use serde::{Serialize, de::DeserializeOwned};
 use sha2::{Digest, Sha256};
-use sqlx::{PgConnection, PgPool, Postgres, Transaction};
+use sqlx::{PgConnection, PgPool};
 use uuid::Uuid;
 
 use super::{Clock, Error, Result, auth, organisations};
 use crate::{
+    db::{Connection, Transaction, deadline},
     domain::*,
-    ledger::{self, Ledger, Retry, load},
+    ledger::{self, Ledger, Retry},
 };
 
 const PING_TIMEOUT: Duration = Duration::from_secs(5);
@@ -49,6 +52,10 @@ impl App {
     pub fn allow_private_webhooks(&self) {
         self.private_webhooks.store(true, Ordering::Relaxed);
     }
+
+    pub(crate) fn session_store(&self) -> impl tower_sessions::SessionStore + Clone + use<> {
+        sessions::Sessions(self.pool.clone())
+    }
 }
 
 impl Deref for App {
@@ -58,11 +65,14 @@ impl Deref for App {
     }
 }
 
-/// Whether the database answers.
+/// Whether the database answers, and can be written.
 pub async fn ping(app: &App) -> Result<()> {
-    let answer = tokio::time::timeout(PING_TIMEOUT, sqlx::raw_sql("SELECT").execute(&app.pool)).await;
-    answer.map_err(|_| Error::Unavailable("the database did not answer in time".into()))??;
-    Ok(())
+    let is_writable = async { Connection::acquire(&app.pool).await?.is_writable().await };
+    if deadline::within(PING_TIMEOUT, is_writable).await?? {
+        Ok(())
+    } else {
+        Err(Error::Unavailable("the database is read-only".into()))
+    }
 }
 
 /// Checks the whole ledger.
@@ -91,7 +101,7 @@ impl Caller {
 
     /// A job or a command, under the name that events and the audit log will show.
     pub async fn system(app: &App, org: OrgId, name: &str) -> Result<Self> {
-        let found = organisations::load(&mut *app.pool.acquire().await?, org).await?;
+        let found = organisations::load(&mut *Connection::acquire(&app.pool).await?, org).await?;
         Ok(Self::new(app, Actor::system(org, name), Arc::new(found)))
     }
 
@@ -120,9 +130,9 @@ impl Caller {
     }
 
     /// A snapshot to read from. Drop it before calling another service: a request holds one connection at most.
-    pub(crate) async fn read(&self, permission: Permission) -> Result<Transaction<'static, Postgres>> {
+    pub(crate) async fn read(&self, permission: Permission) -> Result<Transaction> {
         self.actor.require(permission)?;
-        Ok(load::snapshot(&self.app.pool).await?)
+        Ok(Transaction::snapshot(&self.app.pool).await?)
     }
 
     /// Begins a write, or finds the answer that its idempotency key was first given. See [`begin`].
@@ -154,14 +164,12 @@ impl Caller {
 /// A transaction that changes records. The audit triggers name its caller.
 pub struct Write<'a> {
     caller: &'a Caller,
-    transaction: Transaction<'static, Postgres>,
+    transaction: Transaction,
 }
 
 impl<'a> Write<'a> {
     async fn begin(caller: &'a Caller) -> Result<Self> {
-        let begin = "BEGIN; SET LOCAL lock_timeout = '5s'; SET LOCAL statement_timeout = '30s'; \
-                     SET LOCAL idle_in_transaction_session_timeout = '30s'";
-        let mut transaction = caller.app.pool.begin_with(begin).await?;
+        let mut transaction = Transaction::write(&caller.app.pool).await?;
         name_actor(&mut transaction, &caller.actor.name, caller.now()).await?;
         Ok(Self { caller, transaction })
     }

@@ -5,7 +5,10 @@ use std::{collections::BTreeMap, sync::Arc};
 use sqlx::PgConnection;
 
 use super::{App, Caller, Result, app::name_actor, begin, catalogue::labels, identities, passwords};
-use crate::domain::{json::Patch, *};
+use crate::{
+    db::Transaction,
+    domain::{json::Patch, *},
+};
 
 pub struct NewOrganisation {
     pub name: String,
@@ -37,7 +40,7 @@ pub async fn create(app: &App, new: NewOrganisation) -> Result<Founded> {
     let admin_password = passwords::generate();
     let admin_hash = passwords::hash(app, &admin_password).await?;
 
-    let mut db = app.pool.begin().await?;
+    let mut db = Transaction::write(&app.pool).await?;
     name_actor(&mut db, "Command line", app.clock.now()).await?;
     let org = sqlx::query_scalar!(
         "INSERT INTO organisations (name, timezone, country, currency, is_demo, settings) VALUES ($1, $2, $3, $4, $5, $6) RETURNING id",

@@ -13,7 +13,6 @@ use tower_sessions::{
     Expiry, Session, SessionManagerLayer,
     cookie::{SameSite, time::Duration},
 };
-use tower_sessions_sqlx_store::PostgresStore;
 
 use super::{
     islands::Failure,
@@ -38,10 +37,8 @@ struct SignedIn {
     at: Timestamp,
 }
 
-pub fn sessions(app: &App) -> SessionManagerLayer<PostgresStore> {
-    let store = PostgresStore::new(app.pool.clone()).with_schema_name("public");
-    let store = store.and_then(|store| store.with_table_name("sessions")).expect("both names are plain identifiers");
-    SessionManagerLayer::new(store)
+pub fn sessions(app: &App) -> SessionManagerLayer<impl tower_sessions::SessionStore + Clone + use<>> {
+    SessionManagerLayer::new(app.session_store())
         .with_name("purser_session")
         .with_same_site(SameSite::Lax)
         // `server::headers` adds this to every cookie when the browser came over TLS.

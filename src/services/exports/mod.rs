@@ -17,7 +17,7 @@ use super::{
     Caller, Order, Page, Result, Sort, Window, accounts, audit, contacts, events, groups, journals,
     webhooks::DeliveryState,
 };
-use crate::domain::*;
+use crate::{db::deadline, domain::*};
 
 const PAGE_ROWS: i64 = 2000;
 
@@ -85,7 +85,9 @@ pub async fn start(caller: &Caller, list: List) -> Result<Export> {
     let rest =
         stream::try_unfold((caller.clone(), list, writer, start.1), async |(caller, list, mut writer, cursor)| {
             let Some(cursor) = cursor else { return Ok(None) };
-            let (chunk, next) = write(&mut writer, list.sheet(&caller, Some(cursor)).await?.page);
+            // The request's own deadline ended when its reply began.
+            let sheet = deadline::within(deadline::USUAL, list.sheet(&caller, Some(cursor))).await??;
+            let (chunk, next) = write(&mut writer, sheet.page);
             Ok(Some((chunk, (caller, list, writer, next))))
         });
     Ok(Export { file_name, chunks: stream::iter([Ok(start.0)]).chain(rest).boxed() })

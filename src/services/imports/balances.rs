@@ -8,6 +8,7 @@ use super::{
     rows::{Entry, Values, Verdict, fingerprint},
 };
 use crate::{
+    db::Connection,
     domain::{typed::Unreadable, *},
     ledger::column,
     services::{
@@ -108,7 +109,7 @@ pub(super) async fn judge(caller: &Caller, entries: &mut [Entry<Balance>]) -> Re
         caller.org_id(),
         column(&*entries, |it| it.value.code.as_str()) as _,
     );
-    let contacts = contacts.fetch_all(&caller.app.pool).await?;
+    let contacts = contacts.fetch_all(&mut *Connection::acquire(&caller.app.pool).await?).await?;
     for (entry, contact) in entries.iter_mut().zip(contacts) {
         entry.value.contact = contact.unwrap_or_default();
     }

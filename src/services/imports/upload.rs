@@ -10,6 +10,7 @@ use super::{
     file::{self, ReadError},
 };
 use crate::{
+    db::{Transaction, deadline},
     domain::*,
     services::{Caller, Error, Result},
 };
@@ -25,13 +26,15 @@ static TURN: Semaphore = Semaphore::const_new(1);
 pub async fn upload(caller: &Caller, kind: ImportKind, name: &str, file: File) -> Result<Import> {
     caller.actor.require(Permission::Manage)?;
     let (id, file_name) = (ImportId::generate(), text::required("file", Some(name), text::LONG)?);
-    let turn = TURN.acquire().await.map_err(Error::internal)?;
+    let turn = deadline::paused(TURN.acquire()).await.map_err(Error::internal)?;
     let (sender, mut batches) = mpsc::channel(2);
     let reading = tokio::task::spawn_blocking(move || (read(file, kind, &sender), drop(turn)).0);
 
-    let mut db = caller.app.pool.begin().await?;
+    let mut db = Transaction::write(&caller.app.pool).await?;
+    // A large workbook takes long to give its first row, and this transaction holds no lock that others need.
+    sqlx::raw_sql("SET LOCAL idle_in_transaction_session_timeout = '10min'").execute(&mut *db).await?;
     let (mut start, mut sample) = (0, Vec::new());
-    while let Some(mut rows) = batches.recv().await {
+    while let Some(mut rows) = deadline::paused(batches.recv()).await {
         sqlx::query!(
             "INSERT INTO import_batches (org_id, import_id, start, rows) VALUES ($1, $2, $3, $4)",
             caller.org_id(),
@@ -45,7 +48,7 @@ pub async fn upload(caller: &Caller, kind: ImportKind, name: &str, file: File) -
         sample.append(&mut rows);
         sample.truncate(SAMPLE_ROWS);
     }
-    let layout = reading.await.map_err(Error::internal)?.map_err(|error| match error {
+    let layout = deadline::paused(reading).await.map_err(Error::internal)?.map_err(|error| match error {
         ReadError::Refused(refusal) => refusal.into(),
         ReadError::Io(error) => Error::internal(error),
     })?;

@@ -5,16 +5,17 @@ use std::collections::HashMap;
 
 use chrono::TimeDelta;
 use serde::{Serialize, de::DeserializeOwned};
-use sqlx::{PgConnection, Postgres, Transaction};
+use sqlx::PgConnection;
 
 use super::{
     Field, Findings, Import, ImportKind, ImportState, Problem, Row, balances, contacts,
     rows::{Entry, Values, Verdict},
 };
 use crate::{
+    db::{Connection, Transaction, deadline},
     domain::*,
     ledger::column,
-    services::{App, Caller, Error, Result},
+    services::{App, Caller, Error, Result, jobs::Failures},
 };
 
 /// How long the others leave a step to the server that began it.
@@ -29,6 +30,7 @@ type Reader<T> = fn(&Values, &Organisation, &mut Findings) -> Result<Option<Entr
 /// Takes one step of the import, or with None of each that has one to take. False if there was none.
 pub async fn step(app: &App, only: Option<ImportId>) -> Result<bool> {
     let now = app.clock.now();
+    let mut db = Transaction::write(&app.pool).await?;
     let claimed: Vec<Import> = sqlx::query_as(
         "UPDATE imports SET leased_until = $2 WHERE (org_id, id) IN (
              SELECT org_id, id FROM imports WHERE state IN ('SURVEYING', 'CHECKING', 'RUNNING')
@@ -38,14 +40,17 @@ pub async fn step(app: &App, only: Option<ImportId>) -> Result<bool> {
     .bind(now)
     .bind(now + LEASE)
     .bind(only)
-    .fetch_all(&app.pool)
+    .fetch_all(&mut *db)
     .await?;
-    let mut outcome = Ok(!claimed.is_empty());
+    db.commit().await?;
+    let had_steps = !claimed.is_empty();
+    // One import's failure must not hold up the others.
+    let mut failures = Failures::default();
     for import in claimed {
-        // One import's failure must not hold up the others.
-        outcome = take_step(app, import).await.and(outcome);
+        let taken = async { deadline::within(deadline::LONG, take_step(app, import)).await? };
+        failures.note(Error::catch_panic(taken).await.flatten());
     }
-    outcome
+    failures.or(had_steps)
 }
 
 /// Takes steps until no import has one.
@@ -56,7 +61,7 @@ pub async fn finish(app: &App) -> Result<()> {
 
 /// Removes the files that were never imported.
 pub async fn sweep(app: &App) -> Result<()> {
-    let mut db = app.pool.begin().await?;
+    let mut db = begin(app).await?;
     let old = "SELECT * FROM imports WHERE state NOT IN ('RUNNING', 'DONE') AND created_at < $1 FOR UPDATE SKIP LOCKED";
     let old: Vec<Import> = sqlx::query_as(old).bind(app.clock.now() - ABANDONED_AFTER).fetch_all(&mut *db).await?;
     for import in old {
@@ -84,7 +89,7 @@ async fn take_step(app: &App, import: Import) -> Result<()> {
         import.id.0,
         import.done,
     );
-    let Some(batch) = batch.fetch_optional(&app.pool).await? else { return Ok(()) };
+    let Some(batch) = batch.fetch_optional(&mut *Connection::acquire(&app.pool).await?).await? else { return Ok(()) };
     let mut step = Step { caller, import, rows: parse(&batch.rows)?, problems: vec![], keys: vec![], plan: None };
     step.refresh_statistics().await?;
     let db = match (step.import.state, step.import.kind) {
@@ -136,12 +141,9 @@ fn parse<T: DeserializeOwned>(json: &str) -> Result<T> {
     serde_json::from_str(json).map_err(Error::internal)
 }
 
-/// It names no actor, so the audit log records the import once and not each contact. The tables grow
-/// too fast for a cached plan to stay right.
-async fn begin(app: &App) -> Result<Transaction<'static, Postgres>> {
-    let begin = "BEGIN; SET LOCAL plan_cache_mode = force_custom_plan; SET LOCAL lock_timeout = '30s'; \
-                 SET LOCAL idle_in_transaction_session_timeout = '30s'";
-    Ok(app.pool.begin_with(begin).await?)
+/// It names no actor, so the audit log records the import once and not each contact.
+async fn begin(app: &App) -> Result<Transaction> {
+    Ok(Transaction::long(&app.pool).await?)
 }
 
 impl Step {
@@ -158,8 +160,9 @@ impl Step {
             (ImportState::Checking, _) => "ANALYZE (SKIP_LOCKED) import_keys",
             _ => return Ok(()),
         };
-        sqlx::raw_sql(analyse).execute(&self.caller.app.pool).await?;
-        Ok(())
+        let mut db = begin(&self.caller.app).await?;
+        sqlx::raw_sql(analyse).execute(&mut *db).await?;
+        Ok(db.commit().await?)
     }
 
     /// Reads each row, away from the threads that serve requests.
@@ -242,7 +245,7 @@ impl Step {
         self.import.findings.overtaken += self.problems.len() as u32;
     }
 
-    async fn commit(self, mut db: Transaction<'static, Postgres>) -> Result<()> {
+    async fn commit(self, mut db: Transaction) -> Result<()> {
         let Self { mut import, rows, problems, keys, plan, .. } = self;
         let start = import.done;
         import.done += rows.len() as i32;

@@ -14,12 +14,14 @@ use tokio::sync::Semaphore;
 use super::{
     DeliveryState, Guard, message_id,
     messages::{self, Due},
-    sender::Sender,
+    sender::{Attempt, Sender},
+    troubles,
 };
 use crate::{
+    db::{Connection, Transaction, deadline},
     domain::*,
     ledger::column,
-    services::{App, Error, Result},
+    services::{App, Error, Result, jobs::Job},
 };
 
 const POLL: Duration = Duration::from_secs(1);
@@ -31,6 +33,8 @@ const CONNECTIONS: usize = 2;
 const LEASE: TimeDelta = TimeDelta::minutes(2);
 /// The wait after each failed attempt, about three days in all.
 const BACKOFF_SECONDS: [i64; 9] = [5, 300, 1800, 7200, 18_000, 36_000, 50_400, 72_000, 86_400];
+/// The replaced secrets that sign a message, newest first. Without a limit, its headers could grow too long.
+const MOST_REPLACED_SECRETS: i64 = 9;
 const KEPT: TimeDelta = TimeDelta::days(30);
 const SWEPT_AT_ONCE: i64 = 50_000;
 
@@ -52,14 +56,19 @@ impl Courier {
         let (mut busy, mut rounds) = (HashSet::new(), FuturesUnordered::new());
         let mut polls = std::pin::pin!(futures::stream::repeat(()).then(|()| async {
             tokio::time::sleep(POLL).await;
-            self.waiting().await.inspect_err(Error::log).unwrap_or_default()
+            let hooks = Job::Webhooks.run_part(self.waiting()).await;
+            // With something to send, the job has succeeded only once that has been tried.
+            if hooks.as_ref().is_some_and(Vec::is_empty) {
+                Job::Webhooks.note_success();
+            }
+            hooks.unwrap_or_default()
         }));
         loop {
             tokio::select! {
                 Some(hook) = rounds.next() => { busy.remove(&hook); }
                 Some(hooks) = polls.next() => {
                     rounds.extend(hooks.into_iter().filter(|hook| busy.insert(*hook)).map(|hook| async move {
-                        self.serve(hook).await.unwrap_or_else(|error| error.log());
+                        while Job::Webhooks.run(self.attempt(hook)).await == Some(true) {}
                         hook
                     }));
                 }
@@ -76,10 +85,13 @@ impl Courier {
         let hooks = sqlx::query!(
             "SELECT org_id, id FROM webhooks hook WHERE NOT disabled AND (
                  SELECT min(next_attempt_at) FROM webhook_deliveries
-                 WHERE org_id = hook.org_id AND webhook_id = hook.id AND state = 'PENDING') <= $1",
+                 WHERE org_id = hook.org_id AND webhook_id = hook.id AND state = 'PENDING') <= $1
+             AND NOT EXISTS (
+                 SELECT FROM webhook_troubles WHERE org_id = hook.org_id AND webhook_id = hook.id AND paused_until > $1)",
             self.app.clock.now()
         );
-        Ok(hooks.map(|row| (row.org_id, row.id)).fetch_all(&self.app.pool).await?)
+        let mut db = Connection::acquire(&self.app.pool).await?;
+        Ok(hooks.map(|row| (row.org_id, row.id)).fetch_all(&mut *db).await?)
     }
 
     /// Goes on while there is more and the receiver takes some of it.
@@ -88,13 +100,21 @@ impl Courier {
         Ok(())
     }
 
+    /// Sends the next few messages, and says whether the receiver took any.
     async fn attempt(&self, (org, id): Hook) -> Result<bool> {
-        let turn = self.connections.acquire().await.map_err(Error::internal)?;
-        let (mut db, now) = (self.app.pool.acquire().await?, self.app.clock.now());
+        let turn = deadline::paused(self.connections.acquire()).await.map_err(Error::internal)?;
+        let mut db = Transaction::write(&self.app.pool).await?;
+        let now = self.app.clock.now();
         let hook = sqlx::query!(
-            "SELECT url, secret FROM webhooks WHERE org_id = $1 AND id = $2 AND NOT disabled",
+            r#"SELECT url, secret || ARRAY(
+                   SELECT secret FROM replaced_webhook_secrets WHERE org_id = $1 AND webhook_id = $2 AND signs_until > $3
+                   ORDER BY signs_until DESC LIMIT $4) AS "secrets!"
+               FROM webhooks WHERE org_id = $1 AND id = $2 AND NOT disabled AND NOT EXISTS (
+                   SELECT FROM webhook_troubles WHERE org_id = $1 AND webhook_id = $2 AND paused_until > $3)"#,
             org.0,
-            id.0
+            id.0,
+            now,
+            MOST_REPLACED_SECRETS,
         );
         let Some(hook) = hook.fetch_optional(&mut *db).await? else { return Ok(false) };
         let due = sqlx::query_as!(
@@ -115,42 +135,41 @@ impl Courier {
         if due.is_empty() {
             return Ok(false);
         }
-        let bodies = messages::bodies(&mut db, org, &due).await?;
-        drop((db, turn));
+        // The claim is committed first, so that a message which cannot be composed waits out its lease.
+        db.commit().await?;
+        let bodies = messages::bodies(&mut *Connection::acquire(&self.app.pool).await?, org, &due).await?;
+        drop(turn);
 
         let send = async |(due, body): (&Due, String)| {
-            self.sender.send(&hook.url, &hook.secret, &message_id(id, due.id), now, body).await
+            self.sender.send(&hook.url, &hook.secrets, &message_id(id, due.id), now, body).await
         };
         let mut sending = Vec::new();
         for delivery in due.iter().zip(bodies) {
             sending.push(send(delivery));
         }
-        let results = join_all(sending).await;
-        self.record((org, id), now + LEASE, &due, &results).await?;
-        Ok(results.iter().any(Result::is_ok))
+        let attempts = deadline::paused(join_all(sending)).await;
+        self.record((org, id), &hook.url, now + LEASE, &due, &attempts).await?;
+        Ok(attempts.iter().any(Attempt::is_delivered))
     }
 
     /// A delivery that was resent or taken over meanwhile no longer has this `lease`, and is left alone.
-    async fn record(
-        &self,
-        hook: Hook,
-        lease: Timestamp,
-        due: &[Due],
-        results: &[Result<String, String>],
-    ) -> Result<()> {
-        let (now, mut states, mut retries) = (self.app.clock.now(), Vec::new(), Vec::new());
-        for (due, result) in due.iter().zip(results) {
+    async fn record(&self, hook: Hook, url: &str, lease: Timestamp, due: &[Due], attempts: &[Attempt]) -> Result<()> {
+        let now = self.app.clock.now();
+        let mut states = Vec::new();
+        let mut retries = Vec::new();
+        for (due, attempt) in due.iter().zip(attempts) {
             let wait = backoff(due.attempts, rand::random());
-            let state = match (result, wait) {
-                (Ok(_), _) => DeliveryState::Delivered,
-                (Err(_), Some(_)) => DeliveryState::Pending,
-                (Err(_), None) => DeliveryState::Failed,
+            let state = match (attempt.is_delivered(), wait) {
+                (true, _) => DeliveryState::Delivered,
+                (false, Some(_)) => DeliveryState::Pending,
+                (false, None) => DeliveryState::Failed,
             };
             metrics::counter!("purser_webhook_attempts_total", "state" => state.to_string()).increment(1);
             states.push(state);
-            retries.push(now + wait.unwrap_or_default());
+            retries.push(now + wait.max(attempt.pause()).unwrap_or_default());
         }
-        let _turn = self.connections.acquire().await.map_err(Error::internal)?;
+        let _turn = deadline::paused(self.connections.acquire()).await.map_err(Error::internal)?;
+        let mut db = Transaction::write(&self.app.pool).await?;
         sqlx::query!(
             "UPDATE webhook_deliveries d SET (state, next_attempt_at, result) = (new.state, new.retry, new.result)
              FROM unnest($4::int8[], $5::delivery_state[], $6::timestamptz[], $7::text[]) AS new (id, state, retry, result)
@@ -161,11 +180,12 @@ impl Courier {
             &column(due, |it| it.id),
             states as _,
             &retries,
-            column(results, |(Ok(result) | Err(result))| result.as_str()) as _,
+            column(attempts, |attempt| attempt.result.as_str()) as _,
         )
-        .execute(&self.app.pool)
+        .execute(&mut *db)
         .await?;
-        Ok(())
+        troubles::note(&mut db, hook, url, attempts, now).await?;
+        Ok(db.commit().await?)
     }
 }
 
@@ -175,8 +195,12 @@ fn backoff(attempts: i32, jitter: f64) -> Option<TimeDelta> {
     Some(TimeDelta::seconds(*seconds) + TimeDelta::milliseconds((*seconds as f64 * 100.0 * jitter) as i64))
 }
 
-/// Removes old deliveries.
+/// Removes old deliveries, and the secrets that no longer sign.
 pub async fn sweep(app: &App) -> Result<()> {
+    let mut db = Transaction::long(&app.pool).await?;
+    sqlx::query!("DELETE FROM replaced_webhook_secrets WHERE signs_until <= $1", app.clock.now())
+        .execute(&mut *db)
+        .await?;
     sqlx::query!(
         "DELETE FROM webhook_deliveries WHERE (org_id, webhook_id, id) IN (
              SELECT old.* FROM organisations o, LATERAL (
@@ -186,7 +210,7 @@ pub async fn sweep(app: &App) -> Result<()> {
         app.clock.now() - KEPT,
         SWEPT_AT_ONCE,
     )
-    .execute(&app.pool)
+    .execute(&mut *db)
     .await?;
-    Ok(())
+    Ok(db.commit().await?)
 }

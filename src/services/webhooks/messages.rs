@@ -10,9 +10,10 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use crate::{
+    db::{Connection, Transaction, deadline},
     domain::*,
     ledger::{column, load},
-    services::{App, Error, Result},
+    services::{App, Error, Result, jobs::Failures},
 };
 
 /// How long before points expire a webhook is told.
@@ -211,13 +212,15 @@ pub async fn announce_expiries(app: &App) -> Result<()> {
         "SELECT o.id AS org, o.timezone, hook.id, expiry_checked_on FROM webhooks hook JOIN organisations o ON o.id = org_id
          WHERE subscribes(hook, 'points.expiring')"
     );
+    let hooks = hooks.fetch_all(&mut *Connection::acquire(&app.pool).await?).await?;
     let now = app.clock.now();
-    for hook in hooks.fetch_all(&app.pool).await? {
+    let mut failures = Failures::default();
+    for hook in hooks {
         let today = hook.timezone.day(now);
         if hook.expiry_checked_on >= Some(today) {
             continue;
         }
-        sqlx::query!(
+        let announce = sqlx::query!(
             "WITH claimed AS (
                  UPDATE webhooks SET expiry_checked_on = $3
                  WHERE org_id = $1 AND id = $2 AND coalesce(expiry_checked_on < $3, true) RETURNING id
@@ -238,9 +241,13 @@ pub async fn announce_expiries(app: &App) -> Result<()> {
             now,
             hook.timezone.end_of(today + Days::new(NOTICE_DAYS)),
             hook.timezone.to_string(),
-        )
-        .execute(&app.pool)
-        .await?;
+        );
+        let announced = deadline::within(deadline::LONG, async {
+            let mut db = Transaction::long(&app.pool).await?;
+            announce.execute(&mut *db).await?;
+            Ok(db.commit().await?)
+        });
+        failures.note(announced.await?);
     }
-    Ok(())
+    failures.or(())
 }

@@ -4,7 +4,9 @@ pub mod courier;
 mod guard;
 mod messages;
 mod sender;
+pub(crate) mod troubles;
 
+use chrono::TimeDelta;
 use guard::Guard;
 pub use messages::{Topic, announce_expiries};
 use schemars::JsonSchema;
@@ -15,6 +17,8 @@ use super::{Caller, Page, Result, Select, Window, begin};
 use crate::domain::{json::Patch, *};
 
 pub const MOST_WEBHOOKS: i64 = 20;
+/// How long a replaced secret goes on signing, beside the new one.
+const SECRET_OVERLAP: TimeDelta = TimeDelta::days(1);
 
 words!(DeliveryState in "delivery_state" { Pending, Delivered, Failed });
 
@@ -138,13 +142,25 @@ pub async fn update(caller: &Caller, id: WebhookId, patch: &Patch) -> Result<Web
     )
     .execute(write.db())
     .await?;
+    if fields.url != current.url || (current.disabled && !fields.disabled) {
+        troubles::forget(write.db(), caller.org.id, id).await?;
+    }
     write.commit(id).await
 }
 
-/// The old secret signs nothing from now on.
+/// For a day, messages are signed with the old secret as well as the new.
 pub async fn replace_secret(caller: &Caller, id: WebhookId) -> Result<Signing> {
     let mut write = begin!(caller, Permission::Administer);
     load(write.db(), caller, id).await?;
+    sqlx::query!(
+        "INSERT INTO replaced_webhook_secrets (org_id, webhook_id, secret, signs_until)
+         SELECT org_id, id, secret, $3 FROM webhooks WHERE org_id = $1 AND id = $2 FOR NO KEY UPDATE",
+        caller.org_id(),
+        id.0,
+        caller.now() + SECRET_OVERLAP,
+    )
+    .execute(write.db())
+    .await?;
     let secret = sender::new_secret();
     sqlx::query!("UPDATE webhooks SET secret = $3 WHERE org_id = $1 AND id = $2", caller.org_id(), id.0, secret)
         .execute(write.db())
@@ -177,6 +193,7 @@ pub async fn deliveries(
 }
 
 /// Sends one delivery again, or with None all that failed, under the same ids and with every retry. Says how many.
+/// It ends any pause that the receiver asked for.
 pub async fn resend(caller: &Caller, id: WebhookId, delivery: Option<i64>) -> Result<u64> {
     let mut write = begin!(caller, Permission::Administer);
     load(write.db(), caller, id).await?;
@@ -190,6 +207,9 @@ pub async fn resend(caller: &Caller, id: WebhookId, delivery: Option<i64>) -> Re
     );
     match queued.execute(write.db()).await?.rows_affected() {
         0 if delivery.is_some() => Err(Refusal::not_found("delivery_id", Thing::Delivery).into()),
-        count => write.commit(count).await,
+        count => {
+            troubles::end_pause(write.db(), caller.org.id, id).await?;
+            write.commit(count).await
+        }
     }
 }

@@ -3,11 +3,12 @@
 use std::{sync::Arc, time::Duration};
 
 use base64::{Engine, prelude::BASE64_STANDARD};
+use chrono::TimeDelta;
 use hmac::{Hmac, KeyInit, Mac};
 use reqwest::{
-    Client,
+    Client, Response, StatusCode,
     dns::{Addrs, Name, Resolve, Resolving},
-    header::CONTENT_TYPE,
+    header::{CONTENT_TYPE, RETRY_AFTER},
     redirect::Policy,
 };
 use sha2::Sha256;
@@ -20,6 +21,65 @@ use crate::{
 
 const SECRET_PREFIX: &str = "whsec_";
 const TIMEOUT: Duration = Duration::from_secs(15);
+/// The pause for a receiver that is overloaded, and does not say for how long.
+const USUAL_PAUSE: TimeDelta = TimeDelta::seconds(5);
+/// A mistaken `Retry-After` must not stop a webhook for good.
+const LONGEST_PAUSE: TimeDelta = TimeDelta::days(1);
+
+/// What came of one request.
+pub(super) struct Attempt {
+    pub verdict: Verdict,
+    /// The receiver's status, or why there was none, in words for the deliveries screen.
+    pub result: String,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Verdict {
+    Delivered,
+    Failed,
+    /// It failed, and the receiver is to be sent nothing for this long.
+    Paused(TimeDelta),
+    /// The receiver wants no more messages.
+    Gone,
+}
+
+impl Attempt {
+    pub fn is_delivered(&self) -> bool {
+        self.verdict == Verdict::Delivered
+    }
+
+    pub fn pause(&self) -> Option<TimeDelta> {
+        match self.verdict {
+            Verdict::Paused(pause) => Some(pause),
+            _ => None,
+        }
+    }
+
+    fn answered(response: &Response, now: Timestamp) -> Self {
+        let status = response.status();
+        let verdict = match (status, retry_after(response, now)) {
+            _ if status.is_success() => Verdict::Delivered,
+            (StatusCode::GONE, _) => Verdict::Gone,
+            (_, Some(pause)) => Verdict::Paused(pause),
+            (StatusCode::TOO_MANY_REQUESTS | StatusCode::BAD_GATEWAY | StatusCode::GATEWAY_TIMEOUT, None) => {
+                Verdict::Paused(USUAL_PAUSE)
+            }
+            _ => Verdict::Failed,
+        };
+        let remark = if status.is_redirection() { "; redirects are not followed" } else { "" };
+        Self { verdict, result: format!("{status}{remark}") }
+    }
+}
+
+/// The header is a number of seconds or a date.
+fn retry_after(response: &Response, now: Timestamp) -> Option<TimeDelta> {
+    let text = response.headers().get(RETRY_AFTER)?.to_str().ok()?.trim();
+    let pause = match text.parse() {
+        Ok(seconds) => TimeDelta::from_std(Duration::from_secs(seconds)).unwrap_or(LONGEST_PAUSE),
+        Err(_) => Timestamp::from(httpdate::parse_http_date(text).ok()?) - now,
+    };
+    Some(pause.clamp(TimeDelta::zero(), LONGEST_PAUSE))
+}
 
 pub(super) fn new_secret() -> String {
     format!("{SECRET_PREFIX}{}", BASE64_STANDARD.encode(rand::random::<[u8; 32]>()))
@@ -52,28 +112,38 @@ impl Sender {
         Ok(Self { client: client.map_err(Error::internal)?, guard })
     }
 
-    /// Either way, says what happened in words for the deliveries screen. The answer's body is never read.
-    pub async fn send(
+    /// The message carries a signature for each secret. The answer's body is never read.
+    pub async fn send(&self, url: &str, secrets: &[String], id: &str, now: Timestamp, body: String) -> Attempt {
+        match self.request(url, secrets, id, now, body).await {
+            Ok(response) => Attempt::answered(&response, now),
+            Err(result) => Attempt { verdict: Verdict::Failed, result },
+        }
+    }
+
+    async fn request(
         &self,
         url: &str,
-        secret: &str,
+        secrets: &[String],
         id: &str,
         now: Timestamp,
         body: String,
-    ) -> Result<String, String> {
+    ) -> Result<Response, String> {
         let url = self.guard.url(url).map_err(|refusal| refusal.to_string())?;
-        let signature = sign(secret, id, now.timestamp(), &body).ok_or("the secret is damaged; replace it")?;
+        let signatures = Vec::from_iter(secrets.iter().filter_map(|secret| sign(secret, id, now.timestamp(), &body)));
+        if signatures.is_empty() {
+            return Err("the secret is damaged; replace it".into());
+        }
         let request = (self.client.post(url).header(CONTENT_TYPE, "application/json"))
             .header("webhook-id", id)
             .header("webhook-timestamp", now.timestamp())
-            .header("webhook-signature", signature);
-        match request.body(body).send().await.map(|response| response.status()) {
-            Ok(status) if status.is_success() => Ok(status.to_string()),
-            Ok(status) if status.is_redirection() => Err(format!("{status}; redirects are not followed")),
-            Ok(status) => Err(status.to_string()),
-            Err(error) if error.is_timeout() => Err(format!("no answer within {} seconds", TIMEOUT.as_secs())),
-            Err(error) => Err(anyhow::Error::from(error.without_url()).root_cause().to_string()),
-        }
+            .header("webhook-signature", signatures.join(" "));
+        request.body(body).send().await.map_err(|error| {
+            if error.is_timeout() {
+                format!("no answer within {} seconds", TIMEOUT.as_secs())
+            } else {
+                anyhow::Error::from(error.without_url()).root_cause().to_string()
+            }
+        })
     }
 }
 

@@ -6,6 +6,7 @@ use super::{approvals, prelude::*, reports};
 use crate::services::{
     self, Order,
     reports::{Dashboard, Flow},
+    webhooks::troubles::{self, Trouble},
 };
 
 const CHARTED: [Flow; 3] = [Flow::Issued, Flow::Redeemed, Flow::Expired];
@@ -15,7 +16,7 @@ const MOST_WAITING: i64 = 4;
 pub async fn dashboard_page(input: Input) -> Answer {
     let caller = caller()?;
     let board = services::reports::dashboard(&caller, &input.choice("unit")?.unwrap_or(Unit::Points)).await?;
-    let page = Page::new(Section::Dashboard, "Dashboard");
+    let page = Page::new(Section::Dashboard, "Dashboard").part(failing_webhooks(&caller).await?);
     if board.outstanding.is_empty() && board.approvals_waiting == 0 {
         let next = "Set up a programme and add a contact. What you owe, and how it moves, will be shown here.";
         let start =
@@ -33,6 +34,20 @@ pub async fn dashboard_page(input: Input) -> Answer {
         .aside(expiring(&board))
         .aside(waiting(&caller).await?)
         .reply()
+}
+
+/// Only admins see these, since only they can mend them, and an address may hold a token.
+async fn failing_webhooks(caller: &Caller) -> Result<Option<Html>, Failure> {
+    if !caller.may(Permission::Administer) {
+        return Ok(None);
+    }
+    let row = |trouble: &Trouble| {
+        let address = link(&trouble.url, format!("/settings/webhooks/{}", trouble.webhook));
+        let note = format!("Since {}: {}", time(caller.org.calendar, trouble.since), trouble.last_failure);
+        (noted(address, note), badge(Tone::Bad, if trouble.gone { "Disabled" } else { "Failing" }))
+    };
+    let rows = Vec::from_iter(troubles::list(caller).await?.iter().map(row));
+    Ok((!rows.is_empty()).then(|| Card::new("Webhooks that are not getting through").flush(items(rows, "")).view()))
 }
 
 fn figures(caller: &Caller, board: &Dashboard) -> Html {

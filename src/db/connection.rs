@@ -1,0 +1,97 @@
+//! A connection from the pool, which goes back only if it still answers.
+//!
+//! sqlx tests each connection that is dropped with a round trip that has no time limit, so a silent one would keep
+//! its place in the pool for ever. [`Connection`] puts a limit on that test. Statements that are run on the pool
+//! itself have [`check_released`] in its place, which costs a round trip more.
+
+use std::ops::{Deref, DerefMut};
+use std::time::Duration;
+
+use sqlx::pool::PoolConnection;
+use sqlx::{PgConnection, PgPool, Postgres, Row};
+
+use super::deadline;
+
+/// How long a connection with nothing to do may take to answer. Replacing a sound one costs little.
+const CHECK_DEADLINE: Duration = Duration::from_secs(2);
+const PRESENT_UNTIL_DROPPED: &str = "the connection is taken only when this is dropped";
+
+pub(crate) struct Connection {
+    pooled: Option<PoolConnection<Postgres>>,
+    may_be_read_only: bool,
+}
+
+impl Connection {
+    pub(crate) async fn acquire(pool: &PgPool) -> sqlx::Result<Self> {
+        let pooled = deadline::paused(pool.acquire()).await?;
+        Ok(Self { pooled: Some(pooled), may_be_read_only: false })
+    }
+
+    /// Says that a write failed. A read-only session stays so when the database can be written again, or has
+    /// moved to another machine, so this one is kept only if it proves writable.
+    pub(crate) fn suspect_read_only(&mut self) {
+        self.may_be_read_only = true;
+    }
+
+    pub(crate) async fn is_writable(&mut self) -> sqlx::Result<bool> {
+        let writable = is_writable(self).await?;
+        self.may_be_read_only = !writable;
+        Ok(writable)
+    }
+}
+
+impl Deref for Connection {
+    type Target = PgConnection;
+    fn deref(&self) -> &PgConnection {
+        self.pooled.as_deref().expect(PRESENT_UNTIL_DROPPED)
+    }
+}
+
+impl DerefMut for Connection {
+    fn deref_mut(&mut self) -> &mut PgConnection {
+        self.pooled.as_deref_mut().expect(PRESENT_UNTIL_DROPPED)
+    }
+}
+
+impl Drop for Connection {
+    fn drop(&mut self) {
+        let Some(pooled) = self.pooled.take() else { return };
+        if deadline::has_passed() {
+            drop(pooled.detach());
+        } else {
+            tokio::spawn(release(pooled, self.may_be_read_only));
+        }
+    }
+}
+
+async fn release(mut pooled: PoolConnection<Postgres>, may_be_read_only: bool) {
+    if may_be_read_only {
+        let is_fit = check(&mut pooled).await.unwrap_or_else(|error| {
+            tracing::warn!(cause = %error, "closing a connection");
+            false
+        });
+        if !is_fit {
+            return drop(pooled.detach());
+        }
+    }
+    // This is what dropping it would run. Giving up on it closes the connection and frees its place.
+    if let Err(overdue) = deadline::within(CHECK_DEADLINE, pooled.return_to_pool()).await {
+        tracing::warn!(cause = %overdue, "closing a connection");
+    }
+}
+
+async fn is_writable(db: &mut PgConnection) -> sqlx::Result<bool> {
+    let row = sqlx::raw_sql("SHOW transaction_read_only").fetch_one(db).await?;
+    Ok(row.try_get::<&str, _>(0)? == "off")
+}
+
+/// Whether a connection is fit to stay in the pool. It fails if there is no answer in time.
+pub(super) async fn check(db: &mut PgConnection) -> sqlx::Result<bool> {
+    let answer = deadline::within(CHECK_DEADLINE, is_writable(db)).await;
+    answer.unwrap_or_else(|overdue| Err(std::io::Error::other(overdue).into()))
+}
+
+/// The pool's test of a connection that comes back. One that comes through [`release`] already has a deadline.
+pub(super) async fn check_released(db: &mut PgConnection) -> sqlx::Result<bool> {
+    if deadline::is_set() { Ok(true) } else { check(db).await }
+}
