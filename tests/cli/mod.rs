@@ -2,4 +2,5 @@
 
 mod commands;
 mod embedded;
+mod metrics;
 mod serve;

@@ -104,6 +104,12 @@ impl Server {
         Client::new(&self.base).with_header("api_key", org["api"]["secret"].as_str().unwrap())
     }
 
+    /// A client that is signed in as the admin that [`Purser::create_org`] returned.
+    pub async fn admin(&self, org: &Value) -> Client {
+        let field = |name: &str| org["admin"][name].as_str().unwrap();
+        Client::new(&self.base).signed_in(field("username"), field("password")).await
+    }
+
     /// All that it has printed and logged.
     pub fn output(&self) -> String {
         String::from_utf8_lossy(&fs::read(&self.output).unwrap()).into_owned()

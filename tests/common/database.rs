@@ -74,6 +74,18 @@ impl TestDatabase {
         Self::copy_of("template0").await
     }
 
+    /// A copy of its files as they are now. Nothing may be connected to it.
+    pub async fn copy(&self) -> Self {
+        Self::copy_of(&self.name).await
+    }
+
+    /// Runs statements on a connection of their own.
+    pub async fn execute(&self, sql: &str) {
+        let mut db = PgConnection::connect(&self.url).await.unwrap();
+        sqlx::raw_sql(AssertSqlSafe(sql)).execute(&mut db).await.unwrap();
+        db.close().await.unwrap();
+    }
+
     async fn copy_of(template: &str) -> Self {
         let name = format!("test_{}", next_number());
         // `drop` cannot wait for the database, so each test clears up after earlier ones.

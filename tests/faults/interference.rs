@@ -9,7 +9,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
 use super::load::{History, Load, Operation, posted};
-use super::{MEMBERS, Site};
+use super::{MEMBERS, Site, sessions};
 use crate::common::{TestDatabase, eventually};
 
 async fn connect(site: &Site) -> std::io::Result<TcpStream> {
@@ -27,11 +27,6 @@ fn on_the_wire(site: &Site, operation: &Operation, extra: &str) -> (String, Stri
         body.len(),
     );
     (head, body)
-}
-
-async fn sessions(site: &Site, condition: &'static str) -> i64 {
-    let query = format!("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND {condition}");
-    sqlx::query_scalar(sqlx::AssertSqlSafe(query)).fetch_one(&site.sql).await.unwrap()
 }
 
 #[tokio::test]

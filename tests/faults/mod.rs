@@ -1,10 +1,18 @@
 //! The real program under load while things break. Every test is bounded, and stays on loopback.
 
 mod backup;
+mod certificate;
 mod crashes;
+mod defaults;
+mod errors;
+mod forwarder;
 mod interference;
 mod load;
+mod outside;
 mod pgbouncer;
+mod proxy;
+mod restores;
+mod silence;
 mod two_servers;
 
 use std::path::{Path, PathBuf};
@@ -59,6 +67,17 @@ impl Site {
     fn client(&self) -> Client {
         self.server.client(&self.org)
     }
+}
+
+/// How many of the database's sessions meet the condition.
+async fn sessions(site: &Site, condition: &'static str) -> i64 {
+    let query = format!("SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND {condition}");
+    sqlx::query_scalar(sqlx::AssertSqlSafe(query)).fetch_one(&site.sql).await.unwrap()
+}
+
+/// For a program that cannot choose its own.
+fn free_port() -> u16 {
+    std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
 }
 
 fn embedded_url(data_dir: &Path) -> String {

@@ -1,4 +1,4 @@
-//! A PgBouncer of the test's own, in transaction mode.
+//! A PgBouncer of the test's own.
 
 use std::fs;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
@@ -9,6 +9,8 @@ use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, PgConnection};
 use tokio::process::{Child, Command};
 
+use super::certificate::Certificate;
+use super::free_port;
 use crate::common::{TestDatabase, eventually, scratch_dir};
 
 /// Killed when dropped.
@@ -18,15 +20,29 @@ pub struct PgBouncer {
 }
 
 impl PgBouncer {
+    /// In transaction mode, with far fewer sessions than clients, taken in turn, so that a client seldom meets one twice.
     pub async fn start(database: &TestDatabase) -> Self {
+        Self::with(database, "pool_mode = transaction\ndefault_pool_size = 6\nserver_round_robin = 1").await
+    }
+
+    /// In session mode, where it passes for a PostgreSQL that takes only TLS.
+    pub async fn ending_tls(database: &TestDatabase, certificate: &Certificate) -> Self {
+        let settings = format!(
+            "pool_mode = session\nclient_tls_sslmode = require\nclient_tls_cert_file = {}\nclient_tls_key_file = {}",
+            certificate.file.display(),
+            certificate.key.display(),
+        );
+        Self::with(database, &settings).await
+    }
+
+    async fn with(database: &TestDatabase, settings: &str) -> Self {
         let options: PgConnectOptions = database.url.parse().unwrap();
         let sockets = options.get_socket().unwrap();
-        let port = std::net::TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port();
-        // Far fewer sessions than clients, taken in turn, so that a client seldom meets one twice.
+        let port = free_port();
         let settings = format!(
             "[databases]\npurser = host={} dbname={} user=purser\n\
              [pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\nauth_type = any\n\
-             pool_mode = transaction\ndefault_pool_size = 6\nserver_round_robin = 1\n",
+             {settings}\n",
             sockets.display(),
             database.name,
         );

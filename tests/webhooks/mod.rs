@@ -4,6 +4,7 @@ mod api;
 mod deliveries;
 mod messages;
 mod receiver;
+mod receivers;
 
 use purser::{
     domain::*,
