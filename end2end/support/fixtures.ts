@@ -26,8 +26,13 @@ export function apiWith(secret: string): Api {
   };
 }
 
-export async function signIn(page: Page, { username, password }: Login): Promise<void> {
+export async function signIn(page: Page, login: Login): Promise<void> {
   await page.goto("/sign-in");
+  await signInHere(page, login);
+}
+
+/** Fills in the sign-in form that the page is showing. */
+export async function signInHere(page: Page, { username, password }: Login): Promise<void> {
   await page.getByLabel("Username").fill(username);
   await page.getByLabel("Password").fill(password);
   await page.getByRole("button", { name: "Sign in" }).click();

@@ -29,3 +29,15 @@ export function inDays(days: number): string {
 export function idIn(url: string): string {
   return url.split("?")[0].split("/").at(-1) ?? "";
 }
+
+export interface Pages {
+  account: string;
+  wallet: string;
+}
+
+/** Opens an account in pounds with a wallet, and gives the addresses of their pages. */
+export async function openWallet(api: Api, person: Person): Promise<Pages> {
+  const account = await api("POST", `/backoffice/v1/contacts/${person.guid}/accounts`, { currency_code: "GBP" });
+  const wallet = await api("POST", `/backoffice/v1/accounts/${account.id}/wallets`, {});
+  return { account: `/accounts/${account.id}`, wallet: `/wallets/${wallet.id}` };
+}

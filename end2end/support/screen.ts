@@ -1,6 +1,9 @@
 import { AxeBuilder } from "@axe-core/playwright";
 import { expect, type Locator, type Page } from "@playwright/test";
 
+/** What to put in a form's fields, by their labels. */
+export type Values = Record<string, string | boolean>;
+
 /** Waits until the islands respond. */
 export async function awake(page: Page): Promise<void> {
   await page.locator("body[data-live]").waitFor();
@@ -25,7 +28,7 @@ export function field(page: Page, label: string): Locator {
 }
 
 /** Fills in fields by label. A select takes its option's label, and a checkbox true or false. */
-export async function fill(page: Page, values: Record<string, string | boolean>): Promise<void> {
+export async function fill(page: Page, values: Values): Promise<void> {
   for (const [label, value] of Object.entries(values)) {
     const control = field(page, label);
     await control.waitFor();
@@ -55,7 +58,7 @@ export function rows(page: Page, table: string): Locator {
 }
 
 /** Fills in an operation, reviews it, and presses the button that names it. */
-export async function post(page: Page, values: Record<string, string | boolean>, confirmation: string): Promise<void> {
+export async function post(page: Page, values: Values, confirmation: string): Promise<void> {
   await fill(page, values);
   await review(page);
   await press(page, confirmation);
@@ -63,7 +66,7 @@ export async function post(page: Page, values: Record<string, string | boolean>,
 }
 
 export async function review(page: Page): Promise<void> {
-  await Promise.all([page.waitForEvent("load"), press(page, "Review")]);
+  await send(page, "Review");
 }
 
 export async function expectAccessible(page: Page): Promise<void> {
@@ -82,4 +85,13 @@ export async function expectUsable(page: Page): Promise<void> {
   expect.soft(await page.evaluate(() => document.documentElement.scrollWidth), `${page.url()} scrolls sideways`).toBe(390);
   await page.emulateMedia({ colorScheme: "light" });
   await page.setViewportSize(wide);
+}
+
+/** Presses a button that sends its form, and waits for the page that follows. */
+export async function send(page: Page, name: string): Promise<void> {
+  await Promise.all([page.waitForEvent("load"), press(page, name)]);
+}
+
+export function title(page: Page): Locator {
+  return page.getByRole("heading", { level: 1 });
 }

@@ -125,6 +125,7 @@ test("search is reached by / and finds a contact, a reference or nothing, by key
   await search("oka");
   await expect(hits).toContainText(["Ada Okafor", "Ben Okafor"]);
   await page.keyboard.press("ArrowDown");
+  await page.keyboard.press("ArrowDown");
   await page.keyboard.press("Enter");
   await expect(title).toHaveText("Ben Okafor");
 

@@ -12,6 +12,11 @@ use super::{Refusal, Scalar, json::NOT_TEXT, stored_as_json, text, words};
 words!(ContactType in "contact_type" { Person, Company });
 words!(PhoneType { Mobile, Landline, Fax });
 
+/// Fewer digits than this begin or end too many phone numbers to search by.
+const FEWEST_SEARCH_DIGITS: usize = 4;
+/// This many digits are taken for a whole national number, whose leading zero E.164 leaves out.
+const FEWEST_NATIONAL_DIGITS: usize = 9;
+
 /// The group permission that keeps a member from redeeming the others' points.
 pub const BLOCK_REDEMPTION: &str = "block_points_redemption";
 
@@ -57,11 +62,14 @@ pub fn country(field: &str, code: &str) -> Result<CountryCode, Refusal> {
     found.map_err(|_| Refusal::invalid(field, "must be an ISO 3166 country code, such as GB or GBR"))
 }
 
+fn is_spelt_like_a_phone(text: &str) -> bool {
+    text.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || "+-–.()/".contains(c))
+}
+
 fn parse_phone(text: &str, country: &str) -> Option<PhoneNumber> {
     let text = text.trim().replace("(0)", "");
     let digits: String = text.chars().filter(char::is_ascii_digit).collect();
-    let plain = text.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || "+-–.()/".contains(c));
-    if !plain || !(6..=17).contains(&digits.len()) {
+    if !is_spelt_like_a_phone(&text) || !(6..=17).contains(&digits.len()) {
         return None;
     }
     let international = |digits: &str| phonenumber::parse(None, format!("+{digits}")).ok();
@@ -75,6 +83,39 @@ fn parse_phone(text: &str, country: &str) -> Option<PhoneNumber> {
     valid.or_else(|| readings[0].clone())
 }
 
+/// Whether a phone would be stored as a number of `home`, an alpha-2 code, that it probably is not: `07700 900123` in
+/// the United States. One that begins with its country's code is not doubtful, nor is text that is no phone at all.
+pub(crate) fn is_doubtful_phone(typed: &str, home: &str) -> bool {
+    if typed.contains('+') || parse_phone(typed, home).is_none_or(|number| number.is_valid()) {
+        return false;
+    }
+    // A number in no known range may still be new, or kept for fiction. It is believed if it is dialled as at home.
+    let digits: String = typed.chars().filter(char::is_ascii_digit).collect();
+    let trunk_prefix = phonenumber::metadata::DATABASE.by_id(home).and_then(|home| home.national_prefix());
+    !(digits.starts_with(trunk_prefix.unwrap_or_default()) && phone_fits_country(typed, home))
+}
+
+/// Whether a phone is valid, or has the length and first digits of the numbers of `country`, an alpha-2 code.
+pub(crate) fn phone_fits_country(typed: &str, country: &str) -> bool {
+    let Some(number) = parse_phone(typed, country) else { return false };
+    let national = number.national().to_string();
+    let has_shape = phonenumber::metadata::DATABASE.by_id(country).is_some_and(|country| {
+        let shape = country.descriptors().general().national_number();
+        shape.find(&national).is_some_and(|found| found.as_str() == national)
+    });
+    number.is_valid() || has_shape
+}
+
+/// The last digits of a phone number's E.164 form, if `typed` could be the end of one.
+pub(crate) fn phone_ending(typed: &str) -> Option<String> {
+    let digits: String = typed.chars().filter(char::is_ascii_digit).collect();
+    if typed.contains('+') || !is_spelt_like_a_phone(typed) {
+        return None;
+    }
+    let ending = if digits.len() >= FEWEST_NATIONAL_DIGITS { digits.trim_start_matches('0') } else { &digits };
+    (ending.len() >= FEWEST_SEARCH_DIGITS).then(|| ending.to_owned())
+}
+
 /// A phone number in any spelling, as E.164.
 pub fn e164(text: &str, country: &str) -> Option<String> {
     parse_phone(text, country).map(|number| number.format().mode(Mode::E164).to_string())
@@ -83,7 +124,7 @@ pub fn e164(text: &str, country: &str) -> Option<String> {
 /// How the E.164 form of a phone number might begin, given all or the start of it in any spelling.
 pub fn phone_prefixes(typed: &str, country: &str) -> Vec<String> {
     let digits: String = typed.chars().filter(char::is_ascii_digit).collect();
-    if digits.len() < 4 || typed.chars().any(char::is_alphabetic) {
+    if digits.len() < FEWEST_SEARCH_DIGITS || typed.chars().any(char::is_alphabetic) {
         return Vec::new();
     }
     let home = phonenumber::metadata::DATABASE.by_id(country).map(|home| home.country_code());
@@ -217,6 +258,41 @@ mod tests {
         }
         assert_eq!(e164("919876543210", "GB").as_deref(), Some("+919876543210"));
         assert_eq!(e164("call me", "GB"), None);
+    }
+
+    #[test]
+    fn a_phone_that_does_not_look_like_one_from_home_is_doubtful() {
+        for (typed, home, expected) in [
+            ("07700 900123", "US", true),
+            ("7700 900123", "US", true),
+            ("06 12 34 56 78", "GB", true),
+            ("212 555 0145", "GB", true),
+            ("555 0145", "US", true),
+            ("(212) 555-0145", "US", false),
+            ("07700 900123", "GB", false),
+            ("020 7946 0958", "GB", false),
+            ("+44 7700 900123", "US", false),
+            ("442079460958", "US", false),
+            ("call me", "US", false),
+        ] {
+            assert_eq!(is_doubtful_phone(typed, home), expected, "{typed} in {home}");
+        }
+        assert!(phone_fits_country("7700 900123", "GB"));
+        assert!(!phone_fits_country("07700 900123", "US"));
+    }
+
+    #[test]
+    fn four_digits_or_more_may_be_the_end_of_a_phone() {
+        for (typed, expected) in [
+            ("0145", Some("0145")),
+            ("900-145", Some("900145")),
+            ("07700 900145", Some("7700900145")),
+            ("145", None),
+            ("+44 7700", None),
+            ("C0145", None),
+        ] {
+            assert_eq!(phone_ending(typed).as_deref(), expected, "{typed}");
+        }
     }
 
     #[test]

@@ -1,4 +1,4 @@
-//! The one box that finds anything.
+//! The one box that finds anything, and why it found each contact.
 
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
@@ -57,7 +57,13 @@ pub async fn everything(caller: &Caller, typed: &str) -> Result<Hits> {
     Ok(Hits { contacts, groups, accounts, wallets, events: load::events(&mut db, org, &ids).await? })
 }
 
-/// The contacts with a term that begins with all that was typed, or with a term beginning with each word of it.
+/// The customer id that was typed. `0145` and `+145` are parts of phone numbers, and not customer 145.
+fn customer_id(typed: &str) -> Option<i64> {
+    typed.parse::<i64>().ok().filter(|id| id.to_string() == typed)
+}
+
+/// The contacts that match, best first: by customer id or a whole term, by the start of a term, by the end of a phone,
+/// and last by having a term that begins with each word typed.
 pub(super) async fn contacts(
     db: &mut PgConnection,
     caller: &Caller,
@@ -72,11 +78,15 @@ pub(super) async fn contacts(
         r#"SELECT id AS "id!: ContactId" FROM (
                SELECT id, 0 AS rank FROM contacts WHERE org_id = $1 AND id = $6
                UNION ALL
-               SELECT found.*, 1 FROM unnest($2::text[]) AS whole, LATERAL (
-                   SELECT contact_id FROM contact_terms
+               SELECT contact_id, (term <> whole)::int FROM unnest($2::text[]) AS whole, LATERAL (
+                   SELECT contact_id, term FROM contact_terms
                    WHERE org_id = $1 AND term BETWEEN whole AND whole || chr(1114111) ORDER BY term LIMIT $5) found
                UNION ALL
-               (SELECT contact_id, 2 FROM contact_terms t
+               (SELECT contact_id, 2 FROM contact_terms
+                WHERE org_id = $1 AND term LIKE '+%' AND reverse(term) BETWEEN reverse($7) AND reverse($7) || chr(1114111)
+                ORDER BY reverse(term) LIMIT $5)
+               UNION ALL
+               (SELECT contact_id, 3 FROM contact_terms t
                 WHERE org_id = $1 AND term BETWEEN $3 AND $3 || chr(1114111) AND NOT EXISTS (
                     SELECT FROM unnest($4::text[]) AS word WHERE NOT EXISTS (
                         SELECT FROM contact_terms other
@@ -88,7 +98,72 @@ pub(super) async fn contacts(
         longest,
         &words,
         most,
-        typed.parse::<i64>().ok(),
+        customer_id(typed),
+        phone_ending(typed),
     );
     Ok(ids.fetch_all(db).await?)
+}
+
+/// Why a search found a contact.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Match {
+    Whole(Detail),
+    Start(Detail),
+    PhoneEnding,
+    /// Each word typed begins a word of the name, or one of the other details.
+    Words,
+}
+
+/// What a contact can be found by.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Detail {
+    CustomerId,
+    Code,
+    ExternalId,
+    Email,
+    Phone,
+    Name,
+}
+
+impl Match {
+    /// The best reason that a contact whom `typed` found has for being found. `home` is the organisation's country.
+    pub(crate) fn of(contact: &Contact, typed: &str, home: &str) -> Self {
+        if customer_id(typed) == Some(contact.id.0) {
+            return Self::Whole(Detail::CustomerId);
+        }
+        let lower_case = typed.to_lowercase();
+        let phone_starts = phone_prefixes(typed, home);
+        let mut start = None;
+        for (detail, value) in details(contact) {
+            let spellings = if detail == Detail::Phone { &phone_starts[..] } else { std::slice::from_ref(&lower_case) };
+            if spellings.contains(&value) {
+                return Self::Whole(detail);
+            }
+            if spellings.iter().any(|spelling| value.starts_with(spelling)) {
+                start = start.or(Some(detail));
+            }
+        }
+
+        let words = search_words(typed);
+        let name = search_words(&contact.name);
+        let ends_a_phone = |ending: String| contact.phones.iter().any(|phone| phone.number.ends_with(&ending));
+        if phone_ending(typed).is_some_and(ends_a_phone) {
+            Self::PhoneEnding
+        } else if words == name {
+            Self::Whole(Detail::Name)
+        } else if words.iter().all(|word| name.iter().any(|part| part.starts_with(word))) {
+            Self::Start(Detail::Name)
+        } else {
+            start.map_or(Self::Words, Self::Start)
+        }
+    }
+}
+
+/// The details that are compared whole, in lower case.
+fn details(contact: &Contact) -> Vec<(Detail, String)> {
+    let mut details = vec![(Detail::Code, contact.code.to_lowercase())];
+    details.extend(contact.external_id.as_ref().map(|id| (Detail::ExternalId, id.to_lowercase())));
+    details.extend(contact.email.as_ref().map(|address| (Detail::Email, address.to_lowercase())));
+    details.extend(contact.phones.iter().map(|phone| (Detail::Phone, phone.number.clone())));
+    details
 }

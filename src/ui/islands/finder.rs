@@ -11,6 +11,9 @@ use super::wire::{Hit, Input, Reply, call};
 
 /// With no `scope` this is the search box: `/` focuses it, and choosing a hit opens it. With one it
 /// picks a record of that kind for a form, and choosing a hit writes its name in the box.
+///
+/// The search box marks no hit until the operator does. Enter then goes to the search page, which opens a record
+/// only if it is the sole match and an exact one.
 #[island]
 pub fn Finder(
     path: String,
@@ -26,7 +29,7 @@ pub fn Finder(
     let is_search = scope.is_empty();
     let field = NodeRef::<html::Input>::new();
     let hits = RwSignal::new(Vec::<Hit>::new());
-    let active = RwSignal::new(0_usize);
+    let active = RwSignal::new(None::<usize>);
     // Hits for earlier text are still shown while later ones load, but Enter must not choose them.
     let answered = StoredValue::new(String::new());
     let request = StoredValue::new((path, scope));
@@ -44,7 +47,7 @@ pub fn Finder(
             let answer = call(&path, input).await;
             if typed() == text && is_focused() {
                 answered.set_value(text);
-                active.set(0);
+                active.set(if is_search { None } else { Some(0) });
                 hits.set(if let Ok(Reply::Hits(found)) = answer { found } else { Vec::new() });
             }
         });
@@ -69,11 +72,11 @@ pub fn Finder(
 
     let steer = move |event: KeyboardEvent| {
         let count = hits.with_untracked(Vec::len);
-        match event.key().as_str() {
-            "ArrowDown" if count > 0 => active.update(|index| *index = (*index + 1) % count),
-            "ArrowUp" if count > 0 => active.update(|index| *index = (*index + count - 1) % count),
-            "Enter" if count > 0 && answered.get_value() == typed() => choose(active.get_untracked()),
-            "Escape" if count > 0 => hits.set(Vec::new()),
+        match (event.key().as_str(), active.get_untracked()) {
+            ("ArrowDown", marked) if count > 0 => active.set(Some(marked.map_or(0, |index| (index + 1) % count))),
+            ("ArrowUp", marked) if count > 0 => active.set(Some((marked.unwrap_or(0) + count - 1) % count)),
+            ("Enter", Some(index)) if count > 0 && answered.get_value() == typed() => choose(index),
+            ("Escape", _) if count > 0 => hits.set(Vec::new()),
             _ => return,
         }
         event.prevent_default();
@@ -102,8 +105,8 @@ pub fn Finder(
             <li
                 id=option(index)
                 role="option"
-                aria-selected=move || (active.get() == index).to_string()
-                on:mousemove=move |_| active.set(index)
+                aria-selected=move || (active.get() == Some(index)).to_string()
+                on:mousemove=move |_| active.set(Some(index))
                 on:mousedown=move |event| {
                     event.prevent_default();
                     choose(index);
@@ -132,7 +135,7 @@ pub fn Finder(
                 aria-autocomplete="list"
                 aria-controls=list.get_value()
                 aria-expanded=move || is_open().to_string()
-                aria-activedescendant=move || is_open().then(|| option(active.get()))
+                aria-activedescendant=move || if is_open() { active.get().map(option) } else { None }
                 aria-describedby=described_by
                 aria-invalid=invalid.then_some("true")
                 node_ref=field

@@ -5,7 +5,8 @@ use crate::{
     services::{
         Error, Order, accounts,
         contacts::{self, Contact, Identifier},
-        search, wallets,
+        search::{self, Detail, Match},
+        wallets,
     },
     ui::islands::Hit,
 };
@@ -29,6 +30,8 @@ struct Candidate {
     name: String,
     key: String,
     detail: String,
+    /// Whether only some digits of a number matched, which is too little to take the record unseen.
+    is_guess: bool,
 }
 
 impl Scope {
@@ -46,7 +49,10 @@ impl Scope {
             name: name.to_owned(),
             key: key.to_owned(),
             detail,
+            is_guess: false,
         };
+        let matched = |contact: &Contact| Match::of(contact, typed, &caller.org.country);
+        let is_guess = |contact: &Contact| matches!(matched(contact), Match::PhoneEnding | Match::Start(Detail::Phone));
         if let Self::Account = self {
             let filter = accounts::Filter { search: Some(typed.to_owned()), ..Default::default() };
             let window = Window::after(None, MOST_SUGGESTIONS).sorted(Sort::Name, Order::Asc);
@@ -60,18 +66,21 @@ impl Scope {
         if let Self::Contact = self {
             let exact = contacts::find(caller, &Identifier::Key(typed.to_owned())).await.ok();
             let found = exact.map_or(hits.contacts, |contact| vec![contact]);
-            return Ok(Vec::from_iter(found.iter().map(|it| candidate(&it.id, &it.name, &it.code, identifiers(it)))));
+            let offered = |it: &Contact| {
+                let detail = dotted([Some(why(matched(it), typed)), Some(identifiers(it))]);
+                Candidate { is_guess: is_guess(it), ..candidate(&it.id, &it.name, &it.code, detail) }
+            };
+            return Ok(found.iter().map(offered).collect());
         }
         let mut found =
             Vec::from_iter(hits.wallets.iter().map(|(id, code, name)| candidate(id, name, code, code.clone())));
         for wallet in wallets::of(caller, &Vec::from_iter(hits.contacts.iter().map(|contact| contact.id))).await? {
-            let owner = hits.contacts.iter().find(|contact| contact.id == wallet.contact).map_or("", |it| &it.name);
-            found.push(candidate(
-                &wallet.id,
-                owner,
-                &wallet.code,
-                format!("{} · {}", wallet.unit.label(), wallet.code),
-            ));
+            let Some(owner) = hits.contacts.iter().find(|contact| contact.id == wallet.contact) else { continue };
+            let detail = format!("{} · {}", wallet.unit.label(), wallet.code);
+            found.push(Candidate {
+                is_guess: is_guess(owner),
+                ..candidate(&wallet.id, &owner.name, &wallet.code, detail)
+            });
         }
         found.truncate(MOST_SUGGESTIONS as usize);
         Ok(found)
@@ -88,6 +97,9 @@ impl Scope {
         let key = typed.rsplit(BEFORE_KEY).next().unwrap_or(typed);
         let found = self.candidates(caller, key).await.map_err(|error| error.renamed(&[("q", field)]))?;
         let problem = match (found.iter().find(|it| it.key.eq_ignore_ascii_case(key)), &found[..]) {
+            (None, [one]) if one.is_guess => {
+                format!("“{typed}” is only part of a phone number; type {} if you mean {}", one.key, one.name)
+            }
             (Some(one), _) | (None, [one]) => return Ok(one.id.parse().ok()),
             (None, []) => format!("no {self} matches “{typed}”"),
             (None, several) => {
@@ -109,21 +121,76 @@ pub fn identifiers(contact: &Contact) -> String {
     dotted([contact.email.clone(), contact.phone().map(str::to_owned), Some(contact.code.clone())])
 }
 
-async fn find(caller: &Caller, typed: &str) -> Result<Vec<Hit>, Error> {
-    let found = search::everything(caller, typed).await?;
+/// Why a contact was found, in words.
+fn why(matched: Match, typed: &str) -> String {
+    let label = |detail: Detail| match detail {
+        Detail::CustomerId => "Customer id",
+        Detail::Code => "Code",
+        Detail::ExternalId => "External id",
+        Detail::Email => "E-mail",
+        Detail::Phone => "Phone",
+        Detail::Name => "Name",
+    };
+    match matched {
+        Match::Whole(detail) => format!("{} is {typed}", label(detail)),
+        Match::Start(Detail::Name) => format!("Name has {typed}"),
+        Match::Start(detail) => format!("{} begins with {typed}", label(detail)),
+        Match::PhoneEnding => format!("Phone ends in {typed}"),
+        Match::Words => format!("Details have {typed}"),
+    }
+}
+
+/// A record that the search box found.
+struct Found {
+    hit: Hit,
+    why: String,
+    /// Whether what was typed is the whole of something that the record is known by.
+    is_exact: bool,
+}
+
+/// Exact matches come first.
+async fn find(caller: &Caller, typed: &str) -> Result<Vec<Found>, Error> {
+    let hits = search::everything(caller, typed).await?;
     let hit =
         |kind: &str, title: String, detail: String, value: String| Hit { kind: kind.to_owned(), title, detail, value };
-    // Events, accounts and wallets match only exactly, so they come first.
-    let events = found.events.iter().map(|event| {
-        let detail = [quantity(&event.unit, event.amount), time(caller.org.calendar, event.posted_at)].map(Some);
-        let detail = dotted(detail.into_iter().chain([event.reference.clone()]));
-        hit(wording::kind(event.kind), event.kind.number(event.id), detail, to::event(event.id))
-    });
-    let accounts = found.accounts.into_iter().map(|(id, number, name)| hit("Account", number, name, to::account(id)));
-    let wallets = found.wallets.into_iter().map(|(id, code, name)| hit("Wallet", code, name, to::wallet(id)));
-    let contacts = found.contacts.iter().map(|it| hit("Contact", it.name.clone(), identifiers(it), to::contact(it.id)));
-    let groups = found.groups.into_iter().map(|(id, name)| hit("Group", name, String::new(), to::group(id)));
-    Ok(events.chain(accounts).chain(wallets).chain(contacts).chain(groups).collect())
+    let exact = |hit: Hit, by: &str| Found { hit, why: format!("{by} is {typed}"), is_exact: true };
+    let mut found = Vec::new();
+    for event in &hits.events {
+        let amount = quantity(&event.unit, event.amount);
+        let detail = dotted([Some(amount), Some(time(caller.org.calendar, event.posted_at)), event.reference.clone()]);
+        let by = if event.reference.as_deref() == Some(typed) { "Reference" } else { "Number" };
+        found.push(exact(hit(wording::kind(event.kind), event.kind.number(event.id), detail, to::event(event.id)), by));
+    }
+    for (id, number, name) in hits.accounts {
+        found.push(exact(hit("Account", number, name, to::account(id)), "Number"));
+    }
+    for (id, code, name) in hits.wallets {
+        found.push(exact(hit("Wallet", code, name, to::wallet(id)), "Code"));
+    }
+    for contact in &hits.contacts {
+        let matched = Match::of(contact, typed, &caller.org.country);
+        let hit = hit("Contact", contact.name.clone(), identifiers(contact), to::contact(contact.id));
+        found.push(Found { hit, why: why(matched, typed), is_exact: matches!(matched, Match::Whole(_)) });
+    }
+    for (id, name) in hits.groups {
+        let rest_of_name = name.to_lowercase().strip_prefix(&typed.to_lowercase()).map(str::to_owned);
+        let hit = hit("Group", name, String::new(), to::group(id));
+        found.push(match rest_of_name.as_deref() {
+            None => exact(hit, "External id"),
+            Some("") => exact(hit, "Name"),
+            Some(_) => Found { hit, why: format!("Name begins with {typed}"), is_exact: false },
+        });
+    }
+    found.sort_by_key(|found| !found.is_exact);
+    Ok(found)
+}
+
+impl Found {
+    /// A suggestion has one line for its details, which begins with why it matched.
+    fn suggestion(self) -> Hit {
+        let detail = if self.hit.detail.is_empty() { self.why } else { format!("{} · {}", self.why, self.hit.detail) };
+        Hit { detail, ..self.hit }
+    }
 }
 
 /// What a search box or a picker offers while it is typed in.
@@ -131,7 +198,7 @@ async fn find(caller: &Caller, typed: &str) -> Result<Vec<Hit>, Error> {
 pub async fn suggest(input: Input) -> Answer {
     let (caller, typed) = (caller()?, input.text("q").unwrap_or_default());
     let Some(scope) = input.choice::<Scope>("scope")?.filter(|_| !typed.is_empty()) else {
-        return Ok(Reply::Hits(find(&caller, typed).await?));
+        return Ok(Reply::Hits(find(&caller, typed).await?.into_iter().map(Found::suggestion).collect()));
     };
     let hit = |it: Candidate| Hit {
         kind: String::new(),
@@ -145,17 +212,17 @@ pub async fn suggest(input: Input) -> Answer {
 #[server(input = Json)]
 pub async fn search_page(input: Input) -> Answer {
     let (caller, typed) = (caller()?, input.text("q").unwrap_or_default());
-    let hits = find(&caller, typed).await.map_err(|error| error.renamed(&[("q", "the search")]))?;
-    if let [only] = &hits[..] {
-        return redirect(&only.value);
+    let found = find(&caller, typed).await.map_err(|error| error.renamed(&[("q", "the search")]))?;
+    if let [Found { hit, is_exact: true, .. }] = &found[..] {
+        return redirect(&hit.value);
     }
-    let advice = "Search by name, phone, e-mail or code, or by an account's number, a wallet's code, a group's name, \
-                  a redemption's id or a reference.";
-    let mut table = Table::new("Results", vec![column("Result"), column("Kind").right()]);
-    for hit in &hits {
-        table.row(html![noted(link(&hit.title, &hit.value), &hit.detail), badge(Tone::Plain, &hit.kind)]);
+    let advice = "Search by name, e-mail, code, a phone or its last four digits, or by an account's number, \
+                  a wallet's code, a group's name, a redemption's id or a reference.";
+    let mut table = Table::new("Results", vec![column("Result"), column("Why it matched"), column("Kind").right()]);
+    for Found { hit, why, .. } in &found {
+        table.row(html![noted(link(&hit.title, &hit.value), &hit.detail), muted(why), badge(Tone::Plain, &hit.kind)]);
     }
-    let all = hits.iter().any(|hit| hit.kind == "Contact");
+    let all = found.iter().any(|found| found.hit.kind == "Contact");
     Page::new(Section::Other, if typed.is_empty() { "Search".to_owned() } else { format!("Results for “{typed}”") })
         .action(all.then(|| Button::Normal.link("All matching contacts", url("/contacts", &[("search", typed)]))))
         .part(Card::default().flush(table.or_empty("Nothing found", advice, None).view()).view())
