@@ -5,6 +5,8 @@ use crate::{services::names::Names, ui::pages::prelude::*};
 
 /// A table of a large pool's draws stops here. The event's entries list them all.
 const MOST_ROWS: usize = 50;
+/// A preview's table may scroll once it has more rows than this, so it then says how many there are.
+const ROWS_IN_VIEW: usize = 2;
 
 /// The tables and notes that explain an event, for the inside of a card. `posted` is false for a preview,
 /// whose new lots have no pages yet.
@@ -45,11 +47,15 @@ pub fn breakdown(caller: &Caller, event: &Event, names: &Names, posted: bool, la
         let expiry = has_lots.then(|| inline(html![or_dash(expiry), lapsed]));
         table.row([Some(noted(who, what)), expiry, Some(change)].into_iter().flatten().collect());
     }
-    let more = shown.len().checked_sub(MOST_ROWS).filter(|more| *more > 0);
-    let more = more.map(|more| block("pager", vec![text(format!("And {}.", count(more, "more lot", "more lots")))]));
+    let foot = match shown.len() {
+        rows if rows > MOST_ROWS => Some(format!("And {}.", count(rows - MOST_ROWS, "more lot", "more lots"))),
+        rows if rows > ROWS_IN_VIEW && !posted => Some(format!("{rows} changes in all.")),
+        _ => None,
+    };
+    let foot = foot.map(|words| block("pager", vec![text(words)]));
     html![
         table.or_empty("No balance changes", "The event is recorded, and moves no points or money.", None).view(),
-        more
+        foot
     ]
     .into_any()
 }

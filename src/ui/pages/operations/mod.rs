@@ -123,7 +123,8 @@ async fn preview(caller: &Caller, input: &Input) -> Result<Html, Failure> {
         false => (None, imperative(event)),
     };
     let class = if event.kind == EventKind::Termination { "button danger confirm" } else { "button primary confirm" };
-    let foot = block("card-body stack ruled", caveat.into_iter().chain([submit(class, label, sends)]).collect());
+    let foot =
+        block("card-body stack ruled confirm-bar", caveat.into_iter().chain([submit(class, label, sends)]).collect());
     Ok(panel().flush(effect(caller, event, &names, false)).flush(foot).view())
 }
 
