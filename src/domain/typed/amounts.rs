@@ -21,11 +21,50 @@ pub fn amount_in(field: &str, text: &str, unit: &Unit) -> Result<Amount, Refusal
     in_a_form(field, text, Some(unit))
 }
 
+/// Reads a number of no unit typed into a form, refusing the sign or code of any.
+pub(crate) fn number(field: &str, text: &str) -> Result<Amount, Refusal> {
+    let number = in_a_form(field, text, None)?;
+    match Written::split(text) {
+        Ok(Written { unit, .. }) if !unit.is_empty() => {
+            Err(Refusal::bad_amount(field, format!("must be a plain number, without {unit}")))
+        }
+        _ => Ok(number),
+    }
+}
+
+/// Reads a percentage or a multiplier typed into a form, with or without its `sign`.
+pub(crate) fn ratio(field: &str, text: &str, sign: char) -> Result<Amount, Refusal> {
+    let text = text.trim().trim_matches(sign);
+    // The screens print no ratio in thousands, so 1,125 stays ambiguous.
+    if text.contains(',') {
+        let read = Column::<DecimalMark>::default().read(text, None);
+        read.map_err(|why| Refusal::bad_amount(field, why.in_a_form()))?;
+    }
+    number(field, text)
+}
+
 fn in_a_form(field: &str, text: &str, unit: Option<&Unit>) -> Result<Amount, Refusal> {
     if text.trim().is_empty() {
         return Err(Refusal::required(field));
     }
-    Column::<DecimalMark>::default().read(text, unit).map_err(|why| Refusal::bad_amount(field, why.in_a_form()))
+    let read = match Column::<DecimalMark>::default().read(text, unit) {
+        Err(ambiguous @ Unreadable::Ambiguous(_)) => as_printed(text, unit).ok_or(ambiguous),
+        read => read,
+    };
+    read.map_err(|why| Refusal::bad_amount(field, why.in_a_form()))
+}
+
+/// What an ambiguous text means, if the screens print some amount just so. They print `1,500` and `1.125 points`,
+/// but never `1.500 points` or `1.125 GBP`, which are more likely to be someone's thousands.
+fn as_printed(text: &str, unit: Option<&Unit>) -> Option<Amount> {
+    let number = Written::split(text).ok()?.number;
+    let amount = Column::stated(DecimalMark::Point).read(text, unit).ok()?;
+    let Some((_, decimals)) = number.split_once('.') else { return Some(amount) };
+    let is_printed = match unit {
+        Some(unit) if unit.is_money() => decimals.len() == unit.decimals() as usize,
+        _ => !decimals.ends_with('0'),
+    };
+    is_printed.then_some(amount)
 }
 
 /// Spells an amount so that [`amount`] reads it back: 1.234 becomes `1.2340`. For filling in forms.
@@ -205,10 +244,36 @@ mod tests {
 
     #[test]
     fn a_form_offers_both_meanings_in_a_spelling_that_it_accepts() {
-        let refusal = amount("amount", "1.234").unwrap_err();
+        let refusal = amount_in("amount", "1.234", &Unit::named("EUR")).unwrap_err();
         assert_eq!(refusal.to_string(), "amount could mean 1.2340 or 1234; type the one that you mean");
         assert_eq!(amount("amount", "1.2340"), Ok(Amount::new(1234, 3)));
         assert_eq!(amount("amount", " "), Err(Refusal::required("amount")));
+    }
+
+    #[test]
+    fn a_form_reads_the_spelling_that_the_screens_print() {
+        for (text, unit, expected) in [
+            ("1,000", "POINTS", "1000"),
+            ("12,500 points", "POINTS", "12500"),
+            ("−1,250", "GBP", "-1250"),
+            ("1.125", "POINTS", "1.125"),
+            ("1.500 KWD", "KWD", "1.5"),
+            ("4,50", "GBP", "4.5"),
+        ] {
+            assert_eq!(amount_in("amount", text, &Unit::named(unit)).unwrap().to_string(), expected, "{text}");
+        }
+        for (text, unit) in [("1.000", "POINTS"), ("12.500", "GBP"), ("1.234", "JPY")] {
+            let refusal = amount_in("amount", text, &Unit::named(unit)).unwrap_err();
+            assert!(refusal.to_string().contains("could mean"), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_ratio_may_have_its_own_sign_and_no_other() {
+        assert_eq!(ratio("share", "2.5 %", '%'), Ok(Amount::new(25, 1)));
+        assert_eq!(ratio("times", "×1.125", '×'), Ok(Amount::new(1125, 3)));
+        assert_eq!(ratio("share", "£5", '%').unwrap_err().to_string(), "share must be a plain number, without £");
+        assert!(ratio("times", "1,125", '×').unwrap_err().to_string().contains("could mean"));
     }
 
     #[test]

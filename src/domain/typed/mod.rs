@@ -2,6 +2,7 @@
 //!
 //! A value is read in every style that could apply. It is accepted when those readings agree, and is
 //! otherwise reported as ambiguous. The other values of a [`Column`], or the user, can rule styles out.
+//! In a form, an amount that is spelt as the screens print it means what it does there.
 
 mod amounts;
 mod dates;
@@ -11,6 +12,7 @@ mod fuzz;
 use std::fmt::Display;
 
 pub use amounts::{DecimalMark, amount, amount_in, is_scientific, spell};
+pub(crate) use amounts::{number, ratio};
 pub use dates::{DateOrder, day, when};
 use strum::VariantArray;
 
