@@ -174,6 +174,21 @@ test("an operator is added, changes their password, is disabled, and is given a 
   await theirs.close();
 });
 
+test("an admin who asks to reset their own password is asked for the current one", async ({ page, org }) => {
+  await signIn(page, org.admin);
+  await page.goto("/settings/operators");
+  await rows(page, "Operators").filter({ hasText: "You" }).getByRole("link").click();
+  await expect(page.getByRole("main").getByRole("link", { name: "Change your password" })).toBeVisible();
+
+  // This is the form that another operator's entry has.
+  const form = { _action: "reset_identity", reset: "on" };
+  const reply = await page.request.post(page.url(), { headers: { origin: server().url }, form });
+  expect(new URL(reply.url()).pathname).toBe("/settings/password");
+  expect(await reply.text()).toContain("Current password");
+  await page.context().clearCookies();
+  await signIn(page, org.admin);
+});
+
 test("a credential's secret works until it is revoked, and its switch changes a refusal's status", async ({ page, org }) => {
   const ada = await enrol(org.api, "Ada", "Okafor");
   await signIn(page, org.admin);

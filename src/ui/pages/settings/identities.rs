@@ -165,5 +165,9 @@ pub async fn switch_identity(input: Input) -> Answer {
 pub async fn reset_identity(input: Input) -> Answer {
     let caller = admin()?;
     let Identity { id, kind, .. } = identities::get(&caller, input.id("id")?).await?;
+    // Whoever finds an admin's screen unattended must not be able to take over their sign-in.
+    if id == caller.actor.id {
+        return redirect(Part::PASSWORD.path);
+    }
     reveal(&caller, kind, identities::reset(&caller, id).await?)
 }
