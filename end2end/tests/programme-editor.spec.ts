@@ -39,3 +39,24 @@ for (const javaScriptEnabled of [true, false]) {
     });
   });
 }
+
+test("the editor proposes the organisation's currency, and never sets it unseen", async ({ page, org }) => {
+  const currency = field(page, "Only on purchases in");
+  const proposal = page.getByText(/names no currency.*type GBP/);
+  await signIn(page, org.admin);
+  await page.goto("/settings/programmes/new");
+  await expect(currency).toHaveValue("GBP");
+  await fill(page, { Name: "Club" });
+  await press(page, "Add programme");
+  await press(page, "Club");
+  await expect(currency).toHaveValue("GBP");
+  await expect(proposal).toBeHidden();
+
+  await press(page, "Cancel");
+  await press(page, "Default");
+  await expect(proposal).toBeVisible();
+  await fill(page, { Name: "Standard" });
+  await press(page, "Save programme");
+  await press(page, "Standard");
+  await expect(currency).toHaveValue("");
+});

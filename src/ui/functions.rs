@@ -29,15 +29,25 @@ pub fn name(path: &str) -> &str {
 }
 
 pub async fn call(request: &Request, function: &str, input: &Input) -> Answer {
+    run(keyed(request, function, input)?, function, input).await
+}
+
+/// The request with the form's idempotency key, which makes its write safe to repeat.
+pub(super) fn keyed(request: &Request, function: &str, input: &Input) -> Result<Request, Failure> {
+    let mut request = request.clone();
+    if let (Some(caller), Some(key)) = (&mut request.caller, input.text(KEY)) {
+        caller.set_idempotency_key(key, &[function.as_bytes(), input.digest().as_bytes()])?;
+    }
+    Ok(request)
+}
+
+/// [`call`], for a request that is already [`keyed`].
+pub(super) async fn run(request: Request, function: &str, input: &Input) -> Answer {
     let Some((_, path)) = server_functions().find(|(name, _)| *name == function) else {
         return Err(Failure::new(404, "this form is out of date; reload the page and try again"));
     };
     let call = http::Request::post(path).header(header::CONTENT_TYPE, "application/json");
     let call = call.body(Body::from(json!({ "input": input }).to_string())).map_err(Failure::internal)?;
-    let mut request = request.clone();
-    if let (Some(caller), Some(key)) = (&mut request.caller, input.text(KEY)) {
-        caller.set_idempotency_key(key, &[function.as_bytes(), input.digest().as_bytes()])?;
-    }
     let response = leptos_axum::handle_server_fns_with_context(move || provide_context(request.clone()), call);
     let response = AssertUnwindSafe(response)
         .catch_unwind()

@@ -18,6 +18,7 @@ use super::{
     islands::Failure,
     request::{ApiDocument, Request},
     respond,
+    saved_forms::SavedForms,
 };
 use crate::{
     domain::{Refusal, Timestamp},
@@ -54,10 +55,12 @@ pub async fn start_session(ticket: Ticket) -> Result<(), Failure> {
 }
 
 pub async fn end_session() -> Result<(), Failure> {
-    Ok(Request::current().ok_or(Refusal::Unauthenticated)?.session.flush().await.map_err(unavailable)?)
+    let request = Request::current().ok_or(Refusal::Unauthenticated)?;
+    request.session.flush().await.map_err(unavailable)?;
+    Ok(request.saved_forms.forget_all().await?)
 }
 
-fn unavailable(error: tower_sessions::session::Error) -> Error {
+pub(super) fn unavailable(error: tower_sessions::session::Error) -> Error {
     Error::Unavailable(error.to_string())
 }
 
@@ -86,15 +89,16 @@ fn is_same_origin(headers: &HeaderMap) -> bool {
 }
 
 /// Gives the handlers their [`Request`], and refuses a POST that another site sent.
-pub async fn admit(
+pub(super) async fn admit(
     State(app): State<App>,
     Extension(api): Extension<ApiDocument>,
+    Extension(saved_forms): Extension<SavedForms>,
     session: Session,
     mut http: extract::Request,
     next: Next,
 ) -> Response {
     let caller = recognise(&app, &session).await;
-    let request = Request::new(app, api, session, caller.clone().ok().flatten(), http.uri());
+    let request = Request::new(app, api, session, saved_forms, caller.clone().ok().flatten(), &http);
     if let Err(error) = caller {
         return respond::failure(&request, error.into());
     }

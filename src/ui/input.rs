@@ -5,12 +5,19 @@ use std::{collections::BTreeSet, fmt::Display, str::FromStr};
 use chrono::NaiveDate;
 use sha2::{Digest, Sha256};
 
-use super::islands::{Answer, Failure, Input, Reply};
+use super::{
+    islands::{Answer, Failure, Input, Reply},
+    secrets::is_password,
+};
 use crate::domain::{Amount, Calendar, Refusal, Unit, text, typed};
 
 impl Input {
     pub(super) fn decode(form: &[u8]) -> Self {
         Self(form_urlencoded::parse(form).into_owned().collect())
+    }
+
+    pub(super) fn encode(&self) -> String {
+        form_urlencoded::Serializer::new(String::new()).extend_pairs(&self.0).finish()
     }
 
     /// Trimmed, and none if that leaves nothing.
@@ -52,9 +59,14 @@ impl Input {
     }
 
     pub fn whole<T: FromStr>(&self, name: &str) -> Result<Option<T>, Refusal> {
-        let read =
-            |figure: Amount| figure.to_string().parse().map_err(|_| Refusal::invalid(name, "must be a whole number"));
-        self.figure(name)?.map(read).transpose()
+        let Some(value) = self.text(name) else { return Ok(None) };
+        let whole = typed::number(name, value)?.to_string().parse();
+        whole.map(Some).map_err(|_| Refusal::invalid(name, "must be a whole number"))
+    }
+
+    /// A percentage or a multiplier, with or without its `sign`.
+    pub(super) fn ratio(&self, name: &str, sign: char) -> Result<Option<Amount>, Refusal> {
+        self.text(name).map(|value| typed::ratio(name, value, sign)).transpose()
     }
 
     /// An id in the path, if the route has one. One that cannot be read is a page that does not exist.
@@ -73,6 +85,14 @@ impl Input {
 
     pub fn maybe_amount(&self, name: &str, unit: &Unit) -> Result<Option<Amount>, Refusal> {
         self.text(name).map(|value| typed::amount_in(name, value, unit)).transpose()
+    }
+
+    /// A figure in `unit`, or with none a figure that serves every unit and so may name none.
+    pub(super) fn figure_in(&self, name: &str, unit: Option<&Unit>) -> Result<Option<Amount>, Refusal> {
+        match unit {
+            Some(unit) => self.maybe_amount(name, unit),
+            None => self.text(name).map(|value| typed::number(name, value)).transpose(),
+        }
     }
 
     pub fn amount(&self, name: &str, unit: &Unit) -> Result<Amount, Refusal> {
@@ -103,7 +123,7 @@ impl Input {
 
     /// Tells one filling-in of a form from another. It is stored, so passwords are left out.
     pub fn digest(&self) -> String {
-        let fields = self.0.iter().filter(|(name, _)| !name.starts_with('_') && !name.contains("password"));
+        let fields = self.0.iter().filter(|(name, _)| !name.starts_with('_') && !is_password(name));
         let parts = fields.flat_map(|(name, value)| [name, value]);
         hex::encode(parts.fold(Sha256::new(), |digest, part| digest.chain_update(Sha256::digest(part))).finalize())
     }

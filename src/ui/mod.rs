@@ -8,6 +8,8 @@ mod assets;
 #[cfg(feature = "ssr")]
 mod components;
 #[cfg(feature = "ssr")]
+mod edits;
+#[cfg(feature = "ssr")]
 mod failure;
 #[cfg(feature = "ssr")]
 mod functions;
@@ -24,7 +26,13 @@ mod respond;
 #[cfg(feature = "ssr")]
 mod routes;
 #[cfg(feature = "ssr")]
+mod saved_forms;
+#[cfg(feature = "ssr")]
+mod secrets;
+#[cfg(feature = "ssr")]
 mod shell;
+#[cfg(feature = "ssr")]
+mod submission;
 #[cfg(feature = "ssr")]
 mod upload;
 

@@ -1,14 +1,25 @@
 //! What a server function knows of the request, besides its input.
 
-use std::sync::{
-    Arc, Mutex, OnceLock, PoisonError,
-    atomic::{AtomicBool, Ordering},
+use std::{
+    collections::BTreeMap,
+    sync::{
+        Arc, Mutex, OnceLock, PoisonError,
+        atomic::{AtomicBool, Ordering},
+    },
 };
 
+use axum::{
+    extract,
+    http::{Method, StatusCode},
+};
 use leptos::context::use_context;
 use tower_sessions::Session;
 
-use super::islands::{Failure, Input};
+use super::{
+    edits::Shown,
+    islands::{Failure, Input},
+    saved_forms::{SAVED_FORM, SavedForms},
+};
 use crate::{
     domain::Refusal,
     services::{App, Caller, exports::List},
@@ -34,14 +45,25 @@ pub struct Request {
     pub caller: Option<Caller>,
     pub path: String,
     pub query: Input,
-    returned: Arc<Mutex<Option<Returned>>>,
-    export: Arc<OnceLock<List>>,
-    kept_fresh: Arc<AtomicBool>,
+    pub(super) is_post: bool,
+    pub(super) saved_forms: SavedForms,
+    /// The id of the saved form that the address names. It is kept out of `query`, and so out of the page's links.
+    pub(super) saved_form: Option<String>,
+    rendering: Arc<Rendering>,
+}
+
+/// What a page is given, and what it leaves behind, as it is rendered.
+#[derive(Default)]
+struct Rendering {
+    returned: Mutex<Option<Returned>>,
+    export: OnceLock<List>,
+    kept_fresh: AtomicBool,
+    /// The fields of each form that edits a record, by the form's server function.
+    shown: Mutex<BTreeMap<&'static str, Vec<Shown>>>,
 }
 
 /// A form that was posted, and is to be shown again.
 struct Returned {
-    action: String,
     typed: Input,
     failure: Option<Failure>,
     claimed: bool,
@@ -66,7 +88,7 @@ pub fn here(changes: &[(&str, &str)]) -> String {
 
 /// Makes the browser load this page again in a moment, for one that shows progress.
 pub fn keep_fresh() {
-    Request::current().inspect(|request| request.kept_fresh.store(true, Ordering::Relaxed));
+    Request::current().inspect(|request| request.rendering.kept_fresh.store(true, Ordering::Relaxed));
 }
 
 impl Request {
@@ -74,12 +96,29 @@ impl Request {
         app: App,
         api: ApiDocument,
         session: Session,
+        saved_forms: SavedForms,
         caller: Option<Caller>,
-        uri: &axum::http::Uri,
+        http: &extract::Request,
     ) -> Self {
-        let query = Input::decode(uri.query().unwrap_or_default().as_bytes());
-        let (returned, export, kept_fresh) = Default::default();
-        Self { app, api, session, caller, path: uri.path().to_owned(), query, returned, export, kept_fresh }
+        let mut query = Input::decode(http.uri().query().unwrap_or_default().as_bytes());
+        let saved_form = query.0.remove(SAVED_FORM);
+        Self {
+            app,
+            api,
+            session,
+            caller,
+            path: http.uri().path().to_owned(),
+            query,
+            is_post: http.method() == Method::POST,
+            saved_forms,
+            saved_form,
+            rendering: Arc::default(),
+        }
+    }
+
+    /// A copy for rendering the page as it would be if it were opened now.
+    pub(super) fn afresh(&self) -> Self {
+        Self { rendering: Arc::default(), ..self.clone() }
     }
 
     pub fn current() -> Option<Self> {
@@ -87,7 +126,7 @@ impl Request {
     }
 
     pub(super) fn is_kept_fresh(&self) -> bool {
-        self.kept_fresh.load(Ordering::Relaxed)
+        self.rendering.kept_fresh.load(Ordering::Relaxed)
     }
 
     /// See [`here`].
@@ -99,25 +138,37 @@ impl Request {
 
     /// Has the page answered by an export of `list`.
     pub(super) fn answer_with(&self, list: List) {
-        self.export.get_or_init(|| list);
+        self.rendering.export.get_or_init(|| list);
     }
 
     pub(super) fn export(&self) -> Option<List> {
-        self.export.get().cloned()
+        self.rendering.export.get().cloned()
     }
 
     fn with_returned<T>(&self, with: impl FnOnce(&mut Option<Returned>) -> T) -> T {
-        with(&mut self.returned.lock().unwrap_or_else(PoisonError::into_inner))
+        with(&mut self.rendering.returned.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    pub(super) fn give_back(&self, action: String, typed: Input, failure: Option<Failure>) {
-        self.with_returned(|returned| *returned = Some(Returned { action, typed, failure, claimed: false }));
+    /// Has the page show its form as `typed`, and gives the status that such a page has.
+    pub(super) fn give_back(&self, typed: Input, failure: Option<Failure>) -> StatusCode {
+        let status = failure.as_ref().map_or(StatusCode::OK, Failure::status_code);
+        self.with_returned(|returned| *returned = Some(Returned { typed, failure, claimed: false }));
+        status
+    }
+
+    pub(super) fn note_fields_shown(&self, action: &'static str, fields: Vec<Shown>) {
+        self.rendering.shown.lock().unwrap_or_else(PoisonError::into_inner).insert(action, fields);
+    }
+
+    /// The stored values in the rendered page's form for `action`. None if it has no such form.
+    pub(super) fn fields_shown(&self, action: &str) -> Option<Vec<Shown>> {
+        self.rendering.shown.lock().unwrap_or_else(PoisonError::into_inner).get(action).cloned()
     }
 
     /// For the form that will show them: what was typed, and what was wrong.
     pub(super) fn claim_returned(&self, action: &str) -> Option<(Input, Option<Failure>)> {
         self.with_returned(|returned| {
-            let returned = returned.as_mut().filter(|returned| returned.action == action)?;
+            let returned = returned.as_mut().filter(|returned| returned.typed.text(ACTION) == Some(action))?;
             returned.claimed = true;
             Some((returned.typed.clone(), returned.failure.clone()))
         })
@@ -132,4 +183,9 @@ impl Request {
 /// What was typed, if the page is being shown again for its form. For a form whose rows or preview depend on it.
 pub fn typed() -> Option<Input> {
     Request::current()?.with_returned(|returned| Some(returned.as_ref()?.typed.clone()))
+}
+
+/// How many rows of `list` to show: the `stored` ones and a blank one, and no fewer than the form was sent with.
+pub(super) fn rows_with_a_spare(list: &str, stored: usize) -> usize {
+    typed().map_or(0, |sent| sent.row_count(list)).max(stored + 1)
 }

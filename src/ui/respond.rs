@@ -15,11 +15,13 @@ use serde::Deserialize;
 use tower_sessions::cookie::Cookie;
 
 use super::{
-    failure::KEY_SPENT,
     functions,
     islands::{Answer, Failure, Input, Reply},
-    request::{ACTION, KEY, Request, url},
+    pages::sign_in,
+    request::{ACTION, Request, url},
+    saved_forms::SAVED_FORM,
     shell,
+    submission::{self, Target},
 };
 use crate::services::{
     Caller, Error,
@@ -30,7 +32,7 @@ use crate::services::{
 const FLASH: &str = "purser_flash";
 const REFRESH_SECONDS: u16 = 1;
 
-/// Shows a page, after running the form that was posted to it, if one was.
+/// Shows a page, or runs the form that was posted to it.
 pub async fn page(
     Extension(path): Extension<&'static str>,
     Extension(request): Extension<Request>,
@@ -40,34 +42,18 @@ pub async fn page(
     body: Result<Bytes, BytesRejection>,
 ) -> Response {
     let Ok(parameters) = parameters else { return not_found(Extension(request)).await };
-    let with_parameters = |mut input: Input| {
-        input.0.extend(parameters.iter().map(|(name, value)| (name.to_owned(), value.to_owned())));
-        input
-    };
-    let mut status = StatusCode::OK;
+    let parameters = Input(parameters.iter().map(|(name, value)| (name.to_owned(), value.to_owned())).collect());
+    let page = Target { function: functions::name(path), parameters };
     if method == Method::POST {
-        let mut typed = match body {
-            Ok(body) => Input::decode(&body),
-            Err(_) => {
-                return reply(&request, status, None, Err(Failure::new(413, "the form holds too much to be read")));
-            }
-        };
-        let action = typed.string(ACTION).unwrap_or_default();
-        let mut input = request.query.clone();
-        input.0.extend(typed.0.clone());
-        match functions::call(&request, &action, &with_parameters(input)).await {
-            Ok(Reply::Again) => request.give_back(action, typed, None),
-            Err(failure) if failure.status != 403 && (failure.status != 401 || request.path == "/sign-in") => {
-                status = failure.status_code();
-                if failure.message == KEY_SPENT {
-                    typed.0.remove(KEY);
-                }
-                request.give_back(action, typed, Some(failure));
-            }
-            answer => return reply(&request, status, None, answer),
-        }
+        let Ok(body) = body else { return failure(&request, Failure::new(413, "the form holds too much to be read")) };
+        let (status, answer) = submission::submit(&request, &page, Input::decode(&body)).await;
+        return reply(&request, status, None, answer);
     }
-    let answer = functions::call(&request, functions::name(path), &with_parameters(request.query.clone())).await;
+    let status = match submission::restore(&request).await {
+        Ok(status) => status,
+        Err(error) => return failure(&request, error.into()),
+    };
+    let answer = page.render(&request).await;
     match (request.export().filter(|_| answer.is_ok() && method == Method::GET), &request.caller) {
         (Some(list), Some(caller)) => {
             download(caller, list).await.unwrap_or_else(|error| failure(&request, error.into()))
@@ -90,12 +76,12 @@ pub async fn not_found(Extension(request): Extension<Request>) -> Response {
     reply(&request, StatusCode::OK, None, Err(Failure::not_found()))
 }
 
-/// Shows the page at `path` with its form as `typed`, for a form that was posted elsewhere and refused.
-pub async fn refused(mut request: Request, path: &str, page: &str, typed: Input, failure: Failure) -> Response {
-    let (page, status) = (functions::name(page), failure.status_code());
-    request.path = path.to_owned();
-    request.give_back(page.to_owned(), typed, Some(failure));
-    reply(&request, status, None, functions::call(&request, page, &Input::default()).await)
+/// Shows a page with its form as `typed`, for a form that was posted elsewhere and refused.
+pub async fn refused(request: &Request, page_path: &'static str, mut typed: Input, failure: Failure) -> Response {
+    let page = Target { function: functions::name(page_path), parameters: Input::default() };
+    typed.0.insert(ACTION.to_owned(), page.function.to_owned());
+    let (status, answer) = submission::show_again(request, &page, typed, Some(failure)).await;
+    reply(request, status, None, answer)
 }
 
 /// The page that explains a failure, or the way to sign in.
@@ -125,8 +111,9 @@ fn reply(request: &Request, status: StatusCode, flash: Option<String>, answer: A
         }
         Ok(_) => failure(request, Failure::not_found()),
         Err(failure) if failure.status == 401 => {
-            let next = Some(request.url_with(&[])).filter(|next| next != "/").unwrap_or_default();
-            Redirect::to(&url("/sign-in", &[("next", &next)])).into_response()
+            let here = request.url_with(&[(SAVED_FORM, request.saved_form.as_deref().unwrap_or_default())]);
+            let next = if here == "/" { "" } else { &here };
+            Redirect::to(&url(sign_in::ROUTE, &[("next", next)])).into_response()
         }
         Err(failure) => (failure.status_code(), shell::failure(request, &failure)).into_response(),
     }

@@ -10,7 +10,7 @@ use axum::{
 };
 use leptos::server_fn::ServerFn;
 
-use super::{assets, guard, pages::*, request::ApiDocument, respond, upload};
+use super::{assets, guard, pages::*, request::ApiDocument, respond, saved_forms, upload};
 use crate::services::App;
 
 const MOST_FORM_BYTES: usize = 256 * 1024;
@@ -18,7 +18,7 @@ const MOST_FORM_BYTES: usize = 256 * 1024;
 /// Each page's route, and the server function that renders it. A page also takes its own forms, by POST.
 pub const PAGES: &[(&str, &str)] = &[
     ("/", dashboard::DashboardPage::PATH),
-    ("/sign-in", sign_in::SignInPage::PATH),
+    (sign_in::ROUTE, sign_in::SignInPage::PATH),
     ("/search", search::SearchPage::PATH),
     ("/contacts", contacts::list::ContactsPage::PATH),
     ("/contacts/new", contacts::edit::ContactFormPage::PATH),
@@ -119,5 +119,7 @@ pub fn router(app: App, api: &str) -> Router {
     .layer(middleware::from_fn_with_state(app.clone(), guard::admit))
     .layer(Extension(api))
     .layer(guard::sessions(&app))
+    .layer(middleware::from_fn(saved_forms::attach))
+    .layer(guard::sessions(&app).with_name(saved_forms::COOKIE))
     .route("/assets/{hash}/{file}", get(assets::serve))
 }

@@ -60,7 +60,12 @@ const NAVIGATION: &[(Section, &str, Icon, Permission)] = &[
     (Section::Reference, "/reference", Icon::Code, Permission::Read),
 ];
 
-/// Styles and scripts come only from this server, and the one inline script carries the nonce.
+/// For the few pages that must answer a POST themselves, such as one that shows a secret. As the operator leaves
+/// such a page, this makes it an ordinary entry in the browser's history, so that Back does not send the form again.
+const FORGET_POST: &str =
+    "for (const leaving of ['click', 'submit']) addEventListener(leaving, () => history.replaceState(null, ''))";
+
+/// Styles and scripts come only from this server, and each inline script carries the nonce.
 fn policy(nonce: &str) -> String {
     format!(
         "default-src 'none'; script-src 'self' 'nonce-{nonce}' 'wasm-unsafe-eval'; style-src 'self'; img-src 'self'; \
@@ -108,6 +113,8 @@ fn render(request: &Request, title: &str, section: &str, content: impl FnOnce() 
             let options = LeptosOptions::builder().output_name("purser").site_pkg_dir(assets::directory()).build();
             view! { <HydrationScripts options islands=true /> }
         });
+        let forget_post =
+            request.is_post.then(|| view! { <script nonce=nonce.clone() inner_html=FORGET_POST></script> });
         let body = match &request.caller {
             Some(caller) => signed_in(request, caller, section, content()),
             None => view! { <main class="gate">{brand("Purser")} {content()}</main> }.into_any(),
@@ -122,6 +129,7 @@ fn render(request: &Request, title: &str, section: &str, content: impl FnOnce() 
                     <link rel="icon" href=assets::url("icon.svg") />
                     <link rel="stylesheet" href=assets::url("purser.css") />
                     {scripts}
+                    {forget_post}
                 </head>
                 <body>{body}</body>
             </html>

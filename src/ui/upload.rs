@@ -30,15 +30,17 @@ pub const MOST_BODY_BYTES: usize = (imports::MOST_BYTES + FORM_BYTES) as usize;
 
 /// Takes the form of the imports page, and shows that page again if the file is refused.
 pub async fn accept(
-    Extension(request): Extension<Request>,
+    Extension(mut request): Extension<Request>,
     headers: HeaderMap,
     form: Result<Multipart, MultipartRejection>,
 ) -> Response {
+    // Whoever is refused, or must sign in first, goes back to the page that has the form.
+    request.path = "/imports".to_owned();
     let mut typed = Input::default();
     match receive(&request, &headers, form, &mut typed).await {
         Ok(id) => Redirect::to(&format!("/imports/{id}")).into_response(),
         Err(failure) if matches!(failure.status, 401 | 403) => respond::failure(&request, failure),
-        Err(failure) => respond::refused(request, "/imports", ImportsPage::PATH, typed, failure).await,
+        Err(failure) => respond::refused(&request, ImportsPage::PATH, typed, failure).await,
     }
 }
 

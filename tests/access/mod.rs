@@ -1,6 +1,7 @@
 //! Every route and server function, as nobody, as each role, and as another organisation.
 
 mod row;
+mod saved_forms;
 mod sessions;
 
 use std::collections::BTreeSet;

@@ -9,6 +9,7 @@ use super::{Html, span};
 use crate::{
     domain::{Unit, text},
     ui::{
+        edits::Shown,
         islands::{Failure, Finder, Input},
         pages::search::{Scope, Suggest},
     },
@@ -183,6 +184,41 @@ impl Field {
             _ => Some(field.value.clone()),
         };
         Input(fields.iter().filter_map(|field| Some((field.name.clone(), value(field)?))).collect())
+    }
+
+    pub(super) fn is_date(&self) -> bool {
+        matches!(self.control, Control::Typed("date"))
+    }
+
+    /// The field with its stored value, as a browser shows and sends it.
+    pub(super) fn shown(&self) -> Shown {
+        let quoted = |words: &str| if words.is_empty() { "blank".to_owned() } else { format!("“{words}”") };
+        let mut sends = Input::default();
+        let (value, words) = match &self.control {
+            Control::Select(choices) => {
+                let chosen = choices.iter().find(|(choice, _)| *choice == self.value).or(choices.first());
+                let (choice, label) = chosen.cloned().unwrap_or_default();
+                (choice, quoted(&label))
+            }
+            Control::Checkbox if self.value.is_empty() => (String::new(), "not ticked".to_owned()),
+            Control::Checkbox => (self.value.clone(), "ticked".to_owned()),
+            Control::Checkboxes(choices, ticked) => {
+                let mut labels = Vec::new();
+                for (choice, label) in choices.iter().filter(|(choice, _)| ticked.contains(choice)) {
+                    sends.0.insert(format!("{}.{choice}", self.name), "on".to_owned());
+                    labels.push(label.as_str());
+                }
+                (String::new(), quoted(&labels.join(", ")))
+            }
+            Control::Typed(_) | Control::Figure(_) | Control::Picker(_) => {
+                // A text box drops the line breaks of its value.
+                let line = self.value.replace(['\r', '\n'], "");
+                let words = quoted(&line);
+                (line, words)
+            }
+        };
+        sends.0.insert(self.name.clone(), value);
+        Shown { name: self.name.clone(), sends, description: Some(format!("{} is now {words}", self.label)) }
     }
 
     /// `form` keeps ids apart where a page has several forms.

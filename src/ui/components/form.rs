@@ -7,6 +7,7 @@ use uuid::Uuid;
 
 use super::{Button, Card, Field, Html, Tone, actions, block, notice};
 use crate::ui::{
+    edits::{self, SEEN, Shown},
     functions,
     islands::{Failure, Input, Live},
     request::{ACTION, KEY, Request, here},
@@ -21,11 +22,16 @@ pub struct Form {
     action: &'static str,
     title: Option<String>,
     parts: Vec<Part>,
-    hidden: Vec<Html>,
+    /// Each hidden field's name and value.
+    hidden: Vec<(String, String)>,
     buttons: Vec<Html>,
     preview: Option<Html>,
     focus: bool,
-    upload: Option<&'static str>,
+    /// Where it posts, if not to its own page.
+    target: Option<String>,
+    has_files: bool,
+    has_dates: bool,
+    edits_a_record: bool,
 }
 
 fn hidden(name: &str, value: String) -> Html {
@@ -41,16 +47,18 @@ pub fn submit(class: &'static str, label: String, sends: Option<(&'static str, S
 impl Form {
     /// `path` is the `PATH` of the server function that takes the form.
     pub fn new(path: &'static str) -> Self {
-        let (parts, hidden, buttons) = Default::default();
         Self {
             action: functions::name(path),
             title: None,
-            parts,
-            hidden,
-            buttons,
+            parts: Vec::new(),
+            hidden: Vec::new(),
+            buttons: Vec::new(),
             preview: None,
             focus: false,
-            upload: None,
+            target: None,
+            has_files: false,
+            has_dates: false,
+            edits_a_record: false,
         }
     }
 
@@ -65,7 +73,17 @@ impl Form {
 
     /// Posts to `route` in place of its page, with its files.
     pub fn uploading(self, route: &'static str) -> Self {
-        Self { upload: Some(route), ..self }
+        Self { has_files: true, ..self.posting_to(route) }
+    }
+
+    /// Posts to `address` in place of the one that the browser is at.
+    pub fn posting_to(self, address: impl Display) -> Self {
+        Self { target: Some(address.to_string()), ..self }
+    }
+
+    /// Says whether the fields hold a stored record. If so, saving undoes no edit that was made since they were shown.
+    pub fn editing(self, edits_a_record: bool) -> Self {
+        Self { edits_a_record, ..self }
     }
 
     pub fn field(self, field: impl Into<Option<Field>>) -> Self {
@@ -73,7 +91,10 @@ impl Form {
     }
 
     pub fn fields(mut self, fields: impl IntoIterator<Item = Field>) -> Self {
-        self.parts.extend(fields.into_iter().map(|field| Part::Field(Box::new(field))));
+        for field in fields {
+            self.has_dates |= field.is_date();
+            self.parts.push(Part::Field(Box::new(field)));
+        }
         self
     }
 
@@ -89,7 +110,7 @@ impl Form {
     }
 
     pub fn hidden(mut self, name: &str, value: impl Display) -> Self {
-        self.hidden.push(hidden(name, value.to_string()));
+        self.hidden.push((name.to_owned(), value.to_string()));
         self
     }
 
@@ -157,11 +178,38 @@ impl Form {
         Self { preview: Some(live.into_any()), ..self }
     }
 
-    fn element(mut self, class: Option<&'static str>, key: Option<String>, content: Vec<Html>) -> Html {
-        self.hidden.push(hidden(ACTION, self.action.to_owned()));
-        self.hidden.push(hidden(KEY, key.unwrap_or_else(|| Uuid::now_v7().to_string())));
-        let encoding = self.upload.map(|_| "multipart/form-data");
-        view! { <form method="post" action=self.upload enctype=encoding class=class novalidate>{self.hidden} {content}</form> }.into_any()
+    fn element(self, class: Option<&'static str>, key: Option<String>, content: Vec<Html>) -> Html {
+        let action = self.action;
+        let form = self.hidden(ACTION, action).hidden(KEY, key.unwrap_or_else(|| Uuid::now_v7().to_string()));
+        let hidden = Vec::from_iter(form.hidden.into_iter().map(|(name, value)| hidden(&name, value)));
+        let encoding = form.has_files.then_some("multipart/form-data");
+        // The server explains mistakes better than a browser does. But a browser sends a date such as 31 February
+        // as a blank, so only the browser can refuse that.
+        let novalidate = !form.has_dates;
+        view! {
+            <form method="post" action=form.target enctype=encoding class=class novalidate=novalidate>
+                {hidden}
+                {content}
+            </form>
+        }
+        .into_any()
+    }
+
+    /// Has the form carry the values that it was opened with, which for a returned form are in `typed`.
+    fn carry_values_seen(&mut self, typed: Option<&Input>) {
+        let mut fields = Vec::from_iter(self.parts.iter().filter_map(|part| match part {
+            Part::Field(field) => Some(field.shown()),
+            Part::Other(_) => None,
+        }));
+        for (name, value) in &self.hidden {
+            let sends = Input([(name.clone(), value.clone())].into());
+            fields.push(Shown { name: name.clone(), sends, description: None });
+        }
+        let seen = typed.and_then(|typed| typed.string(SEEN)).unwrap_or_else(|| edits::values(&fields).encode());
+        self.hidden.push((SEEN.to_owned(), seen));
+        if let Some(request) = Request::current() {
+            request.note_fields_shown(self.action, fields);
+        }
     }
 
     /// The buttons alone, for an action with nothing to fill in. A refusal is shown at the top of the page.
@@ -175,6 +223,9 @@ impl Form {
     fn filled_in(&mut self) -> (Vec<Html>, Option<String>, bool) {
         let returned = Request::current().and_then(|request| request.claim_returned(self.action));
         let (typed, failure) = returned.map_or((None, None), |(typed, failure)| (Some(typed), failure));
+        if self.edits_a_record {
+            self.carry_values_seen(typed.as_ref());
+        }
         let mut parts = std::mem::take(&mut self.parts);
         let mut fields = Vec::from_iter(parts.iter_mut().filter_map(|part| match part {
             Part::Field(field) => Some(&mut **field),

@@ -28,6 +28,7 @@ mod prelude {
 
     pub(super) use super::to;
     pub(crate) use crate::ui::components::html;
+    pub(super) use crate::ui::request::rows_with_a_spare;
     pub use crate::{
         domain::*,
         services::{Caller, Sort, Window, exports::List},

@@ -37,13 +37,13 @@ async fn fields(caller: &Caller, contact: ContactId, account: Option<&AccountSum
     Ok(all)
 }
 
-fn read(input: &Input) -> Result<AccountFields, Refusal> {
+fn read(input: &Input, currency: &Unit) -> Result<AccountFields, Refusal> {
     Ok(AccountFields {
         currency_code: input.string("currency_code"),
         is_primary: input.flag("is_primary").then_some(true),
         classification_id: input.choice("classification_id")?,
         billing_address_id: input.choice("billing_address_id")?,
-        credit_limit: input.figure("credit_limit")?,
+        credit_limit: input.maybe_amount("credit_limit", currency)?,
     })
 }
 
@@ -66,15 +66,21 @@ pub async fn new_account_page(input: Input) -> Answer {
 
 #[server(input = Json)]
 pub async fn open_account(input: Input) -> Answer {
-    done(to::account(accounts::open(&caller()?, input.id("contact")?, read(&input)?).await?), "Account opened.")
+    let caller = caller()?;
+    let currency =
+        Unit::currency("currency_code", input.text("currency_code").unwrap_or(caller.org.currency.as_str()))?;
+    let id = accounts::open(&caller, input.id("contact")?, read(&input, &currency)?).await?;
+    done(to::account(id), "Account opened.")
 }
 
 #[server(input = Json)]
 pub async fn edit_account_page(input: Input) -> Answer {
     let caller = caller()?;
     let account = accounts::financials(&caller, input.id("account")?).await?.account;
-    let form =
-        Form::new(SaveAccount::PATH).focused().fields(fields(&caller, account.contact_id, Some(&account)).await?);
+    let form = Form::new(SaveAccount::PATH)
+        .editing(true)
+        .focused()
+        .fields(fields(&caller, account.contact_id, Some(&account)).await?);
     page_under(&account, "Edit account")
         .part(form.submit(Button::Primary, "Save account").cancel(to::account(account.id)).view())
         .reply()
@@ -82,7 +88,9 @@ pub async fn edit_account_page(input: Input) -> Answer {
 
 #[server(input = Json)]
 pub async fn save_account(input: Input) -> Answer {
-    let (caller, fields) = (caller()?, read(&input)?);
+    let caller = caller()?;
+    let account = accounts::financials(&caller, input.id("account")?).await?.account;
+    let fields = read(&input, &account.unit)?;
     let mut patch = Patch::default()
         .with("is_primary", fields.is_primary)
         .with("classification_id", fields.classification_id)
@@ -91,7 +99,7 @@ pub async fn save_account(input: Input) -> Answer {
     if input.0.contains_key("credit_limit") {
         patch = patch.with("credit_limit", fields.credit_limit);
     }
-    done(to::account(accounts::update(&caller, input.id("account")?, &patch).await?), "Account saved.")
+    done(to::account(accounts::update(&caller, account.id, &input.only_edits(patch)).await?), "Account saved.")
 }
 
 /// Suspends or reactivates. Termination moves value, so it is an operation with a preview.

@@ -80,6 +80,7 @@ pub async fn funding_page(input: Input) -> Answer {
         scopes.map(|(scope, label)| (scope.to_string(), label.to_owned())).into(),
     );
     let mut form = Form::new(SaveFunding::PATH)
+        .editing(member.is_some())
         .focused()
         .field(member.is_none().then(|| Field::picker("member_account_id", "Member’s account", Scope::Account)))
         .field(scope.maybe(member.as_ref().map(|member| member.scope)))
@@ -108,8 +109,12 @@ pub async fn save_funding(input: Input) -> Answer {
         product_types: input.ticked_ids("product_types")?,
         product_families: input.ticked_ids("product_families")?,
     };
+    if terms.funding_scope == FundingScope::Fully && terms.listed().next().is_some() {
+        let why = "is every invoice line, so what is ticked below would not count; change this, or clear the ticks";
+        return Err(Refusal::invalid("funding_scope", why).into());
+    }
     match member {
-        Some(member) => funding::update(&caller, parent, member, &Patch::of(&terms)).await?,
+        Some(member) => funding::update(&caller, parent, member, &input.only_edits(Patch::of(&terms))).await?,
         None => {
             funding::add(&caller, parent, Scope::Account.picked(&caller, &input, "member_account_id").await?, terms)
                 .await?

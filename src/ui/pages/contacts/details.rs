@@ -8,13 +8,14 @@ use crate::{
         contacts::{self, Contact},
         payment_methods,
     },
-    ui::pages::prelude::*,
+    ui::{pages::prelude::*, secrets::GATEWAY_TOKEN},
 };
 
 const REMOVE: &str = "remove";
 
 /// The page for adding one `thing`, or for editing or removing the one called `existing`.
 fn page(contact: &Contact, thing: &str, existing: Option<String>, form: Form) -> Answer {
+    let form = form.editing(existing.is_some());
     let mut form = form.focused().submit(Button::Primary, format!("Save {thing}")).cancel(to::contact(contact.id));
     let title = format!("{} {thing}", if existing.is_some() { "Edit" } else { "New" });
     if let Some(name) = existing {
@@ -32,6 +33,11 @@ async fn editable(input: &Input) -> Result<(Caller, Contact), Failure> {
     caller.actor.require(Permission::Edit)?;
     let contact = contacts::get(&caller, input.id("contact")?).await?;
     Ok((caller, contact))
+}
+
+/// A contact who has any has a primary one, so clearing the tick of the only one would change nothing.
+fn only_one_stays_primary(thing: &str) -> Failure {
+    Refusal::invalid("is_primary", format!("must stay ticked while the contact has no other {thing}")).into()
 }
 
 #[server(input = Json)]
@@ -58,6 +64,10 @@ pub async fn address_page(input: Input) -> Answer {
 #[server(input = Json)]
 pub async fn save_address(input: Input) -> Answer {
     let (caller, contact) = (caller()?, input.id("contact")?);
+    let gives_up_primary = input.was_unticked("is_primary") && !input.flag(REMOVE);
+    if gives_up_primary && addresses::of(&caller, &[contact]).await?.len() == 1 {
+        return Err(only_one_stays_primary("address"));
+    }
     let names = [
         "address_type",
         "address_line_1",
@@ -68,8 +78,8 @@ pub async fn save_address(input: Input) -> Answer {
         "country_code",
     ];
     let patch = Patch::default().with("is_primary", input.flag("is_primary"));
-    let patch = Some(names.into_iter().fold(patch, |patch, name| patch.with(name, input.text(name))));
-    let patch = patch.filter(|_| !input.flag(REMOVE));
+    let patch = names.into_iter().fold(patch, |patch, name| patch.with(name, input.text(name)));
+    let patch = if input.flag(REMOVE) { None } else { Some(input.only_edits(patch)) };
     let changed = addresses::change(&caller, contact, input.maybe_id("address")?, patch.as_ref()).await;
     changed.map_err(|error| error.renamed(&[("addresses", "the contact")]))?;
     done(to::contact(contact), if patch.is_some() { "Address saved." } else { "Address removed." })
@@ -88,7 +98,7 @@ pub async fn payment_method_page(input: Input) -> Answer {
     };
     let form = Form::new(SavePaymentMethod::PATH).fields([
         Field::text("label", "Label").maybe(found.as_ref().map(|method| &method.label)).placeholder("Visa ending 4242"),
-        Field::text("gateway_token", "Gateway token").hint(hint),
+        Field::text(GATEWAY_TOKEN, "Gateway token").hint(hint),
         Field::checkbox("is_primary", "Primary payment method", found.as_ref().is_some_and(|method| method.is_primary)),
     ]);
     page(&contact, "payment method", found.map(|method| method.label), form)
@@ -97,9 +107,13 @@ pub async fn payment_method_page(input: Input) -> Answer {
 #[server(input = Json)]
 pub async fn save_payment_method(input: Input) -> Answer {
     let (caller, contact) = (caller()?, input.id("contact")?);
+    let gives_up_primary = input.was_unticked("is_primary") && !input.flag(REMOVE);
+    if gives_up_primary && payment_methods::of(&caller, contact).await?.len() == 1 {
+        return Err(only_one_stays_primary("payment method"));
+    }
     let patch = Patch::default().with("is_primary", input.flag("is_primary")).with("label", input.verbatim("label"));
-    let patch = input.text("gateway_token").into_iter().fold(patch, |patch, token| patch.with("gateway_token", token));
-    let patch = Some(patch).filter(|_| !input.flag(REMOVE));
+    let patch = input.text(GATEWAY_TOKEN).into_iter().fold(patch, |patch, token| patch.with(GATEWAY_TOKEN, token));
+    let patch = if input.flag(REMOVE) { None } else { Some(input.only_edits(patch)) };
     payment_methods::change(&caller, contact, input.maybe_id("method")?, patch.as_ref()).await?;
     done(to::contact(contact), if patch.is_some() { "Payment method saved." } else { "Payment method removed." })
 }

@@ -1,5 +1,6 @@
 //! Adding a contact, editing one, and locking one.
 
+use super::phones::{self, PHONES};
 use crate::{
     domain::json::Patch,
     services::contacts::{self, ContactFields},
@@ -16,26 +17,16 @@ pub async fn contact_form_page(input: Input) -> Answer {
     };
     let now = contact.as_ref().map(|contact| contact.fields()).unwrap_or_default();
 
-    let mut form = Form::new(SaveContact::PATH)
+    let form = Form::new(SaveContact::PATH)
+        .editing(contact.is_some())
         .focused()
         .field(Field::text("first_name", "First name").maybe(now.first_name).half())
         .field(Field::text("last_name", "Last name").maybe(now.last_name).half())
         .field(Field::text("company_name", "Company").maybe(now.company_name).optional().half())
         .field(Field::select("contact_type", "Kind of contact", words::<ContactType>()).maybe(now.contact_type).half())
         .heading("How to reach them")
-        .field(Field::typed("email", "email_address", "E-mail").maybe(now.email_address).optional());
-    let mut phones = now.phones;
-    phones.sort_by_key(|phone| !phone.is_primary);
-    // One row more than there are phones, for adding another.
-    for (index, phone) in phones.iter().map(Some).chain([None]).enumerate() {
-        let label = if index == 0 { "Phone".to_owned() } else { format!("Phone {}", index + 1) };
-        let number = Field::typed("tel", &format!("phones[{index}].number"), &label);
-        let kind =
-            Field::select(&format!("phones[{index}].phone_type"), &format!("{label} type"), words::<PhoneType>());
-        form = form
-            .field(number.maybe(phone.map(|phone| &phone.number)).also(format!("phones[{index}]")).optional().half())
-            .field(kind.maybe(phone.map(|phone| phone.phone_type)).half());
-    }
+        .field(Field::typed("email", "email_address", "E-mail").maybe(now.email_address).optional())
+        .fields(phones::fields(now.phones, &caller.org.country));
     let code = Field::text("code", "Code").hint("Made for you if left blank. It never changes.").optional().half();
     let external = Field::text("external_id", "External id").hint("Their id in another system.").optional().half();
     let form =
@@ -53,24 +44,19 @@ pub async fn contact_form_page(input: Input) -> Answer {
 
 #[server(input = Json)]
 pub async fn save_contact(input: Input) -> Answer {
-    let (caller, rows) = (caller()?, input.filled_rows("phones", &["number"]));
-    let mut phones = Vec::new();
-    for row in &rows {
-        let mut phone = Phone::mobile(input.string(&format!("phones[{row}].number")).unwrap_or_default());
-        phone.phone_type = input.choice(&format!("phones[{row}].phone_type"))?.unwrap_or(phone.phone_type);
-        phones.push(phone);
-    }
+    let caller = caller()?;
+    let (phones, rows) = phones::read(&input, &caller.org.country)?;
     // A patch of the form's fields alone, so that saving does not undo someone else's lock.
     let mut patch =
-        Patch::default().with("phones", phones).with("contact_type", input.choice::<ContactType>("contact_type")?);
+        Patch::default().with(PHONES, phones).with("contact_type", input.choice::<ContactType>("contact_type")?);
     for name in ["first_name", "last_name", "company_name", "email_address", "external_id", "code"] {
         patch = patch.with(name, input.text(name));
     }
     let (saved, message) = match input.maybe_id("contact")? {
-        Some(id) => (contacts::update(&caller, id, &patch).await, "Contact saved."),
+        Some(id) => (contacts::update(&caller, id, &input.only_edits(patch)).await, "Contact saved."),
         None => (contacts::create(&caller, patch.apply(&ContactFields::default())?).await, "Contact added."),
     };
-    done(to::contact(saved.map_err(|error| renumbered(error, "phones", &rows))?.id), message)
+    done(to::contact(saved.map_err(|error| renumbered(error, PHONES, &rows))?.id), message)
 }
 
 #[server(input = Json)]

@@ -3,6 +3,7 @@
 pub mod details;
 pub mod edit;
 pub mod list;
+mod phones;
 pub mod profile;
 mod timeline;
 

@@ -18,7 +18,7 @@ pub async fn group_form_page(input: Input) -> Answer {
         None => None,
     };
     let size = group.as_ref().map(|group| group.max_size).filter(|size| *size < groups::LARGEST);
-    let form = Form::new(SaveGroup::PATH).focused().fields([
+    let form = Form::new(SaveGroup::PATH).editing(group.is_some()).focused().fields([
         Field::text("name", "Name").maybe(group.as_ref().map(|group| &group.name)),
         Field::text("external_id", "External id")
             .maybe(group.as_ref().and_then(|it| it.external_id.as_ref()))
@@ -48,7 +48,10 @@ pub async fn save_group(input: Input) -> Answer {
     let (external_id, name) = (input.string("external_id"), input.string("name"));
     let fields = GroupFields { external_id, name, max_size: input.whole("max_size")? };
     match id {
-        Some(id) => done(to::group(groups::update(&caller, id, &Patch::of(&fields)).await?), "Group saved."),
+        Some(id) => {
+            groups::update(&caller, id, &input.only_edits(Patch::of(&fields))).await?;
+            done(to::group(id), "Group saved.")
+        }
         None => done(to::group(groups::create(&caller, &fields).await?), "Group added. Now add its members."),
     }
 }
@@ -77,6 +80,7 @@ pub async fn member_page(input: Input) -> Answer {
     let group = groups::get(&caller, contact.group_id.filter(|own| *own == id).ok_or_else(Failure::not_found)?).await?;
     let pools = !contact.permissions.iter().any(|permission| permission == BLOCK_REDEMPTION);
     let form = Form::new(SaveMember::PATH)
+        .editing(true)
         .field(Field::checkbox("primary", "Primary member", contact.primary_member).hint("A group has one at most."))
         .field(
             Field::checkbox("pools", "May redeem from the pool", pools)

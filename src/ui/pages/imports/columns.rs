@@ -38,7 +38,7 @@ pub(super) async fn form(caller: &Caller, import: &Import) -> Result<Html, Failu
     let select = |datum: &Datum| {
         Field::select_or(&datum.name(), &label(*datum), "No column", headings.clone()).maybe(options.columns.get(datum))
     };
-    let mut form = Form::new(ConfigureImport::PATH).title("Columns");
+    let mut form = Form::new(ConfigureImport::PATH).editing(true).title("Columns");
     form = form.fields(import.kind.fields().iter().map(|datum| select(datum).half()));
     if import.kind == ImportKind::Balances {
         let mut units = labels::loyalty_units(caller).await?;

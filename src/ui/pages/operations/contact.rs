@@ -148,7 +148,8 @@ pub(super) async fn operation(caller: &Caller, input: &Input) -> Result<Operatio
         OnContact::Redeem => Operation::Redeem { contact, unit, amount: amount? },
         OnContact::Award => Operation::Award { purse, amount: amount?, validity },
         OnContact::Adjust => {
-            let (direction, allow_below_zero) = (input.chosen("direction")?, input.flag("allow_below_zero"));
+            let direction = fields::read_direction(input)?;
+            let allow_below_zero = input.flag("allow_below_zero");
             Operation::Adjust { purse, direction, amount: amount?, validity, allow_below_zero }
         }
         OnContact::Transfer => {

@@ -81,6 +81,19 @@ pub fn direction() -> Field {
     )
 }
 
+/// Which way an adjustment goes. What was filled in for the other way is refused, since it would have no effect.
+pub fn read_direction(input: &Input) -> Result<Direction, Refusal> {
+    let direction = input.chosen("direction")?;
+    let (unused, problem): (&[&str], _) = match direction {
+        Direction::Credit => (&["allow_below_zero"], "applies only when removing; clear it, or choose Remove"),
+        Direction::Debit => (&["valid_from", "valid_to"], "applies only when adding; clear it, or choose Add"),
+    };
+    match unused.iter().find(|name| input.flag(name)) {
+        Some(name) => Err(Refusal::invalid(name, problem)),
+        None => Ok(direction),
+    }
+}
+
 pub fn below_zero(caller: &Caller) -> Option<Field> {
     caller
         .may(Permission::Manage)

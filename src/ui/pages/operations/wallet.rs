@@ -7,7 +7,10 @@ use crate::{
         postings::{Holder, Operation, Purse},
         wallets,
     },
-    ui::pages::{prelude::*, wallets::page_under},
+    ui::{
+        pages::{prelude::*, wallets::page_under},
+        secrets::PASS_CODE,
+    },
 };
 
 #[derive(Clone, Copy, strum::Display, strum::EnumString)]
@@ -68,7 +71,7 @@ pub(super) async fn sheet(caller: &Caller, input: &Input) -> Result<Sheet, Failu
             );
         }
         OnWallet::Transfer => all.extend(fields::destination().into_iter().chain([fields::reason().optional()])),
-        OnWallet::RedeemPass => all = vec![Field::text("code", "Pass code").also("wallet_id")],
+        OnWallet::RedeemPass => all = vec![Field::text(PASS_CODE, "Pass code").also("code").also("wallet_id")],
         OnWallet::Fee => all.extend([fields::reason().optional(), fields::reference()]),
     }
     let (owner, now) = (contacts::get(caller, wallet.contact).await?, caller.now());
@@ -96,7 +99,8 @@ pub(super) async fn operation(caller: &Caller, input: &Input) -> Result<Operatio
         },
         OnWallet::Award => Operation::Award { purse, amount: amount?, validity },
         OnWallet::Journal => {
-            let (direction, allow_below_zero) = (input.chosen("direction")?, input.flag("allow_below_zero"));
+            let direction = fields::read_direction(input)?;
+            let allow_below_zero = input.flag("allow_below_zero");
             Operation::Adjust { purse, direction, amount: amount?, validity, allow_below_zero }
         }
         OnWallet::Transfer => Operation::Transfer {
@@ -104,7 +108,7 @@ pub(super) async fn operation(caller: &Caller, input: &Input) -> Result<Operatio
             from: Holder::Wallet(purse),
             to: fields::read_destination(caller, input).await?,
         },
-        OnWallet::RedeemPass => Operation::RedeemPass { code: input.chosen("code")?, wallet },
+        OnWallet::RedeemPass => Operation::RedeemPass { code: input.chosen(PASS_CODE)?, wallet },
         OnWallet::Fee => Operation::Fee { wallet, amount: amount? },
     })
 }

@@ -90,6 +90,7 @@ impl Part {
     /// The page that adds a record, or edits the one called `existing`. `form` gains its first button and its last.
     pub fn editor(self, caller: &Caller, existing: Option<&str>, form: Form) -> Page {
         let (title, verb) = existing.map_or((format!("New {}", self.one), "Add"), |name| (name.to_owned(), "Save"));
+        let form = form.editing(existing.is_some());
         let form = form.focused().submit_first(Button::Primary, format!("{verb} {}", self.one)).cancel(self.path);
         self.page_under(caller, title).part(for_admins(caller, form))
     }

@@ -20,6 +20,7 @@ pub async fn organisation_page() -> Answer {
     let (org, units) = (organisations::get(&caller).await?, labels::loyalty_units(&caller).await?);
     let fixed = format!("The time zone is {} and the currency is {}. Neither can change.", org.calendar, org.currency);
     let profile = Form::new(SaveProfile::PATH)
+        .editing(true)
         .title("Profile")
         .field(Field::text("name", "Name").value(&org.name).half())
         .field(Field::text("country", "Country code").value(&org.country).hint("For reading phone numbers.").half())
@@ -37,6 +38,7 @@ fn rules(org: &Organisation, units: &[Unit]) -> Form {
         Field::checkbox("cross_member_redemption", "Groups pool their points", settings.cross_member_redemption);
     let reversals = Field::figure("daily_reversal_limit", "Reversals for a customer in a day", "");
     let mut form = Form::new(SaveSettings::PATH)
+        .editing(true)
         .title("Rules")
         .heading("Points")
         .field(pooling.hint("A member’s redemption draws on every member’s lots, earliest expiry first."))
@@ -51,7 +53,8 @@ fn rules(org: &Organisation, units: &[Unit]) -> Form {
         form = form.hidden(&format!("unit_values[{row}].unit"), unit);
         form = form.field(worth.third());
     }
-    let exception = |(row, stored): (usize, Option<(&String, &Amount)>)| {
+    let exception = |row: usize| {
+        let stored = settings.csr_limits.iter().nth(row);
         let unit = Field::text(&format!("csr_limits[{row}].unit"), &format!("Exception {} unit", row + 1));
         let unit = unit.maybe(stored.map(|(unit, _)| text::capitalise(Unit::named(unit).label())));
         let limit = Field::figure(&format!("csr_limits[{row}].figure"), &format!("Exception {} limit", row + 1), "");
@@ -60,8 +63,12 @@ fn rules(org: &Organisation, units: &[Unit]) -> Form {
     let limit = Field::figure("csr_limit", "A CSR’s daily limit", "").value(spell(settings.csr_limit));
     let rate = Field::figure("requests_per_second", "Requests a second", "").value(settings.requests_per_second);
     form.heading("Approvals")
-        .field(limit.hint("In each unit. Past it, an operation waits for a manager."))
-        .fields(settings.csr_limits.iter().map(Some).chain([None]).enumerate().flat_map(exception).map(Field::half))
+        .field(
+            limit.hint(
+                "In each unit. Past it, an operation waits for a manager. Clear both fields to remove an exception.",
+            ),
+        )
+        .fields((0..rows_with_a_spare("csr_limits", settings.csr_limits.len())).flat_map(exception).map(Field::half))
         .heading("Credit limits of accounts")
         .field(figure("default_credit_limit", "Default credit limit", settings.default_credit_limit))
         .field(figure("minimum_credit_limit", "Least allowed", settings.minimum_credit_limit))
@@ -81,16 +88,22 @@ pub async fn save_profile(input: Input) -> Answer {
     done(PART.path, "Profile saved.")
 }
 
-/// The rows of `list` that have a figure, by unit.
-fn by_unit(input: &Input, list: &str, known: &[Unit]) -> Result<BTreeMap<String, Amount>, Refusal> {
+/// The figures in `rows` of `list`, by unit. Each is in `currency`, or with none in its row's own unit.
+fn by_unit(
+    input: &Input,
+    list: &str,
+    rows: Vec<usize>,
+    known: &[Unit],
+    currency: Option<&Unit>,
+) -> Result<BTreeMap<String, Amount>, Refusal> {
     let mut figures = BTreeMap::new();
-    for row in input.filled_rows(list, &["figure"]) {
+    for row in rows {
         let [unit_field, field] = ["unit", "figure"].map(|column| format!("{list}[{row}].{column}"));
         let typed: String = input.chosen(&unit_field)?;
         let unit = known.iter().find(|unit| unit.as_str().to_lowercase() == typed.to_lowercase()).cloned();
         let unknown = || Refusal::invalid(&unit_field, "must be points, an alternate currency or a code such as EUR");
         let unit = unit.or_else(|| Unit::currency(&unit_field, &typed).ok()).ok_or_else(unknown)?;
-        let figure = input.figure(&field)?.unwrap_or_default().check_figure(&field, RATE_DECIMALS)?;
+        let figure = input.amount(&field, currency.unwrap_or(&unit))?.check_figure(&field, RATE_DECIMALS)?;
         if figures.insert(unit.to_string(), figure).is_some() {
             return Err(Refusal::invalid(&unit_field, "is already listed above"));
         }
@@ -101,22 +114,27 @@ fn by_unit(input: &Input, list: &str, known: &[Unit]) -> Result<BTreeMap<String,
 #[server(input = Json)]
 pub async fn save_settings(input: Input) -> Answer {
     let caller = admin()?;
-    let ((limit_rules, rows), units) = (read_limits(&input)?, labels::loyalty_units(&caller).await?);
+    let (limit_rules, rows) = read_limits(&input, None)?;
+    let units = labels::loyalty_units(&caller).await?;
+    let exception_rows = input.filled_rows("csr_limits", &["unit", "figure"]);
+    let worth_rows = input.filled_rows("unit_values", &["figure"]);
+    // These figures serve every currency, so one that is marked with a currency is refused.
+    let figure = |name: &str| input.figure_in(name, None);
     let settings = Settings {
         cross_member_redemption: input.flag("cross_member_redemption"),
         reversals_allowed: input.flag("reversals_allowed"),
         daily_reversal_limit: input.whole("daily_reversal_limit")?,
-        minimum_balance: input.figure("minimum_balance")?,
+        minimum_balance: figure("minimum_balance")?,
         limit_rules,
-        default_credit_limit: input.figure("default_credit_limit")?,
-        minimum_credit_limit: input.figure("minimum_credit_limit")?,
-        maximum_credit_limit: input.figure("maximum_credit_limit")?,
-        csr_limit: input.figure("csr_limit")?.ok_or(Refusal::required("csr_limit"))?,
-        csr_limits: by_unit(&input, "csr_limits", &units)?,
-        unit_values: by_unit(&input, "unit_values", &units)?,
+        default_credit_limit: figure("default_credit_limit")?,
+        minimum_credit_limit: figure("minimum_credit_limit")?,
+        maximum_credit_limit: figure("maximum_credit_limit")?,
+        csr_limit: figure("csr_limit")?.ok_or(Refusal::required("csr_limit"))?,
+        csr_limits: by_unit(&input, "csr_limits", exception_rows, &units, None)?,
+        unit_values: by_unit(&input, "unit_values", worth_rows, &units, Some(&caller.org.currency))?,
         requests_per_second: input.whole("requests_per_second")?.ok_or(Refusal::required("requests_per_second"))?,
     };
-    let saved = organisations::update_settings(&caller, &Patch::of(&settings)).await;
+    let saved = organisations::update_settings(&caller, &input.only_edits(Patch::of(&settings))).await;
     saved.map_err(|error| renumbered(error, "limit_rules", &rows))?;
     done(PART.path, "Rules saved.")
 }

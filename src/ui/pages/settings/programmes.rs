@@ -69,13 +69,13 @@ fn sections(caller: &Caller, programme: &Program, units: &[Unit], tiers: usize) 
         Field::amount(&format!("{RATES}[{row}].rate"), &label, unit).maybe(stored).half()
     };
     let cashback = Some(programme.cashback_percent).filter(|share| share.is_positive()).map(spell);
-    let earning = units.iter().enumerate().map(rate).chain([
-        Field::figure("cashback_percent", "Cashback", "%").maybe(cashback).half(),
-        Field::text("currency_code", "Only on purchases in")
-            .maybe(programme.currency_code.as_ref())
-            .placeholder("Any currency")
-            .half(),
-    ]);
+    let only_in = Field::text("currency_code", "Only on purchases in").maybe(programme.currency_code.as_ref());
+    let only_in = only_in.placeholder("Any currency").hint("Blank earns alike in every currency.");
+    let earning = units
+        .iter()
+        .enumerate()
+        .map(rate)
+        .chain([Field::figure("cashback_percent", "Cashback", "%").maybe(cashback).half(), only_in.half()]);
     let kinds = [
         (ExpiryKind::Never, "Never"),
         (ExpiryKind::Days, "After some days"),
@@ -111,33 +111,42 @@ fn sections(caller: &Caller, programme: &Program, units: &[Unit], tiers: usize) 
     ]
 }
 
+fn read_expiry(input: &Input) -> Result<ExpiryPolicy, Refusal> {
+    let field = "expiry.after";
+    let kind = input.chosen("expiry.kind")?;
+    let after = match (kind, input.whole(field)?) {
+        (ExpiryKind::Never, None | Some(0)) => 0,
+        (ExpiryKind::Never, Some(_)) => {
+            return Err(Refusal::invalid(field, "must be blank while Expires is Never; change one or the other"));
+        }
+        (_, after) => after.ok_or(Refusal::required(field))?,
+    };
+    Ok(ExpiryPolicy { kind, after })
+}
+
 fn read(input: &Input) -> Result<Program, Failure> {
     let (rate_rows, tier_rows) = (input.filled_rows(RATES, &["rate"]), input.filled_rows(TIERS, &TIER_COLUMNS));
-    let figure = |name: &str| input.figure(name)?.ok_or_else(|| Refusal::required(name));
     let rate = |row: &usize| {
-        Ok(EarnRate {
-            unit: input.chosen(&format!("{RATES}[{row}].unit"))?,
-            rate: figure(&format!("{RATES}[{row}].rate"))?,
-        })
+        let unit = input.chosen(&format!("{RATES}[{row}].unit"))?;
+        Ok(EarnRate { rate: input.amount(&format!("{RATES}[{row}].rate"), &unit)?, unit })
     };
     let tier = |row: &usize| {
         let [name, from, multiplier] = TIER_COLUMNS.map(|column| format!("{TIERS}[{row}].{column}"));
-        let multiplier = input.figure(&multiplier)?.unwrap_or(Amount::ONE);
-        Ok(Tier { name: input.verbatim(&name).to_owned(), lifetime_points: figure(&from)?, multiplier })
+        Ok(Tier {
+            name: input.verbatim(&name).to_owned(),
+            lifetime_points: input.amount(&from, &Unit::Points)?,
+            multiplier: input.ratio(&multiplier, '×')?.unwrap_or(Amount::ONE),
+        })
     };
-    let kind = input.chosen("expiry.kind")?;
-    let after = match kind {
-        ExpiryKind::Never => 0,
-        _ => input.whole("expiry.after")?.ok_or(Refusal::required("expiry.after"))?,
-    };
+    let expiry = read_expiry(input)?;
     let programme = Program {
         id: ProgrammeId::default(),
         name: input.verbatim("name").to_owned(),
         is_default: input.flag("is_default"),
         earn_rates: rate_rows.iter().map(rate).collect::<Result<_, Refusal>>()?,
-        cashback_percent: input.figure("cashback_percent")?.unwrap_or_default(),
+        cashback_percent: input.ratio("cashback_percent", '%')?.unwrap_or_default(),
         currency_code: input.choice("currency_code")?,
-        expiry: ExpiryPolicy { kind, after },
+        expiry,
         delay_days: input.whole("delay_days")?.unwrap_or_default(),
         tiers: tier_rows.iter().map(tier).collect::<Result<_, Refusal>>()?,
     };
@@ -180,8 +189,19 @@ fn example(caller: &Caller, units: &[Unit], input: &Input) -> Html {
 pub async fn programme_page(input: Input) -> Answer {
     let caller = caller()?;
     let found = records::find::<Program>(&caller, &input).await?;
-    let (programme, units) = (found.clone().unwrap_or_default(), labels::loyalty_units(&caller).await?);
-    let (mut form, mut values) = (Form::new(SaveProgramme::PATH), Input::default());
+    let currency = &caller.org.currency;
+    let programme = found.clone().unwrap_or(Program { currency_code: Some(currency.clone()), ..Program::default() });
+    let units = labels::loyalty_units(&caller).await?;
+    // A stored programme keeps its blank until an admin types over it, since it may be meant for several currencies.
+    let proposal = programme.currency_code.is_none().then(|| {
+        let advice = format!(
+            "This programme names no currency, so 100 of any currency earns as much as 100 {currency}. \
+             To earn only on purchases in {currency}, type {currency} under “Only on purchases in”."
+        );
+        notice(Tone::Warn, advice)
+    });
+    let mut form = Form::new(SaveProgramme::PATH).part(proposal);
+    let mut values = Input::default();
     for (heading, fields) in sections(&caller, &programme, &units, records::rows(TIERS, programme.tiers.len())) {
         values.0.extend(Field::initial(&fields).0);
         form = form.heading(heading).fields(fields);

@@ -53,7 +53,7 @@ pub async fn find<R: Record<Id: FromStr>>(caller: &Caller, input: &Input) -> Res
 pub async fn save<R: Record<Id: FromStr>>(caller: &Caller, input: &Input, part: Part, record: R) -> Answer {
     let id = input.maybe_id("id")?;
     match id {
-        Some(id) => catalogue::update::<R>(caller, id, &Patch::of(&record)).await?,
+        Some(id) => catalogue::update::<R>(caller, id, &input.only_edits(Patch::of(&record))).await?,
         None => catalogue::create(caller, record).await?,
     };
     part.saved(id.is_some())

@@ -69,7 +69,10 @@ pub async fn save_webhook(input: Input) -> Answer {
     let events = Topic::VARIANTS.iter().copied().filter(|topic| ticked.contains(&topic.to_string())).collect();
     let fields = WebhookFields { url: input.verbatim("url").to_owned(), events, disabled: input.flag("disabled") };
     match input.maybe_id("id")? {
-        Some(id) => done(PART.to(webhooks::update(&caller, id, &Patch::of(&fields)).await?), "Webhook saved."),
+        Some(id) => {
+            webhooks::update(&caller, id, &input.only_edits(Patch::of(&fields))).await?;
+            done(PART.to(id), "Webhook saved.")
+        }
         None => reveal(&caller, webhooks::create(&caller, fields).await?),
     }
 }

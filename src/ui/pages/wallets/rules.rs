@@ -12,7 +12,8 @@ const FIGURES: [&str; 2] = ["maximum_amount", "minimum_amount"];
 
 /// A row for each limit rule, and a blank one for adding another.
 pub fn limit_fields(rules: &[LimitRule], suffix: &str) -> Vec<Field> {
-    let row = |(row, rule): (usize, Option<&LimitRule>)| {
+    let row = |row: usize| {
+        let rule = rules.get(row);
         let (name, label) = (|column| format!("{LIMITS}[{row}].{column}"), |what| format!("Rule {} {what}", row + 1));
         [
             Field::select(&name("period"), &label("period"), words::<Period>()).maybe(rule.map(|rule| rule.period)),
@@ -24,19 +25,34 @@ pub fn limit_fields(rules: &[LimitRule], suffix: &str) -> Vec<Field> {
                 .maybe(rule.and_then(|it| it.minimum_amount).map(spell)),
         ]
     };
-    rules.iter().map(Some).chain([None]).enumerate().flat_map(row).map(Field::quarter).collect()
+    (0..rows_with_a_spare(LIMITS, rules.len())).flat_map(row).map(Field::quarter).collect()
 }
 
-/// The rules of [`limit_fields`] that have a figure, and their rows, for `renumbered`.
-pub fn read_limits(input: &Input) -> Result<(Vec<LimitRule>, Vec<usize>), Refusal> {
-    let rule = |row: &usize| {
-        let name = |column| format!("{LIMITS}[{row}].{column}");
-        let (maximum_amount, minimum_amount) = (input.figure(&name(FIGURES[0]))?, input.figure(&name(FIGURES[1]))?);
-        let (period, transaction_type) = (input.chosen(&name("period"))?, input.chosen(&name("transaction_type"))?);
-        Ok(LimitRule { minimum_amount, maximum_amount, period, transaction_type })
-    };
-    let rows = input.filled_rows(LIMITS, &FIGURES);
-    Ok((rows.iter().map(rule).collect::<Result<_, Refusal>>()?, rows))
+/// The rule in a row of [`limit_fields`], or none if the row has no figure.
+fn read_limit(input: &Input, row: usize, unit: Option<&Unit>) -> Result<Option<LimitRule>, Refusal> {
+    let name = |column| format!("{LIMITS}[{row}].{column}");
+    let maximum_amount = input.figure_in(&name(FIGURES[0]), unit)?;
+    let minimum_amount = input.figure_in(&name(FIGURES[1]), unit)?;
+    if maximum_amount.is_none() && minimum_amount.is_none() {
+        if input.was_chosen(&name("period"), Period::Daily)
+            || input.was_chosen(&name("transaction_type"), Limited::Credit)
+        {
+            return Err(Refusal::invalid(&name(FIGURES[0]), "is required unless “least each” is filled in"));
+        }
+        return Ok(None);
+    }
+    let period = input.chosen(&name("period"))?;
+    let transaction_type = input.chosen(&name("transaction_type"))?;
+    Ok(Some(LimitRule { minimum_amount, maximum_amount, period, transaction_type }))
+}
+
+/// The rules of [`limit_fields`], and their rows, for `renumbered`. The organisation's rules have no `unit`.
+pub fn read_limits(input: &Input, unit: Option<&Unit>) -> Result<(Vec<LimitRule>, Vec<usize>), Refusal> {
+    let mut rules = Vec::new();
+    for row in 0..input.row_count(LIMITS) {
+        rules.extend(read_limit(input, row, unit)?);
+    }
+    Ok((rules, input.filled_rows(LIMITS, &FIGURES)))
 }
 
 #[server(input = Json)]
@@ -74,6 +90,7 @@ pub async fn wallet_rules_page(input: Input) -> Answer {
     let floor = Field::amount("minimum_balance", "Minimum balance", unit)
         .hint("A floor under debits. Blank takes the organisation’s.");
     let form = Form::new(SaveWalletRules::PATH)
+        .editing(true)
         .focused()
         .field(floor.maybe(wallet.rules.minimum_balance.map(spell)).optional())
         .heading("Limits")
@@ -103,10 +120,13 @@ pub async fn wallet_rules_page(input: Input) -> Answer {
 pub async fn save_wallet_rules(input: Input) -> Answer {
     let caller = caller()?;
     let Wallet { id, unit, .. } = wallets::get(&caller, input.id("wallet")?).await?;
-    let (limit_rules, rows) = read_limits(&input)?;
+    let (limit_rules, rows) = read_limits(&input, Some(&unit))?;
     let mut rules =
         WalletRules { minimum_balance: input.maybe_amount("minimum_balance", &unit)?, limit_rules, auto_topup: None };
-    if input.flag("auto_topup.threshold") || input.flag("auto_topup.amount") {
+    let has_figures = input.flag("auto_topup.threshold") || input.flag("auto_topup.amount");
+    let has_method = input.was_chosen("auto_topup.payment_method", PaymentKind::Account)
+        || input.was_chosen("auto_topup.payment_method_id", "");
+    if has_figures || has_method {
         rules.auto_topup = Some(AutoTopUp {
             threshold: input.amount("auto_topup.threshold", &unit)?,
             amount: input.amount("auto_topup.amount", &unit)?,
@@ -114,7 +134,8 @@ pub async fn save_wallet_rules(input: Input) -> Answer {
             payment_method_id: input.choice("auto_topup.payment_method_id")?,
         });
     }
-    wallets::update(&caller, id, &Patch::of(&rules)).await.map_err(|error| renumbered(error, LIMITS, &rows))?;
+    let patch = input.only_edits(Patch::of(&rules));
+    wallets::update(&caller, id, &patch).await.map_err(|error| renumbered(error, LIMITS, &rows))?;
     done(to::wallet(id), "Rules saved.")
 }
 
