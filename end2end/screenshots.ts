@@ -20,7 +20,7 @@ test("the manual's pictures", async ({ page }) => {
 
   await page.goto(records.group);
   const pool = Number((await page.locator(".headline").innerText()).replace(/[^\d.]/g, ""));
-  await page.setViewportSize({ width: 1360, height: 720 });
+  await page.setViewportSize({ width: 1360, height: 800 });
   await page.goto(`${records.contact}/redeem`);
   await fill(page, { Amount: String(Math.min(1500, Math.floor(pool))) });
   await expect(rows(page, "Effect").first()).toBeVisible();
