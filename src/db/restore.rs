@@ -63,8 +63,8 @@ pub async fn restore(url: &str, file: &Path) -> Result<(), Error> {
     ids::skip(&mut transaction, contents.begun_after).await?;
     execute(&mut transaction, unmark).await?;
     transaction.commit().await?;
-    // A dump carries no planner statistics.
-    sqlx::raw_sql("ANALYZE").execute(&mut db).await?;
+    // A dump carries no planner statistics. A role that is no superuser would be warned of each catalogue it skips.
+    sqlx::raw_sql("SET LOCAL client_min_messages = error; ANALYZE").execute(&mut db).await?;
     Ok(db.close().await?)
 }
 

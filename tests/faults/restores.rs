@@ -118,3 +118,20 @@ async fn skip_ids_does_the_same_for_a_recovery_by_other_means() {
     assert!(purser.run(&["skip-ids"]).await.ok().contains("revoked"));
     assert_follows(&lost, &trade(&recovered, &purser.serve(&[]).await, &org, customer, 700).await);
 }
+
+#[tokio::test]
+async fn nothing_starts_on_a_restore_that_was_interrupted() {
+    let original = TestDatabase::new().await;
+    let file = scratch_dir().join("purser.dump");
+    let file = file.to_str().unwrap();
+    Purser::on(&original.url).run(&["backup", file]).await.ok();
+
+    // This is what a restore leaves if it is killed after its load, and before it has skipped the ids.
+    original.execute("CREATE TABLE unfinished_restore ()").await;
+    Purser::on(&original.url).run(&["serve", "--listen", "127.0.0.1:0"]).await.failed_with("has not finished");
+
+    // One that was killed before its load can simply be run again.
+    let empty = TestDatabase::empty().await;
+    empty.execute("CREATE TABLE unfinished_restore ()").await;
+    Purser::on(&empty.url).run(&["restore", file]).await.ok();
+}
