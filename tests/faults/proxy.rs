@@ -107,5 +107,9 @@ async fn an_export_that_is_cut_short_does_not_look_complete_through_nginx() {
 
     // This row is on the export's second page, which now cannot be read.
     app.execute("UPDATE contacts SET phones = '7' WHERE code = '2100'").await;
-    assert_eq!(nginx.curl("/contacts?export=contacts", &[]).await.status.code(), Some(PARTIAL_FILE));
+    // If it fails before any of it has left the server, nginx answers 502, which nobody would take for a file.
+    let cut = eventually("an export that begins", async || {
+        Some(nginx.curl("/contacts?export=contacts", &[]).await).filter(|output| output.stdout.ends_with(b"200"))
+    });
+    assert_eq!(cut.await.status.code(), Some(PARTIAL_FILE));
 }
