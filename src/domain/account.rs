@@ -36,7 +36,7 @@ pub struct Item {
     pub event: EventId,
     pub amount: Amount,
     pub open: Amount,
-    /// Only invoices fall due.
+    /// An invoice's due date. Any other charge is due at once.
     pub due_at: Option<Timestamp>,
     /// For a credit, the charges that it paid.
     pub settles: Vec<Settlement>,
@@ -97,7 +97,15 @@ impl Account {
         }
     }
 
-    /// Sets open credits against open charges: the named invoices, then the oldest, then other charges.
+    /// The invoices that are not paid in full, oldest first.
+    pub(crate) fn unpaid_invoices(&self) -> Vec<&Item> {
+        let mut unpaid =
+            Vec::from_iter(self.items.iter().filter(|item| item.due_at.is_some() && item.open.is_positive()));
+        unpaid.sort_by_key(|item| item.event);
+        unpaid
+    }
+
+    /// Sets open credits against open charges: the named invoices, then the oldest charges.
     pub fn settle(&mut self, named: &[EventId]) {
         let open = |wanted: fn(Amount) -> bool| -> Vec<usize> {
             (0..self.items.len()).filter(|&index| wanted(self.items[index].open)).collect()
@@ -107,7 +115,7 @@ impl Account {
         charges.sort_by_key(|&index| {
             let item = &self.items[index];
             let place = named.iter().position(|event| *event == item.event).unwrap_or(named.len());
-            (place, item.due_at.is_none(), item.event)
+            (place, item.event)
         });
         for credit in credits {
             for &charge in &charges {

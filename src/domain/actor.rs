@@ -69,6 +69,11 @@ pub struct Actor {
 }
 
 impl Actor {
+    /// Refuses anyone below a manager. `action` completes "only a manager may".
+    pub(crate) fn require_manager(&self, action: &'static str) -> Result<(), Refusal> {
+        if self.role.may(Permission::Manage) { Ok(()) } else { Err(Refusal::ManagerNeeded { action }) }
+    }
+
     /// A job or a command, which whoever runs the server is trusted with.
     pub fn system(org: OrgId, name: &str) -> Self {
         Self { org, id: IdentityId(uuid::Uuid::nil()), name: name.to_owned(), role: Role::Admin }

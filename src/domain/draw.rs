@@ -39,13 +39,27 @@ pub fn plan<'a>(
 }
 
 /// The next `wanted` of `drawn` to go back, last drawn first, after `returned` has already gone.
-pub fn plan_return(drawn: &[Share], mut returned: Amount, wanted: Amount) -> Vec<Share> {
-    let outstanding = drawn.iter().rev().map(|share| {
-        let gone = returned.min(share.amount);
-        returned -= gone;
-        Share { amount: share.amount - gone, ..*share }
-    });
-    take(outstanding, wanted)
+pub fn plan_return(drawn: &[Share], returned: Amount, wanted: Amount) -> Vec<Share> {
+    let last_first = Vec::from_iter(drawn.iter().rev().copied());
+    first(&after(&last_first, returned), wanted)
+}
+
+/// Up to `wanted` from these shares, in their order.
+pub(crate) fn first(shares: &[Share], wanted: Amount) -> Vec<Share> {
+    take(shares.iter().copied(), wanted)
+}
+
+/// What is left of these shares once their [`first`] `gone` is taken.
+pub(crate) fn after(shares: &[Share], mut gone: Amount) -> Vec<Share> {
+    let mut left = Vec::new();
+    for share in shares {
+        let part = gone.min(share.amount);
+        gone -= part;
+        if part < share.amount {
+            left.push(Share { amount: share.amount - part, ..*share });
+        }
+    }
+    left
 }
 
 pub fn total(shares: &[Share]) -> Amount {

@@ -1,13 +1,14 @@
 //! Events and their entries: the record from which every ledger is read.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
-    AccountId, Amount, CatalogueId, ContactId, EventId, Expiry, GroupId, IdentityId, LotId, MerchantId, PaymentKind,
-    PaymentMethodId, ProgrammeId, Standing, TillId, Timestamp, Unit, WalletId, draw::Share, stored_as_json, words,
+    AccountId, Amount, CatalogueId, ContactId, EventId, EventStatus, Expiry, GroupId, IdentityId, LotId, MerchantId,
+    PaymentKind, PaymentMethodId, ProgrammeId, Standing, TillId, Timestamp, Unit, WalletId, draw::Share,
+    stored_as_json, words,
 };
 
 words!(EventKind in "event_kind" {
@@ -39,6 +40,8 @@ words!(
         HandOver,
         /// An entry with no lot.
         Book,
+        /// Undoes a back-end release, beside the `Restore` that gives the conditioned value back.
+        Recall,
     }
 );
 
@@ -120,7 +123,16 @@ pub struct Details {
     pub reversed_to_date: Option<Amount>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub approved_by: Option<String>,
-    /// Side effects that a rule prevented, such as cashback or an auto top-up.
+    /// For a return, that its reference is the caller's and not the purchase's.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_own_reference: bool,
+    /// What was undone of awards that had expired unspent. It moves no value, but no longer counts towards a tier.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub undone_after_expiry: Vec<Share>,
+    /// What it used of a CSR's daily limit, by unit. Where 0.1.0 stored none, that is the event's own amount.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub towards_limit: BTreeMap<String, Amount>,
+    /// What the caller should know, such as that a rule prevented cashback or an auto top-up.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
 }
@@ -160,10 +172,11 @@ pub struct Entry {
 }
 
 impl EventKind {
-    /// Whether a repeat of its reference returns the first answer. The `events_reference` index agrees.
+    /// Whether a repeat of its reference returns the first answer. The indexes `events_reference` and
+    /// `events_return_reference` agree.
     pub fn is_guarded(self) -> bool {
         use EventKind::*;
-        matches!(self, Redemption | Award | Purchase | Payment | TopUp | OpeningBalance)
+        matches!(self, Redemption | Award | Purchase | Payment | TopUp | OpeningBalance | Return)
     }
 
     /// The number by which a customer knows an event of this kind.
@@ -187,10 +200,11 @@ impl Direction {
 
 impl RedemptionStatus {
     pub fn of(drawn: Amount, reversed: Amount) -> Self {
-        match reversed {
-            none if none.is_zero() => Self::Active,
-            part if part < drawn => Self::PartiallyReversed,
-            _ => Self::Reversed,
+        let last_answer = reversed.is_positive().then_some(EventKind::Reversal);
+        match EventStatus::of(EventKind::Redemption, last_answer, reversed >= drawn) {
+            EventStatus::PartlyReversed => Self::PartiallyReversed,
+            EventStatus::Reversed => Self::Reversed,
+            _ => Self::Active,
         }
     }
 }
@@ -198,6 +212,12 @@ impl RedemptionStatus {
 impl Event {
     pub fn guid(&self) -> Uuid {
         self.id.guid(self.posted_at, 0)
+    }
+
+    /// The reference that its caller gave it. An event that answers another otherwise shows that one's.
+    pub(crate) fn own_reference(&self) -> Option<&str> {
+        let is_own = self.answers.is_none() || self.details.has_own_reference;
+        if is_own { self.reference.as_deref() } else { None }
     }
 
     pub fn moved(&self, movement: Movement) -> impl DoubleEndedIterator<Item = &Entry> {

@@ -127,6 +127,10 @@ impl Patch {
         self
     }
 
+    pub(crate) fn has(&self, field: &str) -> bool {
+        self.0.contains_key(field)
+    }
+
     pub fn without(mut self, field: &str) -> Self {
         self.0.remove(field);
         self

@@ -105,7 +105,7 @@ impl LimitRule {
 
 impl Limited {
     /// `TRANSFER` limits what is sent; what is received is a credit.
-    fn covers(self, kind: TransactionType, credit: bool) -> bool {
+    pub(crate) fn covers(self, kind: TransactionType, credit: bool) -> bool {
         match self {
             Self::Credit => credit,
             Self::Debit => !credit,

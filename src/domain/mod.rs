@@ -2,6 +2,7 @@
 
 mod account;
 mod actor;
+pub(crate) mod actor_name;
 mod amount;
 mod calendar;
 mod condition;
@@ -16,6 +17,7 @@ mod macros;
 mod programme;
 mod refusal;
 mod settings;
+mod status;
 pub mod text;
 pub mod typed;
 mod unit;
@@ -35,5 +37,6 @@ pub(crate) use macros::{stored_as_json, words};
 pub use programme::*;
 pub use refusal::*;
 pub use settings::*;
+pub use status::*;
 pub use unit::*;
 pub use wallet::*;

@@ -33,6 +33,10 @@ pub enum Refusal {
     Unauthenticated,
     #[error("the {} role may not {permission}", .role.to_string().to_lowercase())]
     Forbidden { role: Role, permission: Permission },
+    /// The role may do this elsewhere, so programs see it as any other `FORBIDDEN`.
+    #[error("only a manager may {action}")]
+    #[strum(serialize = "FORBIDDEN")]
+    ManagerNeeded { action: &'static str },
     #[error("too many attempts; try again in {seconds} seconds")]
     TooManyRequests { seconds: u64 },
     #[error("this Idempotency-Key was used for a different request")]
@@ -58,6 +62,8 @@ pub enum Refusal {
     CreditLimitExceeded { account: String, unit: Unit, limit: Amount, owed: Amount },
     #[error("a refund may not exceed the account's credit of {}", .unit.quantity(*.credit))]
     RefundExceedsCredit { unit: Unit, credit: Amount },
+    #[error("only {} can go to the account: value that expires may pay its invoices, and nothing else", .unit.quantity(*.most))]
+    ValueExpires { unit: Unit, most: Amount },
     #[error("this needs {expected}, not {found}")]
     UnitMismatch { field: String, expected: Unit, found: Unit },
 
@@ -67,7 +73,7 @@ pub enum Refusal {
     AccountNotActive { account: String, state: AccountState },
     #[error("wallet {wallet} is terminated")]
     WalletTerminated { wallet: String },
-    #[error("the contact has no primary account with an effective wallet")]
+    #[error("the contact has no account with an effective wallet for this purchase")]
     NoWallet,
     #[error("the account already has an effective wallet")]
     WalletExists,
@@ -200,6 +206,7 @@ impl Refusal {
             | Self::BelowMinimumAmount { .. }
             | Self::CreditLimitExceeded { .. }
             | Self::RefundExceedsCredit { .. }
+            | Self::ValueExpires { .. }
             | Self::ExceedsRemaining { .. } => "amount",
             Self::ReferenceConflict { .. } | Self::ReferenceReversed { .. } => "reference_number",
             Self::IdempotencyKeyReused => "Idempotency-Key",
@@ -219,7 +226,7 @@ impl Refusal {
     pub fn status(&self) -> u16 {
         match self {
             Self::Unauthenticated => 401,
-            Self::Forbidden { .. } | Self::OwnRequest => 403,
+            Self::Forbidden { .. } | Self::ManagerNeeded { .. } | Self::OwnRequest => 403,
             Self::NotFound { .. } => 404,
             Self::Duplicate { .. }
             | Self::Ambiguous { .. }

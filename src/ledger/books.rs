@@ -35,10 +35,14 @@ pub(super) struct History {
     pub events: HashMap<EventId, Event>,
     /// How much of an event has been answered, and by what last.
     pub answers: HashMap<EventId, (Amount, EventKind)>,
+    /// The first event of each kind with each reference.
     pub references: HashMap<(EventKind, String), EventId>,
+    /// How much of a purchase's draw each lot has had back.
+    pub given_back: HashMap<(EventId, LotId), Amount>,
     pub keys: HashMap<(IdentityId, String), (Vec<u8>, Answer)>,
     pub reversals_today: HashMap<ContactId, u32>,
-    pub posted_today: HashMap<(IdentityId, Unit), Amount>,
+    /// What each CSR has used of the daily limit, by the unit's name.
+    pub posted_today: HashMap<(IdentityId, String), Amount>,
     pub passes: HashMap<String, Pass>,
     pub approvals: HashMap<ApprovalId, Waiting>,
 }
@@ -138,18 +142,23 @@ impl Books {
     /// Takes in a new event, and all that later commands must know of it.
     pub fn put_event(&mut self, event: Event) {
         let history = &mut self.history;
-        if let Some(reference) = event.reference.clone().filter(|_| event.kind.is_guarded()) {
-            history.references.insert((event.kind, reference), event.id);
+        if let Some(reference) = event.own_reference() {
+            history.references.entry((event.kind, reference.to_owned())).or_insert(event.id);
         }
         if let Some(earlier) = event.answers {
             let (total, last) = history.answers.entry(earlier).or_insert((Amount::ZERO, event.kind));
             (*total, *last) = (*total + event.amount, event.kind);
+            for share in event.moved(Movement::Restore).filter_map(Entry::share) {
+                *history.given_back.entry((earlier, share.lot)).or_default() += share.amount;
+            }
         }
         if let (EventKind::Reversal, Some(contact)) = (event.kind, event.contact) {
             *history.reversals_today.entry(contact).or_default() += 1;
         }
         if let Some(identity) = event.limited_by {
-            *history.posted_today.entry((identity, event.unit.clone())).or_default() += event.amount;
+            for (unit, amount) in &event.details.towards_limit {
+                *history.posted_today.entry((identity, unit.clone())).or_default() += *amount;
+            }
         }
         self.ids.pop();
         self.changes.events.push(event.id);

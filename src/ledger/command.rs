@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::daily_limit::Counted;
 use crate::domain::*;
 
 #[derive(Clone, Debug)]
@@ -59,6 +60,9 @@ pub struct Note {
     pub merchant: Option<MerchantId>,
     /// Defaults to the till's programme, and then to the organisation's.
     pub programme: Option<ProgrammeId>,
+    /// A purchase's currency. Defaults to that of the contact's primary account.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub currency: Option<Unit>,
     pub transaction_number: Option<String>,
     pub source: Option<String>,
     pub created_on: Option<Timestamp>,
@@ -267,22 +271,65 @@ impl Operation {
         }
     }
 
-    /// Whether it counts towards a CSR's daily limit.
-    pub(super) fn is_limited(&self) -> bool {
+    /// Which of what it posts counts towards a CSR's daily limit.
+    pub(super) fn counted(&self) -> Counted {
         use Operation::*;
-        matches!(
-            self,
+        match self {
             Award { .. }
-                | Adjust { .. }
-                | Transfer { .. }
-                | TopUp { .. }
-                | ConfirmTopUp { .. }
-                | IssuePass { .. }
-                | Payment(_)
-                | CreditNote(_)
-                | Refund(_)
-                | Purchase(_)
-        )
+            | Adjust { .. }
+            | Transfer { .. }
+            | TopUp { .. }
+            | ConfirmTopUp { .. }
+            | IssuePass { .. }
+            | RedeemPass { .. }
+            | Payment(_)
+            | CreditNote(_)
+            | Refund(_) => Counted::Amount,
+            Purchase(_) => Counted::AmountAndEarnings,
+            Return { .. } | CancelPurchase { .. } => Counted::MoneyGivenBack,
+            UseFunds { .. } => Counted::TransferredPart,
+            Redeem { .. }
+            | Reverse { .. }
+            | CancelAward { .. }
+            | DeclineTopUp { .. }
+            | Fee { .. }
+            | Invoice { .. }
+            | CancelPayment { .. }
+            | OpeningBalance { .. }
+            | Terminate { .. }
+            | Expire { .. } => Counted::Nothing,
+        }
+    }
+
+    /// The kind of event among which its reference is looked for, if callers can give it one.
+    pub(super) fn referenced_kind(&self) -> Option<EventKind> {
+        use Operation::*;
+        match self {
+            Award { .. } => Some(EventKind::Award),
+            Redeem { .. } => Some(EventKind::Redemption),
+            Adjust { .. } => Some(EventKind::Adjustment),
+            OpeningBalance { .. } => Some(EventKind::OpeningBalance),
+            Transfer { .. } => Some(EventKind::Transfer),
+            TopUp { .. } => Some(EventKind::TopUp),
+            Invoice { .. } => Some(EventKind::Invoice),
+            Payment(_) => Some(EventKind::Payment),
+            CreditNote(_) => Some(EventKind::CreditNote),
+            Refund(_) => Some(EventKind::Refund),
+            Purchase(_) => Some(EventKind::Purchase),
+            Return { .. } => Some(EventKind::Return),
+            CancelAward { .. }
+            | Reverse { .. }
+            | ConfirmTopUp { .. }
+            | DeclineTopUp { .. }
+            | IssuePass { .. }
+            | RedeemPass { .. }
+            | Fee { .. }
+            | UseFunds { .. }
+            | CancelPayment { .. }
+            | CancelPurchase { .. }
+            | Terminate { .. }
+            | Expire { .. } => None,
+        }
     }
 
     /// The earlier event that it answers.

@@ -82,8 +82,33 @@ impl<'a> Draft<'a> {
         &self.books.org.settings
     }
 
-    /// Says what the event is, and stops if its reference is known. This comes before the guards on
-    /// state, so that a repeat gets its first answer whatever has happened since.
+    /// Stops if an event of this kind has the note's reference: as a repeat if `is_same` says so, and otherwise as a
+    /// conflict. This comes before every check of something that can change, so that a repeat gets its first answer.
+    /// A kind that references do not guard goes on, with a warning.
+    pub fn guard_reference(&mut self, kind: EventKind, is_same: impl FnOnce(&Event) -> bool) -> Decision {
+        let history = &self.books.history;
+        let Some(reference) = self.note.reference.clone() else { return Ok(()) };
+        let Some(first) = history.references.get(&(kind, reference.clone())) else { return Ok(()) };
+        let first = history.events.get(first).ok_or(Refusal::Moved)?;
+        if !kind.is_guarded() {
+            let earlier = format!("{} {}", text::label(kind).to_lowercase(), kind.number(first.id));
+            self.warn(format!("reference {reference} was already used for {earlier}"));
+            return Ok(());
+        }
+        if !is_same(first) {
+            return Err(Refusal::ReferenceConflict { reference }.into());
+        }
+        if history.answers.contains_key(&first.id) {
+            return Err(Refusal::ReferenceReversed { reference }.into());
+        }
+        Err(Stop::Repeat(first.id))
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        self.effect.event.details.warnings.push(warning);
+    }
+
+    /// Says what the event is, and stops if its reference is known.
     pub fn open(
         &mut self,
         kind: EventKind,
@@ -92,21 +117,31 @@ impl<'a> Draft<'a> {
         unit: Unit,
         amount: Amount,
     ) -> Decision {
-        let (history, event) = (&self.books.history, &mut self.effect.event);
-        (event.kind, event.contact, event.holder, event.unit, event.amount) =
-            (kind, Some(contact), holder, unit, amount);
-        let Some(reference) = event.reference.clone() else { return Ok(()) };
-        let Some(first) = history.references.get(&(kind, reference.clone())) else { return Ok(()) };
-        let first = history.events.get(first).ok_or(Refusal::Moved)?;
-        // A purchase names no account or currency, and the primary account may have changed since.
-        let same_place = kind == EventKind::Purchase || (first.holder, &first.unit) == (holder, &event.unit);
-        if !same_place || (first.contact, first.amount) != (event.contact, amount) {
-            return Err(Refusal::ReferenceConflict { reference }.into());
+        self.guard_reference(kind, |first| {
+            first.contact == Some(contact) && first.holder == holder && first.unit == unit && first.amount == amount
+        })?;
+        let event = self.event();
+        event.kind = kind;
+        event.contact = Some(contact);
+        event.holder = holder;
+        event.unit = unit;
+        event.amount = amount;
+        Ok(())
+    }
+
+    /// Opens an event on the wallet that `purse` stands for, and gives that wallet.
+    pub fn open_on_purse(&mut self, kind: EventKind, purse: &Purse, amount: Amount) -> Result<WalletId, Stop> {
+        // Which of a contact's accounts serves a currency can change between a request and its repeat.
+        if let Purse::Of(contact, unit @ Unit::Money(_)) = purse
+            && kind.is_guarded()
+        {
+            self.guard_reference(kind, |first| {
+                first.contact == Some(*contact) && first.unit == *unit && first.amount == amount
+            })?;
         }
-        if history.answers.contains_key(&first.id) {
-            return Err(Refusal::ReferenceReversed { reference }.into());
-        }
-        Err(Stop::Repeat(first.id))
+        let wallet = self.purse(purse)?;
+        self.open_on_wallet(kind, wallet, amount)?;
+        Ok(wallet)
     }
 
     /// Opens an event that moves `amount` in or out of a wallet that is in use.
@@ -189,8 +224,19 @@ impl<'a> Draft<'a> {
         self.effect.wallets.entry(wallet.id).or_insert(wallet).id
     }
 
+    /// The account's effective wallet, which is made if it never had one. A second one would strand a terminated one.
+    pub fn receiving_wallet(&mut self, account: AccountId) -> Result<WalletId, Refusal> {
+        let id = match self.wallet_of_account(account) {
+            Some(wallet) => wallet.id,
+            None => self.new_wallet(self.account(account).contact, Some(account), self.account(account).unit.clone()),
+        };
+        self.require_effective(id)?;
+        Ok(id)
+    }
+
     pub fn find_wallet(&self, field: &str, id: WalletId) -> Result<WalletId, Refusal> {
-        self.books.wallets.get(&id).map(|wallet| wallet.id).ok_or_else(|| Refusal::not_found(field, Thing::Wallet))
+        let is_known = self.books.wallets.contains_key(&id) || self.effect.wallets.contains_key(&id);
+        if is_known { Ok(id) } else { Err(Refusal::not_found(field, Thing::Wallet)) }
     }
 
     pub fn find_account(&self, field: &str, id: AccountId) -> Result<&'a Account, Refusal> {

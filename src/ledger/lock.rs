@@ -163,9 +163,3 @@ pub(super) fn pass_codes(requests: &[&Request]) -> Vec<String> {
 pub(super) fn approvals(requests: &[&Request]) -> Vec<Uuid> {
     requests.iter().filter_map(|request| Some(request.approves?.0)).collect()
 }
-
-impl Request {
-    pub(super) fn is_limited(&self) -> bool {
-        self.actor.role == Role::Csr && self.command.operation.is_limited()
-    }
-}

@@ -42,7 +42,7 @@ impl Draft<'_> {
         held.remaining += amount;
         match movement {
             Movement::Expire => held.expired -= amount,
-            Movement::TakeBack => held.taken_back -= amount,
+            Movement::TakeBack | Movement::Recall => held.taken_back -= amount,
             _ => {}
         }
         let expiry = held.terms.expiry;
@@ -82,15 +82,27 @@ impl Draft<'_> {
 
     /// Counts a signed movement against a money wallet's limit rules.
     pub fn admit(&mut self, id: WalletId, kind: TransactionType, amount: Amount) -> Result<(), Refusal> {
+        self.admit_parts(id, &[(kind, amount)])
+    }
+
+    /// The same for one movement whose parts are of different types. Each rule sees the sum of those that it covers.
+    pub fn admit_parts(&mut self, id: WalletId, parts: &[(TransactionType, Amount)]) -> Result<(), Refusal> {
         let wallet = self.wallet(id);
         if !wallet.unit.is_money() {
             return Ok(());
         }
+        let parts = Vec::from_iter(parts.iter().copied().filter(|(_, amount)| !amount.is_zero()));
         for rule in wallet.rules.limits(self.settings()) {
-            rule.admit(&wallet.unit, &wallet.usage, kind, amount)?;
+            let covered =
+                parts.iter().filter(|(kind, amount)| rule.transaction_type.covers(*kind, amount.is_positive()));
+            if let Some((kind, _)) = covered.clone().next() {
+                rule.admit(&wallet.unit, &wallet.usage, *kind, covered.map(|(_, amount)| *amount).sum())?;
+            }
         }
-        for period in Period::VARIANTS {
-            self.wallet_mut(id).usage.add(*period, kind, amount);
+        for (kind, amount) in parts {
+            for period in Period::VARIANTS {
+                self.wallet_mut(id).usage.add(*period, kind, amount);
+            }
         }
         Ok(())
     }
@@ -205,33 +217,8 @@ impl Draft<'_> {
         self.wallet(share.wallet).lot(share.lot).expect("a share names a lot of its wallet")
     }
 
-    fn lot_mut(&mut self, share: Share) -> &mut Lot {
+    pub fn lot_mut(&mut self, share: Share) -> &mut Lot {
         self.wallet_mut(share.wallet).lot_mut(share.lot).expect("a share names a lot of its wallet")
-    }
-
-    /// Where an earlier entry's lot is now. If its account was terminated, the lot follows the transfer.
-    pub fn locate(&mut self, share: Share) -> Result<Share, Refusal> {
-        let ids = [share.wallet].into_iter().filter(|id| self.books.wallets.contains_key(id));
-        let mut ids = ids.chain(self.effect.wallets.keys().chain(self.books.wallets.keys()).copied());
-        let mut home = ids.find(|id| self.wallet(*id).lot(share.lot).is_some()).ok_or(Refusal::Moved)?;
-        if let Some(account) = self.wallet(home).account {
-            let successor = self.successor(account)?;
-            if successor != account {
-                let heir = self.inheriting_wallet(successor);
-                self.move_lot(share.lot, home, heir);
-                home = heir;
-            }
-        }
-        self.require_effective(home)?;
-        Ok(Share { wallet: home, ..share })
-    }
-
-    /// The wallet that takes what a terminated account hands to `heir`, which is given one if it needs it.
-    pub fn inheriting_wallet(&mut self, heir: AccountId) -> WalletId {
-        match self.wallet_of_account(heir).filter(|wallet| wallet.state == WalletState::Effective) {
-            Some(wallet) => wallet.id,
-            None => self.new_wallet(self.account(heir).contact, Some(heir), self.account(heir).unit.clone()),
-        }
     }
 
     /// For a lot that holds nothing at this moment.
@@ -239,38 +226,6 @@ impl Draft<'_> {
         if let Some(lot) = self.wallet_mut(from).remove(lot) {
             self.wallet_mut(to).insert(lot);
         }
-    }
-
-    /// Gives draws back. What returns to a lot repays its debt, and then the lots that repaid its debts, so that the
-    /// order of a return and a cancellation makes no difference. What is then left in an expired lot expires at once.
-    pub fn restore(&mut self, shares: &[Share], kind: TransactionType, against: Book) -> Result<(), Refusal> {
-        let mut returned = Vec::new();
-        for share in shares {
-            let share = self.locate(*share)?;
-            self.enter(share.wallet, share.lot, Movement::Restore, kind, share.amount);
-            returned.push(share);
-        }
-        self.balance_with(against, kind);
-        let mut lapsed: Vec<Share> = Vec::new();
-        let mut next = 0;
-        while let Some(mut share) = returned.get(next).copied() {
-            while let Some(refund) = self.lot_mut(share).refund() {
-                let payer = self.locate(Share { lot: refund.lot, amount: refund.amount, ..share })?;
-                self.enter(share.wallet, share.lot, Movement::Repay, TransactionType::System, -refund.amount);
-                self.enter(payer.wallet, payer.lot, Movement::Repay, TransactionType::System, refund.amount);
-                share.amount -= refund.amount;
-                returned.push(payer);
-            }
-            match lapsed.iter_mut().find(|it| it.lot == share.lot) {
-                Some(earlier) => earlier.amount += share.amount,
-                None => lapsed.extend(self.lot(share).terms.has_expired(self.now).then_some(share)),
-            }
-            next += 1;
-        }
-        lapsed.iter_mut().for_each(|share| share.amount = share.amount.min(self.lot(*share).remaining));
-        lapsed.retain(|share| share.amount.is_positive());
-        self.expire(&lapsed);
-        Ok(())
     }
 
     pub fn expire(&mut self, shares: &[Share]) {
@@ -284,40 +239,6 @@ impl Draft<'_> {
     pub fn due(&self, id: WalletId) -> Vec<Share> {
         let due = draw::in_order([self.wallet(id)], |lot| lot.is_due(self.now));
         due.into_iter().map(|(_, lot)| Share { wallet: id, lot: lot.id, amount: lot.remaining }).collect()
-    }
-
-    /// Undoes a credit until `share.amount` of it is gone in all, counting what has expired unspent.
-    pub fn take_back(&mut self, share: Share, kind: TransactionType, against: Book) -> Result<(), Refusal> {
-        let share = self.locate(share)?;
-        if self.lot(share).is_due(self.now) {
-            self.expire(&[Share { amount: self.lot(share).remaining, ..share }]);
-        }
-        let lot = self.lot(share);
-        let amount = share.amount - lot.expired - lot.taken_back;
-        if amount.is_positive() {
-            self.enter(share.wallet, share.lot, Movement::TakeBack, kind, -amount);
-            self.balance_with(against, kind);
-        }
-        Ok(())
-    }
-
-    /// Pays the wallet's debts from its open lots that have not expired, in draw order.
-    pub fn repay(&mut self, id: WalletId) {
-        let debts = draw::in_order([self.wallet(id)], |lot| lot.remaining.is_negative());
-        for (debt, mut owed) in super::column(&debts, |(_, lot)| (lot.id, -lot.remaining)) {
-            let can_pay = |lot: &Lot| lot.is_open() && lot.remaining.is_positive() && !lot.terms.has_expired(self.now);
-            for (lot, held) in
-                super::column(&draw::in_order([self.wallet(id)], can_pay), |(_, lot)| (lot.id, lot.remaining))
-            {
-                let amount = owed.min(held);
-                if amount.is_positive() {
-                    self.enter(id, lot, Movement::Repay, TransactionType::System, -amount);
-                    self.enter(id, debt, Movement::Repay, TransactionType::System, amount);
-                    self.lot_mut(Share { wallet: id, lot: debt, amount }).repaid_by.push(Repayment { lot, amount });
-                    owed -= amount;
-                }
-            }
-        }
     }
 
     /// Adds an item to an account: a charge if `owed` is positive, a credit if it is negative.

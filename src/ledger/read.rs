@@ -53,6 +53,7 @@ pub(super) async fn books(
 
     let mut history = History::default();
     repeats(db, org.id, requests, (&referenced, scope.events), &mut history).await?;
+    given_back(db, org.id, requests, &mut history).await?;
     allowances(db, &org, requests, now, &mut history).await?;
     let catalogue = Catalogue::read(db, org.id, requests, pooled_only).await?;
 
@@ -71,25 +72,31 @@ pub(super) async fn books(
     Ok(Books { org, now, members, groups, wallets, wallets_of, accounts, catalogue, history, ids, changes })
 }
 
-/// The organisation as it is now, `count` new event ids, and the events that hold the requests' references.
+/// The organisation as it is now, `count` new event ids, and the first event that holds each request's
+/// reference.
 async fn opening(
     db: &mut PgConnection,
     id: OrgId,
     count: i32,
     requests: &[&Request],
 ) -> sqlx::Result<(Organisation, Vec<EventId>, Vec<EventId>)> {
-    let references = Vec::from_iter(requests.iter().filter_map(|it| it.command.note.reference.as_deref()));
+    let commands = requests.iter().map(|request| &request.command);
+    let (references, kinds): (Vec<&str>, Vec<EventKind>) = commands
+        .filter_map(|command| command.note.reference.as_deref().zip(command.operation.referenced_kind()))
+        .unzip();
     let row = sqlx::query!(
         r#"SELECT name, timezone, country, currency, settings,
                   ARRAY(SELECT nextval('event_ids') FROM generate_series(1, $2)) AS "ids!: Vec<EventId>",
-                  ARRAY(SELECT found.id FROM unnest($3::text[]) AS asked (text),
-                            LATERAL (SELECT id, kind FROM events WHERE org_id = $1 AND reference = text OFFSET 0) found
-                        WHERE kind IN ('REDEMPTION', 'AWARD', 'PURCHASE', 'PAYMENT', 'TOP_UP', 'OPENING_BALANCE')
+                  ARRAY(SELECT min(found.id) FROM unnest($3::text[], $4::event_kind[]) AS asked (text, wanted),
+                            LATERAL (SELECT id, kind, answers, details FROM events
+                                     WHERE org_id = $1 AND reference = text OFFSET 0) found
+                        WHERE kind = wanted AND (answers IS NULL OR details ? 'has_own_reference') GROUP BY text, wanted
                   ) AS "referenced!: Vec<EventId>"
            FROM organisations WHERE id = $1"#,
         id.0,
         count,
         references as _,
+        kinds as _,
     )
     .fetch_one(db)
     .await?;
@@ -133,6 +140,34 @@ async fn repeats(
     Ok(())
 }
 
+/// What earlier returns gave back to each lot. Their order has changed between releases, so it is read, not worked out.
+async fn given_back(
+    db: &mut PgConnection,
+    org: OrgId,
+    requests: &[&Request],
+    history: &mut History,
+) -> sqlx::Result<()> {
+    let answered = requests.iter().filter_map(|request| request.command.operation.answers());
+    let is_partly_returned = |id: &EventId| matches!(history.answers.get(id), Some((_, EventKind::Return)));
+    let purchases = Vec::from_iter(answered.filter(is_partly_returned));
+    if purchases.is_empty() {
+        return Ok(());
+    }
+    let rows = sqlx::query!(
+        r#"SELECT purchase AS "purchase!: EventId", lot_id AS "lot!: LotId", sum(amount) AS "amount!"
+           FROM unnest($2::int8[]) AS asked (purchase),
+                LATERAL (SELECT id FROM events WHERE org_id = $1 AND answers = purchase OFFSET 0) returns,
+                LATERAL (SELECT * FROM entries WHERE org_id = $1 AND event_id = returns.id OFFSET 0) found
+           WHERE movement = 'RESTORE' GROUP BY purchase, lot_id"#,
+        org.0,
+        load::distinct(&purchases) as _,
+    );
+    for row in rows.fetch_all(db).await? {
+        history.given_back.insert((row.purchase, row.lot), row.amount);
+    }
+    Ok(())
+}
+
 /// Whatever can be used once, or up to a total.
 async fn allowances(
     db: &mut PgConnection,
@@ -163,9 +198,12 @@ async fn allowances(
     let actors = lock::limited_actors(requests);
     if !actors.is_empty() {
         let rows = sqlx::query!(
-            r#"SELECT who AS "actor!: IdentityId", unit AS "unit!: Unit", amount AS "amount!" FROM unnest($2::uuid[]) AS asked (who),
-                   LATERAL (SELECT unit, sum(amount) AS amount FROM events
-                            WHERE org_id = $1 AND limited_by = who AND posted_at >= $3 GROUP BY unit) found"#,
+            r#"SELECT who AS "actor!: IdentityId", used.key AS "unit!", sum(used.value::numeric) AS "amount!"
+               FROM unnest($2::uuid[]) AS asked (who),
+                    LATERAL (SELECT unit, amount, details FROM events
+                             WHERE org_id = $1 AND limited_by = who AND posted_at >= $3 OFFSET 0) found,
+                    jsonb_each_text(coalesce(details->'towards_limit', jsonb_build_object(unit, amount))) used
+               GROUP BY who, used.key"#,
             id,
             &load::distinct(&actors),
             today,

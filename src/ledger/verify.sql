@@ -9,12 +9,17 @@ LEFT JOIN (SELECT org_id, holder_id AS id, sum(amount) AS total FROM entries WHE
 LEFT JOIN (SELECT org_id, wallet_id AS id, sum(remaining) AS total FROM lots GROUP BY 1, 2) l USING (org_id, id)
 WHERE balance <> coalesce(e.total, 0) OR balance <> coalesce(l.total, 0);
 
--- check: a loyalty wallet's lifetime total is its awards less what was taken back
+-- check: a loyalty wallet's lifetime total is its awards less what was undone
 SELECT w.org_id, format('wallet %s has lifetime %s, entries %s', w.id, lifetime, coalesce(total, 0))
 FROM wallets w
-LEFT JOIN (SELECT org_id, holder_id AS id, sum(amount) AS total FROM entries
-           WHERE book = 'WALLET' AND (transaction_type = 'AWARD' OR movement = 'TAKE_BACK') GROUP BY 1, 2) e USING (org_id, id)
-WHERE account_id IS NULL AND lifetime <> coalesce(total, 0);
+LEFT JOIN (SELECT org_id, id, sum(amount) AS total
+           FROM (SELECT org_id, holder_id AS id, amount FROM entries
+                 WHERE book = 'WALLET' AND (transaction_type = 'AWARD' OR movement = 'TAKE_BACK')
+                 UNION ALL
+                 SELECT org_id, (undone->>'wallet')::uuid, -(undone->>'amount')::numeric
+                 FROM events, jsonb_array_elements(details->'undone_after_expiry') undone) parts
+           GROUP BY 1, 2) e USING (org_id, id)
+WHERE lifetime <> CASE WHEN account_id IS NULL THEN coalesce(total, 0) ELSE 0 END;
 
 -- check: a lot's figures are those of its entries
 SELECT org_id, format('lot %s has amount, remaining, expired and taken back of %s, and entries of %s', id,
@@ -23,9 +28,35 @@ FROM lots l
 FULL JOIN (SELECT org_id, lot_id AS id, sum(amount) AS remaining,
                   coalesce(sum(amount) FILTER (WHERE movement = 'CREDIT'), 0) AS amount,
                   coalesce(-sum(amount) FILTER (WHERE movement = 'EXPIRE'), 0) AS expired,
-                  coalesce(-sum(amount) FILTER (WHERE movement = 'TAKE_BACK'), 0) AS taken_back
+                  coalesce(-sum(amount) FILTER (WHERE movement IN ('TAKE_BACK', 'RECALL')), 0) AS taken_back
            FROM entries WHERE lot_id IS NOT NULL GROUP BY 1, 2) e USING (org_id, id)
 WHERE (l.amount, l.remaining, l.expired, l.taken_back) IS DISTINCT FROM (e.amount, e.remaining, e.expired, e.taken_back);
+
+-- check: a lot is in the wallet that its entries put it in
+-- An empty lot may have followed a termination without an entry.
+SELECT l.org_id, format('lot %s is in wallet %s, and its last entry is on %s', l.id, l.wallet_id, e.holder_id)
+FROM lots l
+JOIN (SELECT DISTINCT ON (org_id, lot_id) org_id, lot_id AS id, holder_id FROM entries WHERE lot_id IS NOT NULL
+      ORDER BY org_id, lot_id, posted_at DESC, event_id DESC, line DESC) e USING (org_id, id)
+WHERE l.wallet_id <> e.holder_id AND (l.remaining <> 0 OR NOT EXISTS (
+    SELECT FROM wallets w JOIN accounts a ON (a.org_id, a.id) = (w.org_id, w.account_id)
+    WHERE (w.org_id, w.id) = (l.org_id, e.holder_id) AND a.transferred_to IS NOT NULL));
+
+-- check: a lot's origin and terms are those of the event that made it
+-- A transfer copies the terms of the lots that it draws, so their dates of award are earlier than its own.
+SELECT l.org_id, format('lot %s of event %s', l.id, l.event_id)
+FROM lots l
+JOIN (SELECT DISTINCT ON (org_id, lot_id) org_id, lot_id AS id, event_id, transaction_type, holder_id FROM entries
+      WHERE lot_id IS NOT NULL ORDER BY org_id, lot_id, posted_at, event_id, line) e USING (org_id, id)
+JOIN events v ON (v.org_id, v.id) = (e.org_id, e.event_id)
+JOIN wallets w ON (w.org_id, w.id) = (e.org_id, e.holder_id)
+JOIN organisations o ON o.id = l.org_id
+WHERE l.event_id <> e.event_id
+   OR v.kind <> 'TRANSFER' AND l.awarded_at <> v.posted_at
+   OR e.transaction_type = 'AWARD' AND l.programme_id IS DISTINCT FROM v.programme_id
+   OR e.transaction_type = 'AWARD' AND w.account_id IS NOT NULL AND l.condition_id IS NULL
+   OR l.expires_on IS NOT NULL
+      AND timezone(':' || o.timezone, l.expires_at - interval '1 microsecond')::date IS DISTINCT FROM l.expires_on;
 
 -- check: the repayments that lots remember are those of their entries
 SELECT org_id, format('lot %s is out by %s', id, sum(amount))
@@ -53,6 +84,63 @@ LEFT JOIN (SELECT org_id, holder_id AS id, -sum(amount) AS total FROM entries WH
 LEFT JOIN (SELECT org_id, account_id AS id, sum(open) AS total FROM account_items GROUP BY 1, 2) i USING (org_id, id)
 WHERE balance <> coalesce(e.total, 0) OR balance <> coalesce(i.total, 0);
 
+-- check: an account's items are those of its entries
+-- A termination moves items to the heir, whose own entry is for their total.
+SELECT org_id, format('event %s has items of %s, and entries of %s', event_id, coalesce(i.amount, 0), coalesce(e.amount, 0))
+FROM (SELECT org_id, event_id, amount, count(*) AS count FROM account_items GROUP BY 1, 2, 3) i
+FULL JOIN (SELECT e.org_id, e.event_id, -e.amount AS amount, count(*) AS count
+           FROM entries e JOIN events v ON (v.org_id, v.id) = (e.org_id, e.event_id)
+           WHERE book = 'ACCOUNT' AND v.kind <> 'TERMINATION' GROUP BY 1, 2, 3) e USING (org_id, event_id, amount)
+WHERE i.count IS DISTINCT FROM e.count;
+
+-- check: an item has the account and the due date of its event
+SELECT i.org_id, format('item %s of event %s', i.id, i.event_id)
+FROM account_items i JOIN events v ON (v.org_id, v.id) = (i.org_id, i.event_id)
+WHERE i.due_at IS DISTINCT FROM (v.details->>'due_at')::timestamptz OR NOT EXISTS (
+    SELECT FROM entries e JOIN accounts a ON (a.org_id, a.id) = (e.org_id, e.holder_id)
+    WHERE (e.org_id, e.event_id, e.amount) = (i.org_id, i.event_id, -i.amount)
+      AND (a.id = i.account_id OR a.transferred_to IS NOT NULL));
+
+-- check: what is open of an item is its amount less what was set against it
+SELECT org_id, format('item %s has %s open, and its settlements leave %s', id, i.open, i.amount + coalesce(s.amount, 0))
+FROM account_items i
+FULL JOIN (SELECT org_id, side.id, sum(side.sign * (paid->>'amount')::numeric) AS amount
+           FROM account_items credit, jsonb_array_elements(settles) paid,
+                LATERAL (VALUES (credit.id, 1), ((paid->>'item')::uuid, -1)) side (id, sign)
+           GROUP BY 1, 2) s USING (org_id, id)
+WHERE (i.open = i.amount + coalesce(s.amount, 0)) IS NOT TRUE;
+
+-- check: an account is terminated by an event, and its wallets with it
+SELECT a.org_id, format('account %s', number)
+FROM accounts a
+LEFT JOIN events v ON v.org_id = a.org_id AND v.kind = 'TERMINATION' AND v.holder_id = a.id
+WHERE (a.state = 'TERMINATED') <> (v.id IS NOT NULL)
+   OR v.id IS NULL AND a.transferred_to IS NOT NULL
+   OR v.id IS NOT NULL AND EXISTS (
+          SELECT FROM wallets w WHERE (w.org_id, w.contact_id, w.account_id) = (a.org_id, a.contact_id, a.id) AND w.state = 'EFFECTIVE')
+   OR v.id IS NOT NULL AND EXISTS (
+          SELECT FROM entries e LEFT JOIN wallets w ON (w.org_id, w.id) = (e.org_id, e.holder_id)
+          WHERE (e.org_id, e.event_id) = (v.org_id, v.id) AND e.holder_id IS NOT NULL
+            AND coalesce(w.account_id, e.holder_id) NOT IN (a.id, coalesce(a.transferred_to, a.id)));
+
+-- check: a money wallet has the contact and the currency of its account
+SELECT w.org_id, format('wallet %s (%s)', w.id, w.code)
+FROM wallets w JOIN accounts a ON (a.org_id, a.id) = (w.org_id, w.account_id)
+WHERE (w.contact_id, w.unit) <> (a.contact_id, a.unit);
+
+-- check: a wallet or an account knows the time of its last entry
+SELECT org_id, format('%s says %s, and its last entry is at %s', id, h.posted_at, e.posted_at)
+FROM (SELECT org_id, id, posted_at FROM wallets UNION ALL SELECT org_id, id, posted_at FROM accounts) h
+LEFT JOIN (SELECT org_id, holder_id AS id, max(posted_at) AS posted_at FROM entries GROUP BY 1, 2) e USING (org_id, id)
+WHERE h.posted_at IS DISTINCT FROM e.posted_at;
+
+-- check: a wallet names the top-up that waits to be confirmed
+SELECT w.org_id, format('wallet %s (%s)', w.id, w.code)
+FROM wallets w
+LEFT JOIN (SELECT org_id, holder_id, id FROM events v WHERE kind = 'TOP_UP_REQUEST' AND NOT EXISTS (
+               SELECT FROM events WHERE org_id = v.org_id AND answers = v.id)) v ON (v.org_id, v.holder_id) = (w.org_id, w.id)
+WHERE w.pending_top_up IS DISTINCT FROM v.id;
+
 -- check: no account has both an open charge and an open credit
 SELECT org_id, format('account %s', account_id)
 FROM account_items GROUP BY org_id, account_id HAVING max(open) > 0 AND min(open) < 0;
@@ -72,12 +160,15 @@ SELECT org_id, format('event %s on %s', event_id, holder_id)
 FROM entries WHERE holder_id IS NOT NULL GROUP BY org_id, event_id, holder_id HAVING sum(amount) <> coalesce(sum(journal), 0);
 
 -- check: the daily totals add up to the journals
-SELECT org_id, format('%s %s in %s has totals of %s, and journals of %s', lower(book::text), transaction_type, unit, (t.amount, t.count), (e.amount, e.count))
-FROM (SELECT org_id, unit, book, transaction_type, movement, credit, sum(amount) AS amount, sum(journals) AS count
-      FROM daily_totals GROUP BY 1, 2, 3, 4, 5, 6) t
-FULL JOIN (SELECT org_id, unit, book, transaction_type, movement, journal > 0 AS credit, sum(journal) AS amount, count(*)::numeric AS count
-           FROM entries WHERE journal IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6) e
-    USING (org_id, unit, book, transaction_type, movement, credit)
+-- The colon makes PostgreSQL read a name such as CET as a zone with summer time, and not as a fixed offset.
+SELECT org_id, format('%s %s in %s on %s has totals of %s, and journals of %s', lower(book::text), transaction_type, unit, day,
+                      (t.amount, t.count), (e.amount, e.count))
+FROM (SELECT org_id, day, unit, book, transaction_type, movement, credit, sum(amount) AS amount, sum(journals) AS count
+      FROM daily_totals GROUP BY 1, 2, 3, 4, 5, 6, 7) t
+FULL JOIN (SELECT org_id, timezone(':' || timezone, posted_at)::date AS day, unit, book, transaction_type, movement,
+                  journal > 0 AS credit, sum(journal) AS amount, count(*)::numeric AS count
+           FROM entries JOIN organisations o ON o.id = org_id WHERE journal IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6, 7) e
+    USING (org_id, day, unit, book, transaction_type, movement, credit)
 WHERE (t.amount, t.count) IS DISTINCT FROM (e.amount, e.count);
 
 -- check: a holder's totals count its journals
@@ -91,7 +182,7 @@ WHERE t.journals IS DISTINCT FROM e.journals;
 -- check: the expiry totals add up to the lots
 SELECT org_id, format('%s on %s has totals of %s, and lots of %s', unit, day, coalesce(t.amount, 0), coalesce(l.amount, 0))
 FROM (SELECT org_id, unit, day, sum(amount) AS amount FROM expiry_totals GROUP BY 1, 2, 3) t
-FULL JOIN (SELECT l.org_id, unit, coalesce(expires_on, timezone(timezone, expires_at - interval '1 microsecond')::date) AS day, sum(remaining) AS amount
+FULL JOIN (SELECT l.org_id, unit, coalesce(expires_on, timezone(':' || timezone, expires_at - interval '1 microsecond')::date) AS day, sum(remaining) AS amount
            FROM lots l JOIN wallets w ON (w.org_id, w.id) = (l.org_id, wallet_id) JOIN organisations o ON o.id = l.org_id
            WHERE remaining > 0 AND expires_at IS NOT NULL GROUP BY 1, 2, 3) l USING (org_id, unit, day)
 WHERE coalesce(t.amount, 0) <> coalesce(l.amount, 0);
@@ -110,6 +201,13 @@ SELECT v.org_id, format('event %s states %s and moves %s', v.id, v.amount, coale
 FROM events v LEFT JOIN entries e ON (e.org_id, e.event_id) = (v.org_id, v.id) AND movement IN ('DRAW', 'RESTORE')
 WHERE kind IN ('REDEMPTION', 'REVERSAL') GROUP BY v.org_id, v.id HAVING v.amount <> coalesce(sum(abs(e.amount)), 0);
 
+-- check: a simple event credits its own amount
+SELECT v.org_id, format('event %s states %s and credits %s', v.id, v.amount, coalesce(sum(e.amount), 0))
+FROM events v LEFT JOIN entries e ON (e.org_id, e.event_id) = (v.org_id, v.id) AND e.amount > 0 AND movement <> 'REPAY'
+WHERE kind IN ('AWARD', 'EXPIRY', 'ADJUSTMENT', 'OPENING_BALANCE', 'TRANSFER', 'TOP_UP', 'PASS_REDEMPTION', 'FEE',
+               'USE_OF_FUNDS', 'INVOICE', 'PAYMENT', 'PAYMENT_CANCELLATION', 'CREDIT_NOTE', 'REFUND')
+GROUP BY v.org_id, v.id HAVING v.amount <> coalesce(sum(e.amount), 0);
+
 -- check: reversals, returns and cancellations do not exceed what they answer
 SELECT a.org_id, format('event %s of %s is answered by %s', a.answers, v.amount, sum(a.amount))
 FROM events a LEFT JOIN events v ON (v.org_id, v.id) = (a.org_id, a.answers)
@@ -119,6 +217,17 @@ WHERE a.answers IS NOT NULL GROUP BY a.org_id, a.answers, v.amount HAVING (sum(a
 SELECT p.org_id, format('the pass of event %s', p.event_id)
 FROM passes p LEFT JOIN events v ON (v.org_id, v.answers) = (p.org_id, p.event_id)
 WHERE redeemed_by IS DISTINCT FROM v.id;
+
+-- check: a pass has the value that it was issued for
+SELECT org_id, format('the pass of event %s is for %s, and was issued for %s', event_id, (p.value, p.unit), (v.amount, v.unit))
+FROM passes p
+FULL JOIN (SELECT org_id, id AS event_id, amount, unit FROM events WHERE kind = 'PASS_ISSUE') v USING (org_id, event_id)
+WHERE (p.value, p.unit) IS DISTINCT FROM (v.amount, v.unit);
+
+-- check: an approved request names an event of its kind and unit
+SELECT a.org_id, format('request %s names event %s', a.id, a.event_id)
+FROM approvals a LEFT JOIN events v ON (v.org_id, v.id, v.kind, v.unit) = (a.org_id, a.event_id, a.kind, a.unit)
+WHERE a.event_id IS NOT NULL AND v.id IS NULL;
 
 -- check: an entry belongs to an event, and to a holder of its unit and contact
 SELECT e.org_id, format('event %s line %s', e.event_id, line)

@@ -10,7 +10,7 @@ use uuid::Uuid;
 use super::{
     Caller, Page, Result, Select, Sort, Window,
     addresses::{self, Address},
-    begin,
+    stored_answer::Saved,
 };
 use crate::{
     domain::{json::Patch, *},
@@ -35,6 +35,9 @@ pub struct Contact {
     #[sqlx(json)]
     pub phones: Vec<Phone>,
     pub locked: bool,
+    /// Then only a manager may unlock it.
+    #[serde(default)]
+    pub locked_by_manager: bool,
     pub group_id: Option<GroupId>,
     pub primary_member: bool,
     pub permissions: Vec<String>,
@@ -57,7 +60,7 @@ pub struct ContactFields {
     pub phones: Vec<Phone>,
     /// When given, these replace the contact's addresses. One that keeps its `id` is edited in place.
     pub addresses: Option<Vec<Address>>,
-    /// A locked contact can neither redeem nor be drawn from.
+    /// No value can leave a locked contact. Only a manager can lift a manager's lock.
     pub locked: bool,
 }
 
@@ -154,21 +157,25 @@ impl Contact {
 }
 
 pub async fn create(caller: &Caller, mut fields: ContactFields) -> Result<Contact> {
-    let mut write = begin!(caller, Permission::Enrol);
+    let mut write = match caller.write::<Saved<ContactId>>(Permission::Enrol).await? {
+        Ok(write) => write,
+        Err(first) => return get(caller, first.id).await,
+    };
     fields.tidy(&caller.org.country)?;
     let id = insert(write.db(), caller, std::slice::from_ref(&fields)).await?[0];
     addresses::replace(write.db(), caller, id, fields.addresses).await?;
     let contact = load(write.db(), caller, id).await?;
-    write.commit(contact).await
+    write.commit(Saved { id }).await?;
+    Ok(contact)
 }
 
 /// Adds contacts whose fields are tidy, without their addresses, in two statements. The ids are in order.
 pub(super) async fn insert(db: &mut PgConnection, caller: &Caller, rows: &[ContactFields]) -> Result<Vec<ContactId>> {
     let mut ids = sqlx::query_scalar!(
         "INSERT INTO contacts (org_id, created_at, updated_at, guid, code, external_id, contact_type, first_name, last_name,
-                               company_name, name, email, phones, locked)
+                               company_name, name, email, phones, locked, locked_by_manager)
          SELECT $1, $2, $2, * FROM unnest($3::uuid[], $4::text[], $5::text[], $6::contact_type[], $7::text[], $8::text[],
-                                          $9::text[], $10::text[], $11::text[], $12::jsonb[], $13::bool[])
+                                          $9::text[], $10::text[], $11::text[], $12::jsonb[], $13::bool[], $14::bool[])
          RETURNING id",
         caller.org_id(),
         caller.now(),
@@ -183,6 +190,7 @@ pub(super) async fn insert(db: &mut PgConnection, caller: &Caller, rows: &[Conta
         column(rows, |it| it.email_address.as_deref()) as _,
         column(rows, |it| Json(&it.phones)) as _,
         column(rows, |it| it.locked) as _,
+        column(rows, |it| it.locked && caller.may(Permission::Manage)) as _,
     )
     .fetch_all(&mut *db)
     .await?;
@@ -207,7 +215,10 @@ async fn index(db: &mut PgConnection, caller: &Caller, ids: &[ContactId], rows: 
 
 /// Changes the [`ContactFields`] that the patch names.
 pub async fn update(caller: &Caller, id: ContactId, patch: &Patch) -> Result<Contact> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write::<Saved<ContactId>>(Permission::Edit).await? {
+        Ok(write) => write,
+        Err(first) => return get(caller, first.id).await,
+    };
     write.lock_contacts(&[id]).await?;
     let current = load(write.db(), caller, id).await?;
     let mut fields = patch.apply(&current.fields())?;
@@ -215,10 +226,16 @@ pub async fn update(caller: &Caller, id: ContactId, patch: &Patch) -> Result<Con
         return Err(Refusal::invalid("code", "never changes").into());
     }
     fields.tidy(&caller.org.country)?;
+    if current.locked_by_manager && !fields.locked {
+        caller.actor.require_manager("unlock a contact that a manager locked")?;
+    }
+    let is_managers_word = patch.has("locked") && caller.may(Permission::Manage);
+    let locked_by_manager = fields.locked && (current.locked_by_manager || is_managers_word);
     sqlx::query!(
         "WITH unindexed AS (DELETE FROM contact_terms WHERE org_id = $1 AND contact_id = $2)
-         UPDATE contacts SET (updated_at, external_id, contact_type, first_name, last_name, company_name, name, email, phones, locked)
-             = ($3, $4, $5, $6, $7, $8, $9, $10, $11, $12)
+         UPDATE contacts SET (updated_at, external_id, contact_type, first_name, last_name, company_name, name, email, phones,
+                              locked, locked_by_manager)
+             = ($3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)
          WHERE org_id = $1 AND id = $2",
         caller.org_id(),
         id.0,
@@ -232,13 +249,15 @@ pub async fn update(caller: &Caller, id: ContactId, patch: &Patch) -> Result<Con
         fields.email_address,
         Json(&fields.phones) as _,
         fields.locked,
+        locked_by_manager,
     )
     .execute(write.db())
     .await?;
     index(write.db(), caller, &[id], std::slice::from_ref(&fields)).await?;
     addresses::replace(write.db(), caller, id, fields.addresses).await?;
     let contact = load(write.db(), caller, id).await?;
-    write.commit(contact).await
+    write.commit(Saved { id }).await?;
+    Ok(contact)
 }
 
 pub(super) async fn load(db: &mut PgConnection, caller: &Caller, id: ContactId) -> Result<Contact> {

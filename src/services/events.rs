@@ -22,6 +22,12 @@ pub struct Record {
     pub last_answer: Option<EventKind>,
 }
 
+impl Record {
+    pub fn status(&self) -> EventStatus {
+        EventStatus::of(self.event.kind, self.last_answer, self.answered >= self.event.amount)
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Filter {
     pub kinds: Vec<EventKind>,
@@ -176,15 +182,21 @@ pub async fn timeline(caller: &Caller, contact: ContactId, before: Option<EventI
     Ok(Page { rows: records(&mut db, caller, &ids).await?, total: 0, next })
 }
 
-/// The codes of the passes that these events issued. A code is worth money, so only those who may issue one see it.
+/// The codes of the passes that these events issued. A code is worth money, so a manager sees all of them, a CSR sees
+/// those that they issued or asked for, and nobody else sees any.
 pub async fn pass_codes(caller: &Caller, issues: &[EventId]) -> Result<Vec<(EventId, String)>> {
     if !caller.may(Permission::Post) {
         return Ok(Vec::new());
     }
     let rows = sqlx::query!(
-        "SELECT event_id, code FROM passes WHERE org_id = $1 AND event_id = ANY($2)",
+        "SELECT event_id, code FROM passes p WHERE org_id = $1 AND event_id = ANY($2) AND ($3
+             OR EXISTS (SELECT FROM events WHERE org_id = $1 AND id = p.event_id AND limited_by = $4)
+             OR EXISTS (SELECT FROM approvals
+                        WHERE org_id = $1 AND kind = 'PASS_ISSUE' AND event_id = p.event_id AND requested_by = $4))",
         caller.org_id(),
-        issues as _
+        issues as _,
+        caller.may(Permission::Manage),
+        caller.actor.id.0,
     );
-    Ok(rows.map(|row| (row.event_id, row.code)).fetch_all(&caller.app.pool).await?)
+    Ok(rows.map(|row| (row.event_id, row.code)).fetch_all(&mut *caller.read(Permission::Post).await?).await?)
 }

@@ -226,7 +226,7 @@ async fn release(write: &mut Write<'_>, caller: &Caller, id: GroupId, only: Opti
     Ok(released.execute(write.db()).await?.rows_affected())
 }
 
-/// Why a contact could not join.
+/// Why a contact could not join. Idempotency keys store these, so a variant is never renamed or removed.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 enum Barred {
     Unknown,

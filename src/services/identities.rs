@@ -4,8 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
-use super::{App, Caller, Result, begin, passwords};
-use crate::domain::*;
+use super::{App, Caller, Result, Write, auth::Ticket, begin, passwords, stored_answer::Saved};
+use crate::domain::{json::Patch, *};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Identity {
@@ -72,7 +72,7 @@ pub(super) async fn insert(db: &mut PgConnection, org: OrgId, new: &Identity, ha
         new.id.0,
         new.kind as _,
         new.username,
-        text::required("name", Some(&new.name), text::SHORT)?,
+        actor_name::tidy(&new.name)?,
         new.role as _,
         new.refusals_as_200,
         hash,
@@ -121,21 +121,56 @@ pub async fn create_credential(caller: &Caller, name: &str, role: Role, refusals
 }
 
 async fn issue(caller: &Caller, new: Identity, secret: String, hash: &str) -> Result<Issued> {
-    let mut write = begin!(caller, Permission::Administer);
+    let mut write = match caller.write::<Saved<IdentityId>>(Permission::Administer).await? {
+        Ok(write) => write,
+        Err(first) => return Ok(get(caller, first.id).await?.issued()),
+    };
+    let identities = lock_all(&mut write, caller).await?;
+    check_name(&new.name, new.id, &identities)?;
     insert(write.db(), caller.org.id, &new, hash).await?;
-    Ok(Issued { secret: Some(secret), ..write.commit(new.issued()).await? })
+    write.commit(Saved { id: new.id }).await?;
+    Ok(Issued { secret: Some(secret), ..new.issued() })
 }
 
-/// Disabling also ends every session and token, so enabling again revives none.
-pub async fn update(caller: &Caller, id: IdentityId, changes: Changes) -> Result<()> {
-    let mut write = begin!(caller, Permission::Administer);
-    // Two admins must not each remove the other at once.
+/// Reads the identities once other admins' changes to them have finished, and holds back later ones. Refuses a caller
+/// who was disabled or demoted since being let in, and who could otherwise undo that.
+async fn lock_all(write: &mut Write<'_>, caller: &Caller) -> Result<Vec<Identity>> {
     sqlx::query!("SELECT id FROM organisations WHERE id = $1 FOR NO KEY UPDATE", caller.org_id())
         .fetch_one(write.db())
         .await?;
     let identities = all(write.db(), caller).await?;
+    // Purser's own commands act under no identity.
+    if let Ok(own) = find(&identities, caller.actor.id) {
+        if own.disabled {
+            return Err(Refusal::Unauthenticated.into());
+        }
+        Actor { role: own.role, ..caller.actor.clone() }.require(Permission::Administer)?;
+    }
+    Ok(identities)
+}
+
+fn check_name(name: &str, id: IdentityId, identities: &[Identity]) -> Result<(), Refusal> {
+    let others = identities.iter().filter(|other| other.id != id);
+    actor_name::check(&actor_name::tidy(name)?, others.map(|other| other.name.as_str()))
+}
+
+/// Sets every field. Disabling also ends every session and token, so enabling again revives none.
+pub async fn update(caller: &Caller, id: IdentityId, changes: Changes) -> Result<()> {
+    change(caller, id, &Patch::of(&changes)).await
+}
+
+/// Sets only the [`Changes`] that the patch names, so it cannot undo what another admin did meanwhile.
+pub(crate) async fn change(caller: &Caller, id: IdentityId, patch: &Patch) -> Result<()> {
+    let mut write = begin!(caller, Permission::Administer);
+    let identities = lock_all(&mut write, caller).await?;
     let identity = find(&identities, id)?;
+    let Identity { name, role, disabled, refusals_as_200, .. } = identity.clone();
+    let changes = patch.apply(&Changes { name, role, disabled, refusals_as_200 })?;
     check_role(identity.kind, changes.role)?;
+    let name = actor_name::tidy(&changes.name)?;
+    if name != identity.name {
+        check_name(&name, id, &identities)?;
+    }
     let is_admin = |it: &Identity| it.kind == IdentityKind::Operator && it.role == Role::Admin && !it.disabled;
     let last = is_admin(identity) && identities.iter().filter(|it| is_admin(it)).count() == 1;
     if last && (changes.disabled || changes.role != Role::Admin) {
@@ -146,7 +181,7 @@ pub async fn update(caller: &Caller, id: IdentityId, changes: Changes) -> Result
          WHERE org_id = $1 AND id = $2",
         caller.org_id(),
         id.0,
-        text::required("name", Some(&changes.name), text::SHORT)?,
+        name,
         changes.role as _,
         changes.disabled,
         changes.refusals_as_200,
@@ -161,6 +196,9 @@ pub async fn update(caller: &Caller, id: IdentityId, changes: Changes) -> Result
 /// Gives an operator a new password, or a credential a new secret, enables it, and ends its sessions and tokens.
 pub async fn reset(caller: &Caller, id: IdentityId) -> Result<Issued> {
     let identity = get(caller, id).await?;
+    if id == caller.actor.id && identity.kind == IdentityKind::Operator {
+        return Err(Refusal::invalid("id", "is your own, so change your password by giving the current one").into());
+    }
     let (secret, hash) = match identity.kind {
         IdentityKind::Operator => {
             let password = passwords::generate();
@@ -171,11 +209,15 @@ pub async fn reset(caller: &Caller, id: IdentityId) -> Result<Issued> {
             (secret.clone(), passwords::secret_hash(&secret))
         }
     };
-    let mut write = begin!(caller, Permission::Administer);
-    set_hash(write.db(), caller, id, &hash).await?;
-    let issued = write.commit(identity.issued()).await?;
+    let mut write = match caller.write::<Saved<IdentityId>>(Permission::Administer).await? {
+        Ok(write) => write,
+        Err(_) => return Ok(identity.issued()),
+    };
+    lock_all(&mut write, caller).await?;
+    set_hash(write.db(), caller, id, &hash, None).await?;
+    write.commit(Saved { id }).await?;
     caller.app.gate.forget();
-    Ok(Issued { secret: Some(secret), ..issued })
+    Ok(Issued { secret: Some(secret), ..identity.issued() })
 }
 
 /// [`reset`], for whoever runs the server, when no admin can sign in.
@@ -194,29 +236,37 @@ pub async fn change_password(caller: &Caller, current: &str, new: &str) -> Resul
         caller.actor.id.0
     );
     let username = own.fetch_optional(&caller.app.pool).await?.ok_or(Refusal::Unauthenticated)?;
-    if super::auth::check_password(&caller.app, &username, current).await?.is_none() {
+    let Some(checked) = super::auth::check_password(&caller.app, &username, current).await? else {
         return Err(Refusal::invalid("current_password", "is not right").into());
-    }
+    };
     let hash = passwords::hash(&caller.app, new).await?;
     // An idempotency key would store a fast hash of the form, passwords included.
     let caller = &Caller { retry: None, ..caller.clone() };
     let mut write = begin!(caller, Permission::Read);
-    let generation = set_hash(write.db(), caller, caller.actor.id, &hash).await?;
+    let generation = set_hash(write.db(), caller, caller.actor.id, &hash, Some(checked)).await?;
     write.commit(generation).await?;
     caller.app.gate.forget();
     Ok(generation)
 }
 
-async fn set_hash(db: &mut PgConnection, caller: &Caller, id: IdentityId, hash: &str) -> Result<i32> {
+/// With `checked`, the identity must be as it was then. Disabling it, or a reset, has moved its generation on.
+async fn set_hash(
+    db: &mut PgConnection,
+    caller: &Caller,
+    id: IdentityId,
+    hash: &str,
+    checked: Option<Ticket>,
+) -> Result<i32> {
     let changed = sqlx::query_scalar!(
         r#"WITH changed AS (
                UPDATE identities SET secret_hash = $3, disabled = false, generation = generation + 1
-               WHERE org_id = $1 AND id = $2 RETURNING username, generation
+               WHERE org_id = $1 AND id = $2 AND generation = coalesce($4, generation) RETURNING username, generation
            ), forgiven AS (DELETE FROM sign_in_attempts WHERE username IN (SELECT username FROM changed))
            SELECT generation AS "generation!" FROM changed"#,
         caller.org_id(),
         id.0,
         hash,
+        checked.map(|ticket| ticket.generation),
     );
-    Ok(changed.fetch_one(db).await?)
+    Ok(changed.fetch_optional(db).await?.ok_or(Refusal::Unauthenticated)?)
 }

@@ -28,6 +28,7 @@ pub mod periods;
 pub mod postings;
 pub mod reports;
 pub mod search;
+mod stored_answer;
 pub mod tokens;
 pub mod wallets;
 pub mod webhooks;

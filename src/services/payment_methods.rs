@@ -8,6 +8,7 @@ use super::{Caller, Result, begin, contacts};
 use crate::domain::{json::Patch, *};
 
 const MOST_METHODS: usize = 50;
+const MASK: &str = "********";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -16,6 +17,7 @@ pub struct PaymentMethod {
     pub id: PaymentMethodId,
     pub is_primary: bool,
     pub label: String,
+    /// Masked for an auditor.
     pub gateway_token: String,
 }
 
@@ -29,9 +31,15 @@ pub(super) async fn load(db: &mut PgConnection, caller: &Caller, contact: Contac
     Ok(rows.fetch_all(db).await?)
 }
 
-/// The primary one first.
+/// The primary one first. A token can be charged, so it is masked for those who take no payments.
 pub async fn of(caller: &Caller, contact: ContactId) -> Result<Vec<PaymentMethod>> {
-    load(&mut *caller.read(Permission::LookUp).await?, caller, contact).await
+    let mut methods = load(&mut *caller.read(Permission::LookUp).await?, caller, contact).await?;
+    if !caller.may(Permission::Trade) {
+        for method in &mut methods {
+            method.gateway_token = MASK.to_owned();
+        }
+    }
+    Ok(methods)
 }
 
 /// Adds a method from the patch's fields, edits the one with `id`, or with no patch removes it.

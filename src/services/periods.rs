@@ -4,7 +4,7 @@ use chrono::{Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
-use super::{Caller, Result, begin};
+use super::{Caller, Result, stored_answer::Saved};
 use crate::domain::*;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -37,9 +37,17 @@ pub async fn list(caller: &Caller) -> Result<Vec<AccountingPeriod>> {
     closed(&mut *caller.read(Permission::Read).await?, caller).await
 }
 
+pub(crate) async fn get(caller: &Caller, id: PeriodId) -> Result<AccountingPeriod> {
+    let found = list(caller).await?.into_iter().find(|period| period.id == id);
+    Ok(found.ok_or(Refusal::not_found("id", Thing::Period))?)
+}
+
 /// Closes the month that `day` is in, and with it any earlier month that is still open.
 pub async fn close(caller: &Caller, day: NaiveDate) -> Result<AccountingPeriod> {
-    let mut write = begin!(caller, Permission::Manage);
+    let mut write = match caller.write::<Saved<PeriodId>>(Permission::Manage).await? {
+        Ok(write) => write,
+        Err(first) => return get(caller, first.id).await,
+    };
     let month = first_of_month(day);
     let (ends_at, closed_at) = (caller.org.calendar.start_of(month + Months::new(1)), caller.now());
     if closed_at < ends_at {
@@ -58,5 +66,6 @@ pub async fn close(caller: &Caller, day: NaiveDate) -> Result<AccountingPeriod> 
     if inserted.execute(write.db()).await?.rows_affected() == 0 {
         return Err(Refusal::AlreadyDone { what: Thing::Period, state: "closed" }.into());
     }
-    write.commit(period).await
+    write.commit(Saved { id: period.id }).await?;
+    Ok(period)
 }

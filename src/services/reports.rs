@@ -16,7 +16,7 @@ pub struct Flows {
     pub issued: Amount,
     /// Redemptions, spends, fees and funds used to settle accounts.
     pub redeemed: Amount,
-    /// What reversals and returns gave back.
+    /// What reversals and returns gave back. Undoing a back-end release gives and takes alike, so it adds nothing.
     pub reversed: Amount,
     pub expired: Amount,
     /// Manual adjustments, opening balances, awards taken back, and transfers to or from accounts.
@@ -31,7 +31,12 @@ pub struct Liability {
     pub to: NaiveDate,
     pub opening: Amount,
     pub flows: Flows,
+    /// What wallets held at the end of the last day.
     pub closing: Amount,
+    /// The gift passes that had been issued by then, and not redeemed.
+    pub unredeemed_passes: Amount,
+    /// All that was owed then: `closing + unredeemed_passes`.
+    pub total: Amount,
     /// What one of a loyalty unit is worth in the organisation's currency, if that is set.
     pub rate: Option<Amount>,
     pub closing_value: Option<Amount>,
@@ -39,8 +44,10 @@ pub struct Liability {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Dashboard {
-    /// Every unit with what its wallets hold, points first.
+    /// Every unit with what is owed in it, in wallets and in gift passes. Points come first.
     pub outstanding: Vec<(Unit, Amount)>,
+    /// The part of that which is in gift passes, for the currencies that have any.
+    pub unredeemed_passes: Vec<(Unit, Amount)>,
     /// The unit of the figures below.
     pub unit: Unit,
     /// The last twelve months by their first days, oldest first.
@@ -72,7 +79,7 @@ impl Flow {
         use TransactionType::*;
         match (movement, kind) {
             (Movement::Expire, _) => Self::Expired,
-            (Movement::Restore, _) => Self::Reversed,
+            (Movement::Restore | Movement::Recall, _) => Self::Reversed,
             (Movement::Credit, Award | TopUp | PassRedemption) => Self::Issued,
             (Movement::Draw, Spend | WalletFee | UseWalletFunds) => Self::Redeemed,
             _ => Self::Adjusted,
@@ -155,19 +162,56 @@ pub async fn liability(caller: &Caller, unit: &Unit, from: NaiveDate, to: NaiveD
         .for_each(|(_, kind, movement, amount)| total.add(kind, movement, amount));
     let rate = caller.org.settings.unit_values.get(unit.as_str()).copied().filter(|_| !unit.is_money());
     let closing_value = caller.org.value_of(&unit, ends.closing);
-    Ok(Liability { unit, from, to, opening: ends.opening, flows: total, closing: ends.closing, rate, closing_value })
+    let unredeemed_passes = passes_unredeemed_on(&mut db, caller, &unit, to).await?;
+    Ok(Liability {
+        unit,
+        from,
+        to,
+        opening: ends.opening,
+        flows: total,
+        closing: ends.closing,
+        unredeemed_passes,
+        total: ends.closing + unredeemed_passes,
+        rate,
+        closing_value,
+    })
+}
+
+/// The value of the passes that were issued by the end of `day`, less those that were redeemed by then.
+async fn passes_unredeemed_on(db: &mut PgConnection, caller: &Caller, unit: &Unit, day: NaiveDate) -> Result<Amount> {
+    if !unit.is_money() {
+        return Ok(Amount::ZERO);
+    }
+    let value = sqlx::query_scalar!(
+        r#"SELECT coalesce(sum(CASE kind WHEN 'PASS_ISSUE' THEN amount ELSE -amount END), 0) AS "value!" FROM events
+           WHERE org_id = $1 AND kind IN ('PASS_ISSUE', 'PASS_REDEMPTION') AND unit = $2 AND posted_at < $3"#,
+        caller.org_id(),
+        unit.as_str(),
+        caller.org.calendar.end_of(day),
+    );
+    Ok(value.fetch_one(db).await?)
+}
+
+async fn unredeemed_passes(db: &mut PgConnection, caller: &Caller) -> Result<Vec<(Unit, Amount)>> {
+    let rows = sqlx::query!(
+        r#"SELECT unit, sum(value) AS "value!" FROM passes WHERE org_id = $1 AND redeemed_by IS NULL GROUP BY unit"#,
+        caller.org_id()
+    );
+    Ok(rows.map(|row| (row.unit, row.value)).fetch_all(db).await?)
 }
 
 async fn outstanding(db: &mut PgConnection, caller: &Caller) -> Result<Vec<(Unit, Amount)>> {
     let rows = sqlx::query!(
-        r#"SELECT unit, sum(amount) AS "amount!" FROM daily_totals WHERE org_id = $1 AND book = 'WALLET'
+        r#"SELECT unit AS "unit!: Unit", sum(amount) AS "amount!"
+           FROM (SELECT unit, amount FROM daily_totals WHERE org_id = $1 AND book = 'WALLET'
+                 UNION ALL SELECT unit, value FROM passes WHERE org_id = $1 AND redeemed_by IS NULL) owed
            GROUP BY unit ORDER BY unit <> 'POINTS', unit"#,
         caller.org_id()
     );
     Ok(rows.map(|row| (row.unit, row.amount)).fetch_all(db).await?)
 }
 
-/// The loyalty units, the organisation's currency, and any other that a wallet has held.
+/// The loyalty units, the organisation's currency, and any other that a wallet has held or a gift pass holds.
 pub async fn units(caller: &Caller) -> Result<Vec<Unit>> {
     let held = outstanding(&mut *caller.read(Permission::Read).await?, caller).await?;
     let others = held.into_iter().map(|(unit, _)| unit).filter(|unit| unit.is_money() && *unit != caller.org.currency);
@@ -201,6 +245,7 @@ pub async fn dashboard(caller: &Caller, unit: &Unit) -> Result<Dashboard> {
     .await?;
     Ok(Dashboard {
         outstanding,
+        unredeemed_passes: unredeemed_passes(&mut db, caller).await?,
         unit,
         months,
         expiring: [row.first, row.second, row.third].map(|due| due - row.gone),
@@ -210,8 +255,9 @@ pub async fn dashboard(caller: &Caller, unit: &Unit) -> Result<Dashboard> {
 
 /// The wallets with value that expires within `days`, ordered by when the first of it does.
 pub async fn expiring(caller: &Caller, unit: &Unit, days: u32, window: &Window) -> Result<Page<ExpiringWallet>> {
+    // The colon makes PostgreSQL read a name such as CET as a zone with summer time, and not as a fixed offset.
     const FROM: &str = "(
-        SELECT org_id, wallet_id, sum(remaining) AS amount, min(coalesce(expires_on, timezone($4, expires_at - interval '1 microsecond')::date)) AS first_day
+        SELECT org_id, wallet_id, sum(remaining) AS amount, min(coalesce(expires_on, timezone(':' || $4, expires_at - interval '1 microsecond')::date)) AS first_day
         FROM lots WHERE org_id = $1 AND live AND remaining > 0 AND expires_at > $2 AND expires_at <= $3 GROUP BY 1, 2
     ) t JOIN wallets w ON w.org_id = $1 AND w.id = wallet_id JOIN contacts c ON c.org_id = $1 AND c.id = w.contact_id";
     let mut db = caller.read(Permission::Read).await?;

@@ -107,6 +107,15 @@ pub async fn open(caller: &Caller, account: AccountId, code: Option<&str>, rules
             .ok_or(Refusal::invalid("code", "must be 16 digits"))?;
     }
     require_vacancy(write.db(), caller, &wallet).await?;
+    let terminated = sqlx::query!(
+        "SELECT id FROM wallets WHERE org_id = $1 AND contact_id = $2 AND account_id = $3 LIMIT 1",
+        caller.org_id(),
+        wallet.contact.0,
+        account.id.0,
+    );
+    if terminated.fetch_optional(write.db()).await?.is_some() {
+        caller.actor.require_manager("open a wallet in place of a terminated one")?;
+    }
     let rules = check(write.db(), caller, &wallet, rules).await?;
     sqlx::query!(
         "INSERT INTO wallets (org_id, id, contact_id, account_id, code, unit, rules) VALUES ($1, $2, $3, $4, $5, $6, $7)",

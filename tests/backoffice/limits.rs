@@ -73,6 +73,7 @@ async fn each_rule_covers_its_own_movements() {
     {
         let ann = holder_with(&office, cap("DAILY", movement, 9.99)).await;
         office.app.clock.advance(chrono::TimeDelta::days(1));
+        ann.invoice(10).await.ok();
         let replies = [
             ann.top_up(10).await,
             ann.award(10).await,

@@ -98,7 +98,7 @@ async fn returns_and_a_cancellation_never_exceed_the_purchase() {
     let purchase = ann.spend(100).await.id();
     let (path, cancel) = (format!("/purchases/{purchase}"), format!("/purchases/{purchase}/cancel"));
     assert_eq!(successes((0..20).map(|_| ann.give_back(&purchase, 40)), "EXCEEDS_REMAINING").await, 2);
-    assert_eq!(ann.balances().await, [80., 70., 10.], "the last drawn goes back first");
+    assert_eq!(ann.balances().await, [80., 50., 30.], "the award goes back first");
     let message = office.refuses(ann.give_back(&purchase, 20.01), "400 EXCEEDS_REMAINING amount").await;
     assert_eq!(message, "only 20.00 EUR can still be returned, 20.01 asked");
     assert_has(&office.read(&path).await, json!({"state": "PARTIALLY_RETURNED", "answered_amount": 80}));

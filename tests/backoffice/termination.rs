@@ -177,19 +177,3 @@ async fn an_inherited_debt_does_not_use_up_the_heirs_limit() {
     heir.fee(20).await.ok();
     assert_eq!(heir.balance().await, 10.);
 }
-
-#[tokio::test]
-async fn a_cancellation_and_a_pending_top_up_reach_an_heir_whose_wallet_is_terminated() {
-    let office = Office::new().await;
-    let (ann, heir) = (office.holder().await, office.holder().await);
-    ann.top_up(10).await.ok();
-    ann.change_wallet(json!({"auto_topup": {"threshold": 5, "amount": 7, "payment_method": "CASH"}})).await.ok();
-    let purchase = ann.spend(10).await.id();
-    let pending = text(&office.column("/topups", "/id").await[0]);
-    heir.set_wallet_state("TERMINATED").await.ok();
-    ann.set_state("TERMINATED", Some(&heir.account)).await.ok();
-
-    assert_eq!(office.post(&format!("/purchases/{purchase}/cancel"), "").await.ok()["wallet_balance"], 10);
-    assert_eq!(office.post(&format!("/topups/{pending}/confirm"), "").await.ok()["wallet_balance"], 17);
-    office.app.assert_verified().await;
-}

@@ -76,6 +76,19 @@ impl Office {
         self.put("/settings", changes).await.ok();
     }
 
+    /// Changes the default programme.
+    pub async fn set_terms(&self, changes: Value) {
+        let id = self.column("/programs?order=ASC", "/id").await[0].take();
+        self.put(&format!("/programs/{id}"), changes).await.ok();
+    }
+
+    /// A new product, and a spend condition that takes only it.
+    pub async fn voucher_for(&self, name: &str) -> (String, String) {
+        let product = self.add("/products", json!({"sku": name, "name": name})).await;
+        let condition = json!({"name": format!("{name} only"), "products": [{"id_type": "PRODUCT", "id": product}]});
+        (product, self.add("/spend_conditions", condition).await)
+    }
+
     pub async fn holder(&self) -> Holder {
         self.holder_in("EUR").await
     }
@@ -175,6 +188,14 @@ impl Holder {
 
     pub async fn give_back(&self, purchase: &str, amount: impl Into<f64>) -> Reply {
         self.client.post(&format!("/purchases/{purchase}/returns"), json!({"amount": amount.into()})).await
+    }
+
+    pub async fn cancel(&self, list: &str, id: &str) -> Reply {
+        self.client.post(&format!("/{list}/{id}/cancel"), json!({})).await
+    }
+
+    pub async fn set_locked(&self, locked: bool) -> Reply {
+        self.client.put(&format!("/contacts/{}", self.contact), json!({"locked": locked})).await
     }
 
     pub async fn invoice(&self, amount: impl Into<f64>) -> Reply {

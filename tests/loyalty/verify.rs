@@ -25,7 +25,32 @@ const DAMAGE: &[(&str, &str)] = &[
     ("the amount that it states", "UPDATE events SET amount = amount + 1 WHERE kind = 'REDEMPTION'"),
     ("do not exceed", "UPDATE events SET amount = 99 WHERE kind = 'REVERSAL'"),
     ("a pass names", "UPDATE passes SET redeemed_by = 1"),
+    (
+        "the wallet that its entries",
+        "UPDATE lots l SET wallet_id = (SELECT id FROM wallets WHERE unit = 'GBP' AND id <> l.wallet_id) WHERE amount = 8",
+    ),
+    ("origin and terms", "UPDATE lots SET expires_at = expires_at + interval '1 day'"),
+    ("an account's items", "UPDATE account_items SET amount = amount + 1 WHERE amount = 20"),
+    ("the due date of its event", "UPDATE account_items SET due_at = due_at + interval '1 year'"),
+    ("what is open of an item", "UPDATE account_items SET open = 35 - open WHERE amount = 20"),
+    ("terminated by an event", "UPDATE accounts SET transferred_to = id"),
+    ("the currency of its account", "UPDATE accounts SET unit = 'EUR'"),
+    ("the time of its last entry", "UPDATE wallets SET posted_at = posted_at + interval '1 year'"),
+    ("waits to be confirmed", "UPDATE wallets SET pending_top_up = 1"),
+    ("credits its own amount", "UPDATE events SET amount = amount + 1 WHERE kind = 'PAYMENT'"),
+    ("the value that it was issued for", "UPDATE passes SET value = 500"),
+    ("an approved request", "UPDATE approvals SET state = 'APPROVED', event_id = 1000"),
     ("belongs to an event", "DELETE FROM events WHERE kind = 'AWARD'"),
+];
+
+/// More damage, for checks that look at several figures.
+const OTHER_DAMAGE: &[(&str, &str)] = &[
+    ("daily totals", "UPDATE daily_totals SET day = day + 1"),
+    ("origin and terms", "UPDATE lots SET condition_id = NULL"),
+    ("origin and terms", "UPDATE lots SET event_id = event_id + 1"),
+    ("origin and terms", "UPDATE lots SET awarded_at = awarded_at - interval '1 day'"),
+    ("origin and terms", "UPDATE lots SET programme_id = NULL"),
+    ("the value that it was issued for", "DELETE FROM passes"),
 ];
 
 async fn books() -> TestApp {
@@ -35,22 +60,46 @@ async fn books() -> TestApp {
     app.award_until(ada, 100, "2030-01-31").await;
     app.reverse(&app.redeem(ada, 30).await.ok(), 10).await.ok();
     let account = make(&app, &format!("/contacts/{}/accounts", guid(&app, ada).await), json!({})).await["id"].take();
-    make(&app, "/invoices", json!({"account_id": account, "lines": [{"amount": 20}]})).await;
+    for _ in 0..2 {
+        make(&app, "/invoices", json!({"account_id": account, "lines": [{"amount": 20}]})).await;
+        let other =
+            id(&make(&app, &format!("/contacts/{}/accounts", guid(&app, ada).await), json!({})).await).to_owned();
+        let wallet = make(&app, &format!("/accounts/{other}/wallets"), json!({})).await;
+        make(&app, "/awards", json!({"wallet_id": wallet["id"], "amount": 8})).await;
+    }
+    let csr = app.as_role(Role::Csr).await;
+    csr.post(&format!("/v2/customers/{ada}/awards"), json!({"points": 900})).await.expect(202);
     make(&app, "/payments", json!({"account_id": account, "amount": 5})).await;
     make(&app, "/passes", json!({"value": 5})).await;
     app
 }
 
 #[tokio::test]
-async fn every_check_can_fail() {
+async fn every_check_has_damage_of_its_own() {
     let sound = services::verify(&books().await.services).await.unwrap();
-    assert_eq!((sound.faults, sound.checks), (vec![], DAMAGE.len()), "each check needs damage of its own");
+    assert_eq!((sound.faults, sound.checks), (vec![], DAMAGE.len()));
+}
 
-    for (check, damage) in DAMAGE {
+#[tokio::test]
+async fn every_check_can_fail() {
+    let mut unnoticed = Vec::new();
+    for (check, damage) in DAMAGE.iter().chain(OTHER_DAMAGE) {
         let app = books().await;
         app.execute("ALTER TABLE events DISABLE TRIGGER USER; ALTER TABLE entries DISABLE TRIGGER USER").await;
         assert!(app.execute(damage).await > 0, "{damage}");
         let faults = app.faults().await;
-        assert!(faults.iter().any(|fault| fault.split(':').next().unwrap().contains(check)), "{damage}: {faults:#?}");
+        if !faults.iter().any(|fault| fault.split(':').next().unwrap().contains(check)) {
+            unnoticed.push(format!("{damage}: {faults:?}"));
+        }
     }
+    assert!(unnoticed.is_empty(), "{unnoticed:#?}");
+}
+
+#[tokio::test]
+async fn a_zone_that_is_named_like_an_offset_keeps_its_summer_time() {
+    let app = TestApp::with(|new| new.calendar = "CET".parse().unwrap()).await;
+    travel(&app, "2026-07-01T22:30:00Z");
+    app.award_until(app.customer("Ada").await, 100, "2026-07-10T22:30:00Z").await;
+    app.assert_verified().await;
+    assert_eq!(read(&app, "/reports/expiring").await["content"][0]["first_day"], "2026-07-11");
 }

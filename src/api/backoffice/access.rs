@@ -116,9 +116,7 @@ async fn read(Auth(caller): Auth, keys: Keys) -> Reply<Identity> {
 }
 
 async fn update(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<identities::Changes>) -> Reply<Written> {
-    let Identity { id, name, role, disabled, refusals_as_200, .. } =
-        identities::get(&caller, keys.id(Thing::Identity)?).await?;
-    identities::update(&caller, id, patch.apply(&identities::Changes { name, role, disabled, refusals_as_200 })?)
-        .await?;
+    let id: IdentityId = keys.id(Thing::Identity)?;
+    identities::change(&caller, id, &patch).await?;
     written(id.0)
 }

@@ -79,7 +79,7 @@ pub struct Posted {
     /// What a purchase earned.
     #[serde(skip_serializing_if = "Option::is_none")]
     awards: Option<Vec<Earned>>,
-    /// Side effects that a rule prevented, such as cashback or an auto top-up.
+    /// What the caller should know, such as that a rule prevented cashback or an auto top-up.
     warnings: Vec<String>,
 }
 
@@ -137,6 +137,8 @@ struct Document {
     posted: Posted,
     kind: EventKind,
     state: DocumentState,
+    /// As the screens say it. Unlike `state`, it tells a reversal from a return.
+    status: EventStatus,
     posted_date: Epoch,
     posted_by: String,
     approved_by: Option<String>,
@@ -159,16 +161,18 @@ struct Document {
     unpaid_amount: Option<Amount>,
 }
 
-fn state(record: &Record) -> DocumentState {
-    match record.last_answer {
-        None if record.event.kind == EventKind::TopUpRequest => DocumentState::Pending,
-        None => DocumentState::Posted,
-        Some(EventKind::TopUp) => DocumentState::Confirmed,
-        Some(EventKind::TopUpDecline) => DocumentState::Declined,
-        Some(EventKind::PassRedemption) => DocumentState::Redeemed,
-        Some(_) if record.answered < record.event.amount => DocumentState::PartiallyReturned,
-        Some(EventKind::Return | EventKind::Reversal) => DocumentState::Returned,
-        Some(_) => DocumentState::Cancelled,
+impl From<EventStatus> for DocumentState {
+    fn from(status: EventStatus) -> Self {
+        match status {
+            EventStatus::Posted | EventStatus::Unused => Self::Posted,
+            EventStatus::Pending => Self::Pending,
+            EventStatus::Confirmed => Self::Confirmed,
+            EventStatus::Declined => Self::Declined,
+            EventStatus::Redeemed => Self::Redeemed,
+            EventStatus::PartlyReversed | EventStatus::PartlyReturned => Self::PartiallyReturned,
+            EventStatus::Reversed | EventStatus::Returned => Self::Returned,
+            EventStatus::Cancelled => Self::Cancelled,
+        }
     }
 }
 
@@ -181,7 +185,8 @@ async fn documents(caller: &Caller, records: &[Record]) -> Result<Vec<Document>>
         Document {
             posted: Posted::new(event, codes.iter().find(|(id, _)| *id == event.id).map(|(_, code)| code.clone())),
             kind: event.kind,
-            state: state(record),
+            state: record.status().into(),
+            status: record.status(),
             posted_date: Epoch(event.posted_at),
             posted_by: event.actor.clone(),
             approved_by: details.approved_by.clone(),

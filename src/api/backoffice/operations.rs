@@ -176,8 +176,11 @@ async fn charge_fee(Auth(caller): Auth, keys: Keys, Body(fee): Body<Sum>) -> Rep
 
 #[derive(Deserialize, JsonSchema)]
 struct NewPurchase {
-    /// A GUID or a code. The purchase is in the currency of its primary account, and uses that account's wallet.
+    /// A GUID or a code.
     contact_id: Scalar,
+    /// Defaults to the currency of the contact's primary account. The purchase uses that account's wallet if it is in
+    /// this currency, and otherwise the wallet of the oldest active account that is.
+    currency_code: Option<String>,
     /// The merchant.
     #[serde(default, deserialize_with = "blank_as_none")]
     organisation_id: Option<MerchantId>,
@@ -215,12 +218,22 @@ async fn purchase(Auth(caller): Auth, Body(new): Body<NewPurchase>) -> Reply<Pos
         spend: new.spend_request,
     };
     let note = Remark::note(new.reference_number, new.description);
-    let note = Note { merchant: new.organisation_id, till: new.till_id, programme: new.program_id, ..note };
+    let currency = text::optional("currency_code", new.currency_code.as_deref(), text::SHORT)?;
+    let currency = currency.map(|code| Unit::currency("currency_code", &code)).transpose()?;
+    let note = Note { merchant: new.organisation_id, till: new.till_id, programme: new.program_id, currency, ..note };
     posted(&caller, Operation::Purchase(purchase).noted(note)).await
 }
 
-async fn give_back(Auth(caller): Auth, keys: Keys, Body(part): Body<Sum>) -> Reply<Posted> {
+#[derive(Deserialize, JsonSchema)]
+struct NewReturn {
+    amount: Amount,
+    /// Unique among returns. A repeat gets the first answer.
+    reference_number: Option<Scalar>,
+    description: Option<String>,
+}
+
+async fn give_back(Auth(caller): Auth, keys: Keys, Body(part): Body<NewReturn>) -> Reply<Posted> {
     let operation =
         Operation::Return { purchase: event_in_path(&caller, &keys, Thing::Purchase).await?, amount: part.amount };
-    posted(&caller, operation.noted(Remark::note(None, part.description))).await
+    posted(&caller, operation.noted(Remark::note(part.reference_number, part.description))).await
 }

@@ -86,7 +86,5 @@ async fn list_periods(Auth(caller): Auth, Query(paging): Query<Paging>) -> Reply
 }
 
 async fn read_period(Auth(caller): Auth, keys: Keys) -> Reply<ClosedPeriod> {
-    let id: PeriodId = keys.id(Thing::Period)?;
-    let found = periods::list(&caller).await?.into_iter().find(|period| period.id == id);
-    Ok(Json(item(found.ok_or(Refusal::not_found("id", Thing::Period))?)))
+    Ok(Json(item(periods::get(&caller, keys.id(Thing::Period)?).await?)))
 }

@@ -3,9 +3,8 @@
 use crate::{
     domain::*,
     ledger::{
-        Remittance,
+        Remittance, column,
         draft::{Decision, Draft},
-        moves::Source,
     },
 };
 
@@ -62,6 +61,7 @@ pub(super) fn remit(draft: &mut Draft, kind: EventKind, paid: &Remittance) -> De
     };
     if kind == TransactionType::Refund {
         account.require_active()?;
+        draft.require_unlocked(account.contact)?;
         let credit = (-account.balance).at_least_zero();
         if paid.amount > credit {
             return Err(Refusal::RefundExceedsCredit { unit: account.unit.clone(), credit }.into());
@@ -105,7 +105,42 @@ pub(super) fn use_funds(draft: &mut Draft, id: AccountId, amount: Amount) -> Dec
     let wallet = draft.wallet_of_account(id).ok_or(Refusal::invalid("account_id", "has no wallet"))?.id;
     draft.require_effective(wallet)?;
     draft.require_unlocked(account.contact)?;
-    draft.debit(wallet, TransactionType::UseWalletFunds, amount, Source::default())?;
-    draft.pay(id, TransactionType::UseWalletFunds, amount, &[]);
+    let against_debt = amount.min(account.balance.at_least_zero());
+    let parts = [(TransactionType::UseWalletFunds, against_debt), (TransactionType::Transfer, amount - against_debt)];
+    Ok(pay_from_wallet(draft, wallet, id, &parts)?)
+}
+
+/// Moves open value to an account, in one or more parts of different types.
+///
+/// An account keeps no expiry, and what it holds can be moved back or paid out. So value that expires pays only
+/// invoices: it never puts the account in credit, nor pays for a top-up or a transfer that was charged to it.
+pub(super) fn pay_from_wallet(
+    draft: &mut Draft,
+    wallet: WalletId,
+    account: AccountId,
+    parts: &[(TransactionType, Amount)],
+) -> Result<(), Refusal> {
+    let asked: Amount = parts.iter().map(|(_, amount)| *amount).sum();
+    let open = |wanted: fn(&Lot) -> bool, most: Amount| {
+        draw::plan([draft.wallet(wallet)], |lot| lot.is_open() && wanted(lot), most, draft.now)
+    };
+    draft.require_funds(wallet, draw::total(&open(|_| true, asked)), asked)?;
+
+    let invoices = draft.account(account).unpaid_invoices();
+    let invoiced: Amount = invoices.iter().map(|invoice| invoice.open).sum();
+    let mut shares = open(|lot| lot.terms.expiry.is_some(), asked.min(invoiced));
+    let paid_first = if shares.is_empty() { Vec::new() } else { column(&invoices, |invoice| invoice.event) };
+    shares.extend(open(|lot| lot.terms.expiry.is_none(), asked - draw::total(&shares)));
+    if draw::total(&shares) < asked {
+        return Err(Refusal::ValueExpires { unit: draft.wallet(wallet).unit.clone(), most: draw::total(&shares) });
+    }
+    draft.admit_parts(wallet, &column(parts, |(kind, amount)| (*kind, -*amount)))?;
+
+    for (kind, amount) in parts.iter().copied().filter(|(_, amount)| amount.is_positive()) {
+        let drawn = draw::first(&shares, amount);
+        draft.draw(&drawn, kind);
+        draft.pay(account, kind, amount, &paid_first);
+        shares = draw::after(&shares, amount);
+    }
     Ok(())
 }

@@ -3,12 +3,14 @@
 mod accounts;
 mod points;
 mod purchases;
+mod returns;
 mod termination;
 mod wallets;
 
 use super::{
     Note, Operation, Outcome, Preview, Request,
     books::{Answer, Approved, Books, Requested},
+    daily_limit,
     draft::{Draft, Effect, Stop},
 };
 use crate::domain::*;
@@ -32,7 +34,7 @@ pub(super) fn post(books: &mut Books, request: &Request) -> Result<Outcome, Refu
             approve(books, request, first);
             (Answer::Other, books.repeat(first)?)
         }
-        Ok(effect) if needs_approval(books, &effect.event) => {
+        Ok(effect) if daily_limit::is_passed(books, &effect.event) => {
             let (id, by, command) = (ApprovalId::generate(), request.actor.id, request.command.clone());
             books.changes.requested.push(Requested { id, by, command, event: effect.event });
             (Answer::Approval(id), Outcome::Waiting(id))
@@ -55,7 +57,7 @@ pub(super) fn post(books: &mut Books, request: &Request) -> Result<Outcome, Refu
 pub(super) fn preview(books: &Books, request: &Request) -> Result<Preview, Refusal> {
     match decide(books, request) {
         Ok(Effect { event, .. }) => {
-            Ok(Preview { needs_approval: needs_approval(books, &event), event, repeated: false })
+            Ok(Preview { needs_approval: daily_limit::is_passed(books, &event), event, repeated: false })
         }
         Err(Stop::Repeat(id)) => {
             Ok(Preview { event: books.history.events[&id].clone(), needs_approval: false, repeated: true })
@@ -66,7 +68,6 @@ pub(super) fn preview(books: &Books, request: &Request) -> Result<Preview, Refus
 
 fn decide(books: &Books, request: &Request) -> Result<Effect, Stop> {
     let mut draft = Draft::new(books, request, &request.command.note)?;
-    draft.event().limited_by = request.is_limited().then_some(request.actor.id);
     if let Some(id) = request.approves {
         let waiting = books.history.approvals.get(&id).ok_or(Refusal::not_found("id", Thing::Request))?;
         waiting.state.require_decidable(waiting.requested_by, &request.actor)?;
@@ -100,8 +101,8 @@ fn decide(books: &Books, request: &Request) -> Result<Effect, Stop> {
         Operation::Refund(paid) => accounts::remit(d, EventKind::Refund, paid),
         Operation::CancelPayment { payment } => accounts::cancel_payment(d, *payment),
         Operation::Purchase(purchase) => purchases::purchase(d, purchase),
-        Operation::CancelPurchase { purchase } => purchases::give_back(d, *purchase, None),
-        Operation::Return { purchase, amount } => purchases::give_back(d, *purchase, Some(*amount)),
+        Operation::CancelPurchase { purchase } => returns::cancel(d, *purchase),
+        Operation::Return { purchase, amount } => returns::return_part(d, *purchase, *amount),
         Operation::Terminate { account, transfer_to } => termination::terminate(d, *account, *transfer_to),
     }?;
     // A purchase is in the currency of the primary account, which may have changed while it waited.
@@ -110,14 +111,8 @@ fn decide(books: &Books, request: &Request) -> Result<Effect, Stop> {
         let (field, expected, found) = ("contact_id".into(), expected.clone(), found.clone());
         return Err(Refusal::UnitMismatch { field, expected, found }.into());
     }
+    daily_limit::count(request, draft.event());
     Ok(draft.finish())
-}
-
-fn needs_approval(books: &Books, event: &Event) -> bool {
-    event.limited_by.is_some_and(|actor| {
-        let used = books.history.posted_today.get(&(actor, event.unit.clone())).copied().unwrap_or_default();
-        used + event.amount > books.org.settings.csr_limit_in(&event.unit)
-    })
 }
 
 fn apply(books: &mut Books, effect: Effect) {

@@ -5,12 +5,12 @@ use crate::{
     ledger::{
         Purse, Validity,
         draft::{Decision, Draft},
+        undo::Undone,
     },
 };
 
 pub(super) fn award(draft: &mut Draft, purse: &Purse, amount: Amount, mut validity: Validity) -> Decision {
-    let wallet = draft.purse(purse)?;
-    draft.open_on_wallet(EventKind::Award, wallet, amount)?;
+    let wallet = draft.open_on_purse(EventKind::Award, purse, amount)?;
     let catalogue = &draft.books.catalogue;
     let programme = catalogue.programme(draft.note)?;
     if draft.wallet(wallet).unit.is_money() {
@@ -28,8 +28,9 @@ pub(super) fn cancel_award(draft: &mut Draft, id: EventId) -> Decision {
         return Err(Refusal::AlreadyDone { what: Thing::Award, state: "cancelled" }.into());
     }
     draft.open_answer(EventKind::AwardCancellation, award, remaining);
-    for share in award.moved(Movement::Credit).filter_map(Entry::share) {
-        draft.take_back(share, TransactionType::AchievementCancellation, Book::Issued)?;
+    for entry in award.moved(Movement::Credit) {
+        let undone = Undone { before: Amount::ZERO, after: entry.amount };
+        draft.take_back(entry, undone, TransactionType::AchievementCancellation)?;
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! Purchases: what they spend, what they earn, and how a return undoes both.
+//! Purchases: what they spend, and what they earn.
 
 use crate::{
     domain::{draw::Share, *},
@@ -10,8 +10,11 @@ use crate::{
 
 pub(super) fn purchase(draft: &mut Draft, purchase: &Purchase) -> Decision {
     let contact = draft.member(purchase.contact)?.id;
-    let account = draft.accounts_of(contact).first().map(|account| (account.id, account.unit.clone()));
-    let (account, unit) = account.map_or((None, draft.books.org.currency.clone()), |(id, unit)| (Some(id), unit));
+    let named = draft.note.currency.as_ref();
+    draft.guard_reference(EventKind::Purchase, |first| {
+        first.contact == Some(contact) && first.amount == purchase.total && named.is_none_or(|unit| first.unit == *unit)
+    })?;
+    let (account, unit) = account_and_currency(draft, contact)?;
     let total = unit.check("total_amount", purchase.total)?;
     let basket = basket(draft, purchase, &unit)?;
     let asked = purchase.spend.and_then(|spend| spend.amount).map(|it| unit.check("spend_request.amount", it));
@@ -29,7 +32,9 @@ pub(super) fn purchase(draft: &mut Draft, purchase: &Purchase) -> Decision {
         (Some(_), _, None) => return Err(Refusal::NoWallet.into()),
         (None, ReductionMethod::FrontEnd, _) | (None, _, None) => {}
         (request, method, Some(wallet)) => {
-            draft.require_unlocked(contact)?;
+            if method == ReductionMethod::FrontEnd {
+                draft.require_unlocked(contact)?;
+            }
             draft.require_effective(wallet)?;
             let SpendRequest { restrict_fully_covered: in_full, .. } = request.unwrap_or_default();
             match method {
@@ -39,7 +44,20 @@ pub(super) fn purchase(draft: &mut Draft, purchase: &Purchase) -> Decision {
             .map_err(|refusal| refusal.renamed(&[("amount", "spend_request.amount")]))?;
         }
     }
-    Ok(earn(draft, contact, total, &unit)?)
+    Ok(earn(draft, contact, account, total, &unit)?)
+}
+
+/// The primary account, unless the purchase names another currency. Then it is the oldest active account in that one.
+fn account_and_currency(draft: &Draft, contact: ContactId) -> Result<(Option<AccountId>, Unit), Refusal> {
+    let accounts = draft.accounts_of(contact);
+    let currency = match (&draft.note.currency, accounts.first()) {
+        (Some(named), _) => Unit::currency("currency_code", named.as_str())?,
+        (None, Some(primary)) => primary.unit.clone(),
+        (None, None) => draft.books.org.currency.clone(),
+    };
+    let serves =
+        |account: &&Account| account.unit == currency && (account.is_primary || account.state == AccountState::Active);
+    Ok((accounts.into_iter().find(serves).map(|account| account.id), currency))
 }
 
 fn basket(draft: &Draft, purchase: &Purchase, unit: &Unit) -> Result<Basket, Refusal> {
@@ -104,6 +122,7 @@ fn release(draft: &mut Draft, id: WalletId, basket: Basket, asked: Amount, in_fu
         });
     }
     if available.is_positive() {
+        draft.require_unlocked(draft.wallet(id).contact)?;
         draft.admit(id, kind, -available)?;
         draft.draw(&shares, kind);
         draft.credit(id, kind, available, LotTerms::open(draft.now))?;
@@ -112,60 +131,45 @@ fn release(draft: &mut Draft, id: WalletId, basket: Basket, asked: Amount, in_fu
 }
 
 /// A wallet that cannot take what was earned does not stop the purchase: a warning says why.
-fn earn(draft: &mut Draft, contact: ContactId, total: Amount, currency: &Unit) -> Result<(), Refusal> {
-    let catalogue = &draft.books.catalogue;
-    let programme = catalogue.programme(draft.note)?;
+fn earn(
+    draft: &mut Draft,
+    contact: ContactId,
+    account: Option<AccountId>,
+    total: Amount,
+    currency: &Unit,
+) -> Result<(), Refusal> {
+    let programme = draft.books.catalogue.programme(draft.note)?;
     draft.event().programme = Some(programme.id);
     let lifetime = draft.loyalty_wallet(contact, &Unit::Points).map_or(Amount::ZERO, |wallet| wallet.lifetime);
-    for (unit, amount) in programme.terms.earn(total, currency, lifetime) {
+    let earned = programme.terms.earn(total, currency, lifetime);
+
+    let home = &draft.books.org.currency;
+    if programme.terms.currency.is_none() && currency != home && earned.iter().any(|(unit, _)| !unit.is_money()) {
+        draft.warn(format!("the programme names no currency, so 1 {currency} earned as much as 1 {home} does"));
+    }
+    for (unit, amount) in earned {
         if amount > Amount::MAX {
             return Err(Refusal::bad_amount(
                 "total_amount",
                 format!("would earn more {} than one award may hold", unit.label()),
             ));
         }
-        let validity = Validity { condition: catalogue.anywhere.filter(|_| unit.is_money()), ..Validity::default() };
-        let credited = draft.purse(&Purse::Of(contact, unit.clone())).and_then(|wallet| {
-            draft.require_effective(wallet)?;
-            draft.credit(wallet, TransactionType::Award, amount, draft.terms(wallet, validity, Some(programme))?)
-        });
-        if let Err(refusal) = credited {
-            let why = refusal.renamed(&[("unit", "cashback")]);
-            draft.event().details.warnings.push(format!("{} not awarded: {why}", unit.quantity(amount)));
+        let wallet = match account {
+            _ if !unit.is_money() => draft.purse(&Purse::Of(contact, unit.clone())),
+            Some(account) => draft.receiving_wallet(account),
+            None => Err(Refusal::invalid("cashback", format!("needs the contact to have a {unit} account"))),
+        };
+        if let Err(why) = wallet.and_then(|wallet| award(draft, wallet, amount, programme)) {
+            draft.warn(format!("{} not awarded: {why}", unit.quantity(amount)));
         }
     }
     draft.balance_with(Book::Issued, TransactionType::Award);
     Ok(())
 }
 
-/// Returns `asked` of a purchase, or cancels all that is left of it.
-pub(super) fn give_back(draft: &mut Draft, id: EventId, asked: Option<Amount>) -> Decision {
-    let (purchase, remaining) = draft.earlier(id, EventKind::Purchase, Thing::Purchase)?;
-    let (event_kind, kind) = match asked {
-        Some(_) => (EventKind::Return, TransactionType::AdHocReturn),
-        None => (EventKind::PurchaseCancellation, TransactionType::PurchaseCancellation),
-    };
-    let unit = purchase.unit.clone();
-    let asked = asked.map(|asked| unit.check("amount", asked)).transpose()?.unwrap_or(remaining);
-    if remaining.is_zero() {
-        return Err(Refusal::AlreadyDone { what: Thing::Purchase, state: "cancelled or returned in full" }.into());
-    }
-    if asked > remaining {
-        return Err(Refusal::ExceedsRemaining { unit, remaining, asked }.into());
-    }
-    purchase.holder.map(|account| draft.successor(AccountId(account))).transpose()?;
-    draft.open_answer(event_kind, purchase, asked);
-
-    // Running totals are rounded, not the parts, so that the parts add up to the whole.
-    let (before, after) = (purchase.amount - remaining, purchase.amount - remaining + asked);
-    let part = |whole: Amount, returned: Amount, unit: &Unit| whole.share(returned, purchase.amount, unit.decimals());
-    let drawn = purchase.draws();
-    let (back, due) = (part(draw::total(&drawn), before, &unit), part(draw::total(&drawn), after, &unit));
-    draft.restore(&draw::plan_return(&drawn, back, due - back), kind, Book::Redeemed)?;
-    for entry in purchase.moved(Movement::Credit) {
-        let Some(share) = entry.share() else { continue };
-        let against = if entry.transaction_type == TransactionType::Award { Book::Issued } else { Book::Redeemed };
-        draft.take_back(Share { amount: part(share.amount, after, &entry.unit), ..share }, kind, against)?;
-    }
-    Ok(())
+fn award(draft: &mut Draft, wallet: WalletId, amount: Amount, programme: &Programme) -> Result<(), Refusal> {
+    draft.require_effective(wallet)?;
+    let condition = if draft.wallet(wallet).unit.is_money() { draft.books.catalogue.anywhere } else { None };
+    let terms = draft.terms(wallet, Validity { condition, ..Validity::default() }, Some(programme))?;
+    draft.credit(wallet, TransactionType::Award, amount, terms)
 }

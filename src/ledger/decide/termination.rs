@@ -25,6 +25,11 @@ pub(super) fn terminate(draft: &mut Draft, id: AccountId, transfer_to: Option<Ac
     let holding = column(wallets.iter().filter(|id| draft.wallet(**id).lots.iter().any(Lot::is_live)), |id| *id);
     match heir {
         Some(heir) => {
+            let holds_value = |id: &WalletId| draft.wallet(*id).lots.iter().any(|lot| lot.remaining.is_positive());
+            let gives_value = account.balance.is_negative() || holding.iter().any(holds_value);
+            if gives_value && draft.account(heir).contact != account.contact {
+                draft.require_unlocked(account.contact)?;
+            }
             if let Some(wallet) = draft.wallet_of_account(id).filter(|_| !holding.is_empty()) {
                 draft.require_effective(wallet.id)?;
             }
@@ -89,7 +94,7 @@ fn hand_over_items(draft: &mut Draft, from: AccountId, to: AccountId) -> Result<
 
 /// The lots themselves move, so that later returns find them.
 fn hand_over_lots(draft: &mut Draft, from: WalletId, heir: AccountId) -> Result<(), Refusal> {
-    let to = draft.inheriting_wallet(heir);
+    let to = draft.receiving_wallet(heir)?;
     let mut lots = column(draft.wallet(from).lots.iter().filter(|lot| lot.is_live()), |lot| (lot.id, lot.remaining));
     lots.sort_by_key(|(_, remaining)| remaining.is_negative());
     let value: Amount = lots.iter().map(|(_, remaining)| remaining.at_least_zero()).sum();

@@ -1,5 +1,6 @@
 //! Adjustments, transfers, top-ups, passes and fees.
 
+use super::accounts;
 use crate::{
     domain::*,
     ledger::{
@@ -20,8 +21,10 @@ pub(super) fn adjust(
     mut validity: Validity,
     allow_below_zero: bool,
 ) -> Decision {
-    let wallet = draft.purse(purse)?;
-    draft.open_on_wallet(EventKind::Adjustment, wallet, amount)?;
+    let wallet = draft.open_on_purse(EventKind::Adjustment, purse, amount)?;
+    if direction == Direction::Debit && (validity.valid_from.is_some() || validity.expires.is_some()) {
+        draft.warn("a debit makes no lot, so its dates were not used".to_owned());
+    }
     let mut programme = None;
     if !draft.wallet(wallet).unit.is_money() {
         draft.note.reason.as_ref().ok_or(Refusal::required("reason"))?;
@@ -34,7 +37,8 @@ pub(super) fn adjust(
     match direction {
         Direction::Credit => draft.credit(wallet, kind, amount, draft.terms(wallet, validity, programme)?)?,
         Direction::Debit => {
-            _ = draft.debit(wallet, kind, amount, Source { condition: validity.condition, allow_below_zero })?
+            draft.require_unlocked(draft.wallet(wallet).contact)?;
+            draft.debit(wallet, kind, amount, Source { condition: validity.condition, allow_below_zero })?;
         }
     }
     draft.balance_with(Book::Adjusted, kind);
@@ -43,8 +47,7 @@ pub(super) fn adjust(
 
 /// Value brought over from another system, on the terms that it had there.
 pub(super) fn open_balance(draft: &mut Draft, purse: &Purse, amount: Amount, validity: Validity) -> Decision {
-    let wallet = draft.purse(purse)?;
-    draft.open_on_wallet(EventKind::OpeningBalance, wallet, amount)?;
+    let wallet = draft.open_on_purse(EventKind::OpeningBalance, purse, amount)?;
     draft.credit(wallet, TransactionType::System, amount, draft.terms(wallet, validity, None)?)?;
     draft.balance_with(Book::Adjusted, TransactionType::System);
     Ok(())
@@ -76,7 +79,7 @@ fn end(draft: &mut Draft, field: &str, holder: &Holder) -> Result<(End, ContactI
 
 pub(super) fn transfer(draft: &mut Draft, from: &Holder, to: &Holder, amount: Amount) -> Decision {
     let (from, sender, unit) = end(draft, "origin", from)?;
-    let (to, _, found) = end(draft, "destination", to)?;
+    let (to, recipient, found) = end(draft, "destination", to)?;
     if from == to {
         return Err(Refusal::invalid("destination", "must not be the same as the origin").into());
     }
@@ -85,9 +88,15 @@ pub(super) fn transfer(draft: &mut Draft, from: &Holder, to: &Holder, amount: Am
     }
     let (End::Wallet(WalletId(holder)) | End::Account(AccountId(holder))) = from;
     draft.open(EventKind::Transfer, sender, Some(holder), unit.clone(), unit.check("amount", amount)?)?;
-    draft.require_unlocked(sender)?;
 
     let kind = TransactionType::Transfer;
+    if let (End::Wallet(wallet), End::Account(account)) = (from, to) {
+        draft.require_unlocked(sender)?;
+        return Ok(accounts::pay_from_wallet(draft, wallet, account, &[(kind, amount)])?);
+    }
+    if recipient != sender {
+        draft.require_unlocked(sender)?;
+    }
     let parts = match from {
         End::Wallet(wallet) => {
             let shares = draft.debit(wallet, kind, amount, Source::default())?;
@@ -154,7 +163,7 @@ pub(super) fn answer_top_up(draft: &mut Draft, id: EventId, kind: EventKind) -> 
     if kind == EventKind::TopUp {
         let mut credited = wallet;
         if let Some(account) = draft.wallet(wallet).account.filter(|id| draft.account(*id).transferred_to.is_some()) {
-            credited = draft.inheriting_wallet(draft.successor(account)?);
+            credited = draft.receiving_wallet(draft.successor(account)?)?;
         }
         top_up(draft, credited, request.amount, request.details.payment_method.unwrap_or(PaymentKind::Cash), None)?;
     }
@@ -164,7 +173,7 @@ pub(super) fn answer_top_up(draft: &mut Draft, id: EventId, kind: EventKind) -> 
     Ok(())
 }
 
-/// A pass holds nothing on the ledger until it is redeemed.
+/// A pass is in no wallet until it is redeemed. Until then, reports count it on a line of its own.
 pub(super) fn issue_pass(draft: &mut Draft, unit: &Unit, value: Amount) -> Decision {
     let unit = Unit::currency("currency_code", unit.as_str())?;
     let event = draft.event();
@@ -194,6 +203,7 @@ pub(super) fn redeem_pass(draft: &mut Draft, code: &str, wallet: WalletId) -> De
 pub(super) fn charge_fee(draft: &mut Draft, wallet: WalletId, amount: Amount) -> Decision {
     money_wallet(draft, wallet)?;
     draft.open_on_wallet(EventKind::Fee, wallet, amount)?;
+    draft.require_unlocked(draft.wallet(wallet).contact)?;
     draft.debit(wallet, TransactionType::WalletFee, amount, Source::default())?;
     draft.balance_with(Book::Fees, TransactionType::WalletFee);
     Ok(())

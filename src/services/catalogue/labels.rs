@@ -6,7 +6,7 @@ use sqlx::PgConnection;
 
 use crate::{
     domain::*,
-    services::{Caller, Page, Result, Select, Window, begin},
+    services::{Caller, Page, Result, Select, Window, stored_answer},
 };
 
 /// A label, or a product where one may stand in a label's place.
@@ -56,7 +56,10 @@ pub async fn get(caller: &Caller, kind: LabelKind, id: CatalogueId) -> Result<La
 
 /// Adds a label, or renames the one with `id`.
 pub async fn save(caller: &Caller, kind: LabelKind, id: Option<CatalogueId>, name: &str) -> Result<Label> {
-    let mut write = begin!(caller, Permission::Administer);
+    let mut write = match caller.write(Permission::Administer).await? {
+        Ok(write) => write,
+        Err(first) => return stored_answer::replay(first, |id| get(caller, kind, id)).await,
+    };
     let name = text::required("name", Some(name), text::SHORT)?;
     require(write.db(), caller, "id", Some(kind), id.as_slice()).await?;
     if kind == LabelKind::AlternateCurrency {

@@ -18,7 +18,7 @@ pub use products::{LabelRef, Product};
 pub use programmes::Program;
 pub use tills::Till;
 
-use super::{Caller, Order, Page, Result, Select, Sort, Window, begin, listing::Key};
+use super::{Caller, Order, Page, Result, Select, Sort, Window, listing::Key, stored_answer};
 use crate::domain::{json::Patch, *};
 
 /// The most records that a screen offers to choose from.
@@ -85,7 +85,10 @@ pub async fn get<R: Record>(caller: &Caller, id: R::Id) -> Result<R> {
 }
 
 pub async fn create<R: Record>(caller: &Caller, record: R) -> Result<R> {
-    let mut write = begin!(caller, Permission::Administer);
+    let mut write = match caller.write(Permission::Administer).await? {
+        Ok(write) => write,
+        Err(first) => return stored_answer::replay(first, |id| get(caller, id)).await,
+    };
     queue(write.db(), caller).await?;
     let id = record.save(write.db(), caller, None).await?;
     let saved = load(write.db(), caller, id).await?;
@@ -94,7 +97,10 @@ pub async fn create<R: Record>(caller: &Caller, record: R) -> Result<R> {
 
 /// Changes the fields that the patch names.
 pub async fn update<R: Record>(caller: &Caller, id: R::Id, patch: &Patch) -> Result<R> {
-    let mut write = begin!(caller, Permission::Administer);
+    let mut write = match caller.write(Permission::Administer).await? {
+        Ok(write) => write,
+        Err(first) => return stored_answer::replay(first, |id| get(caller, id)).await,
+    };
     queue(write.db(), caller).await?;
     let record: R = patch.apply(&load(write.db(), caller, id).await?)?;
     record.save(write.db(), caller, Some(id)).await?;

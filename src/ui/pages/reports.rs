@@ -78,8 +78,12 @@ fn headline(caller: &Caller, report: &Liability) -> Html {
         None => (muted("Not set"), link("Set what one is worth", "/settings")),
     };
     let figures = [
-        stat("Owed", amount(unit, report.closing), vec![text(format!("At the end of {}", date(report.to)))]),
-        stat("Change", change(unit, report.flows.net()), vec![text(format!("Since {}", date(report.from)))]),
+        stat("Owed", amount(unit, report.total), vec![text(format!("At the end of {}", date(report.to)))]),
+        stat(
+            if unit.is_money() { "Change in wallets" } else { "Change" },
+            change(unit, report.flows.net()),
+            vec![text(format!("Since {}", date(report.from)))],
+        ),
     ];
     stats(figures.into_iter().chain((!unit.is_money()).then(|| stat("Value", value.0, vec![value.1]))).collect())
 }
@@ -91,7 +95,7 @@ fn movements(report: &Liability) -> Html {
     for &flow in Flow::VARIANTS {
         let value = report.flows.of(flow);
         let (signed, covers) = match flow {
-            Flow::Issued => (value, "Awards, top-ups and gift passes"),
+            Flow::Issued => (value, "Awards, top-ups and redeemed gift passes"),
             Flow::Redeemed => (-value, "Redemptions, spends, fees, and funds used to settle accounts"),
             Flow::Reversed => (value, "Given back by reversals and returns"),
             Flow::Expired => (-value, "Not spent in time"),
@@ -101,6 +105,11 @@ fn movements(report: &Liability) -> Html {
             .row(html![noted(link(text::label(flow), journals(unit, flow, *from, *to)), covers), change(unit, signed)]);
     }
     table.total(html![format!("Closing, {}", date(*to)), amount(unit, report.closing)]);
+    if unit.is_money() {
+        let passes = noted(link("Unredeemed gift passes", "/passes"), "Issued, and not yet in any wallet");
+        table.row(html![passes, amount(unit, report.unredeemed_passes)]);
+        table.total(html!["Total owed", amount(unit, report.total)]);
+    }
     table.view()
 }
 

@@ -62,21 +62,18 @@ pub fn expiry(calendar: Calendar, expiry: Option<Expiry>) -> String {
 
 /// What later events have made of it, if anything.
 pub fn status(record: &Record) -> Option<Html> {
-    let whole = record.answered >= record.event.amount;
-    let (tone, word) = match (record.event.kind, record.last_answer) {
-        (EventKind::TopUpRequest, None) => (Tone::Warn, "Pending"),
-        (EventKind::PassIssue, None) => (Tone::Good, "Unused"),
-        (_, None) => return None,
-        (_, Some(EventKind::Reversal)) if whole => (Tone::Plain, "Reversed"),
-        (_, Some(EventKind::Reversal)) => (Tone::Warn, "Partly reversed"),
-        (_, Some(EventKind::Return)) if whole => (Tone::Plain, "Returned"),
-        (_, Some(EventKind::Return)) => (Tone::Warn, "Partly returned"),
-        (_, Some(EventKind::TopUp)) => (Tone::Good, "Confirmed"),
-        (_, Some(EventKind::TopUpDecline)) => (Tone::Plain, "Declined"),
-        (_, Some(EventKind::PassRedemption)) => (Tone::Plain, "Redeemed"),
-        (_, Some(_)) => (Tone::Plain, "Cancelled"),
+    let status = record.status();
+    let tone = match status {
+        EventStatus::Posted => return None,
+        EventStatus::Unused | EventStatus::Confirmed => Tone::Good,
+        EventStatus::Pending | EventStatus::PartlyReversed | EventStatus::PartlyReturned => Tone::Warn,
+        EventStatus::Declined
+        | EventStatus::Redeemed
+        | EventStatus::Reversed
+        | EventStatus::Returned
+        | EventStatus::Cancelled => Tone::Plain,
     };
-    Some(badge(tone, word))
+    Some(badge(tone, text::label(status)))
 }
 
 /// The event as it looks to `contact`, who may only have had its points drawn on.
@@ -188,6 +185,7 @@ pub fn movement(entry: &Entry) -> String {
         (Movement::Restore, _) => "Given back".to_owned(),
         (Movement::Expire, _) => "Expired".to_owned(),
         (Movement::TakeBack, _) => "Taken back".to_owned(),
+        (Movement::Recall, _) => "Release taken back".to_owned(),
         (Movement::Repay, _) => "Repaid a debt".to_owned(),
         (Movement::HandOver, _) => "Handed over".to_owned(),
         (Movement::Book, kind) => transaction_type(kind),

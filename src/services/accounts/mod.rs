@@ -1,9 +1,12 @@
-//! Accounts: opening, editing, states and what is unpaid.
+//! Accounts: opening, editing and states.
+
+mod invoices;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
+pub use self::invoices::{Invoiced, invoice_parts, invoices};
 use super::{
     Caller, Page, Result, Select, Sort, Window, Write,
     addresses::{self, Address},
@@ -37,6 +40,7 @@ pub struct AccountSummary {
     pub transferred_to: Option<AccountId>,
     /// The account that funds it.
     pub parent_id: Option<AccountId>,
+    /// What is unpaid of invoices past their due dates, and of other charges, which are due at once.
     #[sqlx(skip)]
     pub overdue: Amount,
     /// The effective one first.
@@ -56,19 +60,6 @@ pub struct Financials {
     /// The latest closed period, and what the account owed when it ended.
     pub period: Option<AccountingPeriod>,
     pub opening_balance: Amount,
-}
-
-/// What one account was billed on one invoice.
-#[derive(Clone, Debug, Serialize, Deserialize, sqlx::FromRow)]
-pub struct Invoiced {
-    pub event_id: EventId,
-    pub account_id: AccountId,
-    pub posted_at: Timestamp,
-    pub reference: Option<String>,
-    pub amount: Amount,
-    /// Still unpaid.
-    pub open: Amount,
-    pub due_at: Timestamp,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -143,7 +134,8 @@ async fn complete(db: &mut PgConnection, caller: &Caller, accounts: &mut [Accoun
     wallets.sort_by_key(|wallet| (wallet.state, std::cmp::Reverse(wallet.id)));
     let overdue = sqlx::query!(
         r#"SELECT account_id, sum(open) AS "amount!" FROM account_items
-           WHERE org_id = $1 AND account_id = ANY($2) AND open <> 0 AND due_at < $3 GROUP BY account_id"#,
+           WHERE org_id = $1 AND account_id = ANY($2) AND open <> 0 AND amount > 0 AND (due_at IS NULL OR due_at < $3)
+           GROUP BY account_id"#,
         caller.org_id(),
         column(&*accounts, |it| it.id) as _,
         caller.now(),
@@ -187,37 +179,6 @@ pub async fn financials(caller: &Caller, id: AccountId) -> Result<Financials> {
     Ok(Financials { account, billing_address, period, opening_balance })
 }
 
-fn invoices_select(caller: &Caller) -> Select {
-    Select::new("account_items t JOIN events v ON v.org_id = $1 AND v.id = t.event_id", caller.org.id)
-        .and("due_at IS NOT NULL")
-}
-
-const INVOICED: &str = "t.*, v.posted_at, v.reference";
-
-/// The invoices that an account was billed on, its members' included.
-pub async fn invoices(caller: &Caller, id: AccountId, only_unpaid: bool, window: &Window) -> Result<Page<Invoiced>> {
-    let select = invoices_select(caller)
-        .given("account_id = {}", Some(id))
-        .given("(open <> 0) = {}", only_unpaid.then_some(true));
-    select
-        .page(
-            &mut *caller.read(Permission::LookUp).await?,
-            INVOICED,
-            &[("t.event_id", "int8"), ("t.id", "uuid")],
-            window,
-        )
-        .await
-}
-
-/// Each payer's part of these invoices.
-pub async fn invoice_parts(caller: &Caller, invoices: &[EventId]) -> Result<Vec<Invoiced>> {
-    let (select, window) = (
-        invoices_select(caller).given("event_id = ANY({})", Some(invoices)),
-        Window::after(None, 2 * invoices.len() as i64),
-    );
-    Ok(select.page(&mut *caller.read(Permission::LookUp).await?, INVOICED, &[("t.id", "uuid")], &window).await?.rows)
-}
-
 pub async fn open(caller: &Caller, contact: ContactId, mut fields: AccountFields) -> Result<AccountId> {
     let mut write = begin!(caller, Permission::Edit);
     write.lock_contacts(&[contact]).await?;
@@ -226,6 +187,10 @@ pub async fn open(caller: &Caller, contact: ContactId, mut fields: AccountFields
     let unit = unit.map_or(Ok(caller.org.currency.clone()), |code| Unit::currency("currency_code", &code))?;
     if fields.billing_address_id.is_none() {
         fields.billing_address_id = addresses::load(write.db(), caller, &[contact]).await?.first().map(|(_, it)| it.id);
+    }
+    let suspended = suspended_units(write.db(), caller, contact).await?;
+    if suspended.contains(&unit) || (fields.is_primary == Some(true) && !suspended.is_empty()) {
+        caller.actor.require_manager("open an account in place of a suspended one")?;
     }
     let id = AccountId::generate();
     check(write.db(), caller, contact, &unit, &fields, None).await?;
@@ -265,6 +230,10 @@ pub async fn update(caller: &Caller, id: AccountId, patch: &Patch) -> Result<Acc
     if old.is_primary && fields.is_primary == Some(false) {
         return Err(Refusal::invalid("is_primary", "stays true until another account is made primary").into());
     }
+    let becomes_primary = !old.is_primary && fields.is_primary == Some(true);
+    if becomes_primary && !suspended_units(write.db(), caller, old.contact_id).await?.is_empty() {
+        caller.actor.require_manager("change the primary account of a contact with a suspended one")?;
+    }
     check(write.db(), caller, old.contact_id, &old.unit, &fields, old.credit_limit).await?;
     sqlx::query!(
         "UPDATE accounts SET classification_id = $3, billing_address_id = $4, credit_limit = $5, updated_at = $6, is_primary = is_primary OR $7
@@ -281,6 +250,16 @@ pub async fn update(caller: &Caller, id: AccountId, patch: &Patch) -> Result<Acc
     .await?;
     demote_others(write.db(), caller, old.contact_id, id, &fields).await?;
     write.commit(id).await
+}
+
+/// The currencies of the contact's suspended accounts.
+async fn suspended_units(db: &mut PgConnection, caller: &Caller, contact: ContactId) -> Result<Vec<Unit>> {
+    let units = sqlx::query_scalar!(
+        "SELECT unit FROM accounts WHERE org_id = $1 AND contact_id = $2 AND state = 'SUSPENDED'",
+        caller.org_id(),
+        contact.0,
+    );
+    Ok(units.fetch_all(db).await?)
 }
 
 async fn check(
