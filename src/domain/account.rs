@@ -111,11 +111,11 @@ impl Account {
             (0..self.items.len()).filter(|&index| wanted(self.items[index].open)).collect()
         };
         let (mut charges, mut credits) = (open(Amount::is_positive), open(Amount::is_negative));
-        credits.sort_by_key(|&index| self.items[index].event);
+        credits.sort_by_key(|&index| (self.items[index].event, self.items[index].id));
         charges.sort_by_key(|&index| {
             let item = &self.items[index];
             let place = named.iter().position(|event| *event == item.event).unwrap_or(named.len());
-            (place, item.event)
+            (place, item.event, item.id)
         });
         for credit in credits {
             for &charge in &charges {

@@ -1,86 +1,115 @@
-//! Seeded runs of random operations, with the engine checked against an independent model after each one.
+//! Seeded runs of random operations. The engine must agree with an independent model after each step, and must write
+//! the same ledger when the same steps come in batches.
 
+mod commands;
 mod model;
+mod observe;
+mod properties;
+mod script;
+mod step;
 mod world;
 
 use std::collections::HashSet;
-use std::mem::{Discriminant, discriminant};
+use std::ops::RangeInclusive;
 
-use model::{MONEY, Model, PEOPLE, POINTS, STARS, Step, grain};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
+use script::Line;
+use step::{Operation, Outcome, Step};
+use strum::VariantNames;
 use world::World;
 
-const STEPS: usize = 300;
-/// The variants of [`Step`].
-const KINDS: usize = 18;
+const STEPS: usize = 400;
+const LARGEST_BATCH: usize = 24;
+/// Every refusal that a well-formed command can meet, but for those of settings that the run leaves alone.
+const REFUSALS: [&str; 18] = [
+    "ACCOUNT_NOT_ACTIVE",
+    "ALREADY_DONE",
+    "ALREADY_REVERSED",
+    "BALANCE_REMAINS",
+    "BELOW_MINIMUM_AMOUNT",
+    "CONTACT_LOCKED",
+    "CREDIT_LIMIT_EXCEEDED",
+    "EXCEEDS_REMAINING",
+    "INSUFFICIENT_BALANCE",
+    "INVALID",
+    "LIMIT_EXCEEDED",
+    "MINIMUM_BALANCE",
+    "NO_WALLET",
+    "REFERENCE_REVERSED",
+    "REFUND_EXCEEDS_CREDIT",
+    "UNIT_MISMATCH",
+    "VALUE_EXPIRES",
+    "WALLET_TERMINATED",
+];
 
-/// One of the last few, since old ones soon have nothing left to answer.
-fn recent(random: &mut StdRng, count: usize) -> Option<usize> {
-    (count > 0).then(|| random.random_range(count.saturating_sub(6)..count))
+/// `SIMULATION_SEEDS=50` runs more of them.
+fn seeds() -> RangeInclusive<u64> {
+    1..=std::env::var("SIMULATION_SEEDS").map_or(3, |count| count.parse().unwrap())
 }
 
-fn step(random: &mut StdRng, model: &Model) -> Option<Step> {
-    let (who, unit) =
-        (random.random_range(0..PEOPLE), [POINTS, POINTS, POINTS, STARS, MONEY, MONEY][random.random_range(0..6)]);
-    let loyalty = if unit == MONEY { POINTS } else { unit };
-    let (any, coin) = (random.random_range(10..90_000), random.random_bool(0.5));
-    let (amount, money) = (any / grain(unit) * grain(unit), any / 10 * 10);
-    // Often exactly what there is, or the least bit more, so that boundaries are met.
-    let edge = (model.available(who, unit) + i64::from(coin) * grain(unit)).max(grain(unit));
-    let debit = if random.random_bool(0.4) { edge } else { amount };
-    Some(match random.random_range(0..43) {
-        0..4 => Step::Pass { hours: random.random_range(1..90) },
-        4..6 => Step::Join { who, group: usize::from(coin) },
-        6 => Step::Leave { who },
-        7..12 => Step::Award { who, unit, amount, hours: 24 * random.random_range(1..12) },
-        12..14 => Step::CancelAward { award: recent(random, model.awards.len())? },
-        14..20 => Step::Redeem { who, unit: loyalty, amount: debit },
-        20..24 => {
-            Step::Reverse { redemption: recent(random, model.redemptions.len())?, amount: coin.then_some(any / 3) }
-        }
-        24 => Step::Credit { who, unit, amount },
-        25..27 => Step::Debit { who, unit, amount: debit, below_zero: random.random_bool(0.3) },
-        27..29 => Step::Transfer { who, to: random.random_range(0..PEOPLE), unit, amount: debit },
-        29 => Step::TopUpFromAccount { who, amount: money },
-        40 => Step::Invoice { who, amount: money * 2 },
-        30 | 41 => Step::Pay { who, amount: money * 2 },
-        42 => Step::CancelPayment { payment: recent(random, model.payments.len())? },
-        31 => Step::Refund { who: (0..PEOPLE).min_by_key(|it| model.owed[*it])?, amount: money / 40 * 10 + 10 },
-        32 => Step::UseFunds { who, amount: money / 40 * 10 + 10 },
-        33..37 => Step::Purchase { who, total: money, back_end: random.random_bool(0.3) },
-        _ => Step::Return {
-            purchase: recent(random, model.purchases.len())?,
-            amount: coin.then_some(money / 30 * 10 + 10),
-        },
-    })
+fn script(seed: u64) -> Vec<Line> {
+    script::generate(seed, STEPS, |_| true)
 }
 
-/// Notes each kind of step that was allowed, and each that was refused.
-async fn run(seed: u64, seen: &mut HashSet<(Discriminant<Step>, bool)>) {
-    let (mut random, mut model, mut world) = (StdRng::seed_from_u64(seed), Model::default(), World::new().await);
-    for number in 0..STEPS {
-        let Some(step) = step(&mut random, &model) else { continue };
-        let context = format!("seed {seed}, step {number}: {step:?}");
-        let outcome = world.apply(step, &model).await;
-        assert_eq!(outcome.is_ok(), model.apply(step), "{context}: {outcome:?}");
-        seen.insert((discriminant(&step), outcome.is_ok()));
-        // Balances must be the same whether or not the job has caught up.
-        if random.random_bool(0.05) {
-            world.run_expiry_job().await;
-        }
-        world.assert_agrees(&model, &context).await;
+async fn one_at_a_time(seed: u64, script: &[Line]) -> Vec<String> {
+    let mut world = World::new().await;
+    for (number, line) in script.iter().enumerate() {
+        let context = format!("seed {seed}, step {number}: {:?}", line.step);
+        assert_eq!(world.apply(line.step).await, Some(line.outcome), "{context}");
+        assert_eq!(world.picture().await, line.picture, "{context}");
     }
-    world.assert_books(&model).await;
+    let ledger = world.ledger().await;
+    world.assert_books().await;
+    ledger
+}
+
+/// A batch ends early at a change that goes round the ledger, or at a step that needs an id which the batch will make.
+async fn in_batches(seed: u64, script: &[Line]) -> Vec<String> {
+    let (mut world, mut random) = (World::new().await, StdRng::seed_from_u64(seed));
+    let mut done = 0;
+    while done < script.len() {
+        let lines = script[done..].iter().take(random.random_range(2..=LARGEST_BATCH));
+        let batch = Vec::from_iter(lines.map_while(|line| world.request(line.step)));
+        let outcomes = match batch.len() {
+            0 => vec![world.apply(script[done].step).await.unwrap()],
+            _ => world.post(&batch).await,
+        };
+        for outcome in outcomes {
+            assert_eq!(outcome, script[done].outcome, "seed {seed}, step {done} in a batch: {:?}", script[done].step);
+            done += 1;
+        }
+    }
+    world.office.app.assert_verified().await;
+    world.ledger().await
 }
 
 #[tokio::test]
-async fn the_engine_agrees_with_the_model() {
-    let seeds = std::env::var("SIMULATION_SEEDS").map_or(3, |count| count.parse().unwrap());
-    let mut seen = HashSet::new();
-    for seed in 1..=seeds {
-        run(seed, &mut seen).await;
+async fn the_engine_agrees_with_the_model_singly_and_in_batches() {
+    for seed in seeds() {
+        let script = script(seed);
+        let (singly, batched) = tokio::join!(one_at_a_time(seed, &script), in_batches(seed, &script));
+        for (single, batch) in singly.iter().zip(&batched) {
+            assert_eq!(single, batch, "seed {seed}");
+        }
+        assert_eq!(singly.len(), batched.len(), "seed {seed}");
     }
-    let allowed = seen.iter().filter(|(_, allowed)| *allowed).count();
-    assert_eq!(allowed, KINDS, "some kind of step never succeeded");
-    assert!(seen.len() - allowed >= KINDS / 2, "too few kinds of step were ever refused");
+}
+
+#[test]
+fn the_scripts_reach_every_operation_and_every_refusal() {
+    let (mut done, mut outcomes) = (HashSet::new(), HashSet::new());
+    for line in seeds().flat_map(script) {
+        outcomes.insert(line.outcome);
+        match line.step {
+            Step::Post(posting) if line.outcome == Outcome::Done => done.insert(posting.operation.into()),
+            Step::Approve { .. } if line.outcome == Outcome::Done => done.insert("Approve"),
+            _ => false,
+        };
+    }
+    let never_done =
+        Vec::from_iter(Operation::VARIANTS.iter().chain(&["Approve"]).filter(|name| !done.contains(*name)));
+    assert!(never_done.is_empty(), "{never_done:?}");
+    let expected = REFUSALS.map(Outcome::Refused).into_iter().chain([Outcome::Repeated, Outcome::Waiting]);
+    let never_met = Vec::from_iter(expected.filter(|outcome| !outcomes.contains(outcome)));
+    assert!(never_met.is_empty(), "{never_met:?}");
 }

@@ -1,248 +1,242 @@
-//! The real engine, driven by the model's steps.
+//! The real engine, driven by a script's steps.
 
-use chrono::{NaiveDate, TimeDelta};
-use purser::domain::{json::Patch, *};
+use std::collections::HashMap;
+
+use chrono::TimeDelta;
+use purser::domain::{self, json::Patch, *};
+use purser::ledger::{Ledger, Request, load};
 use purser::services::accounts::{self, AccountFields};
-use purser::services::catalogue::{self, Program, labels};
 use purser::services::contacts::{self, ContactFields};
 use purser::services::groups::{self, GroupFields, Joiner};
-use purser::services::postings::{self, *};
-use purser::services::{Caller, Error, Window, jobs, journals, organisations, reports, wallets};
+use purser::services::{Caller, Error, auth, funding, identities, postings, wallets};
 use serde_json::json;
+use uuid::Uuid;
 
-use super::model::{CREDIT_LIMIT, MONEY, Model, NEVER, PEOPLE, Step};
+use super::step::{self, CREDIT_LIMIT, CSR_LIMIT, Change, Outcome, PEOPLE, Rules, Step};
 use crate::common::TestApp;
+use crate::common::money::{Office, text};
 
 const START: &str = "2027-01-01T00:00:00Z";
-const UNITS: [&str; 3] = ["POINTS", "Stars", "GBP"];
+pub const CSR: &str = "Desk";
 
 pub struct World {
-    app: TestApp,
-    caller: Caller,
-    people: Vec<(ContactId, AccountId, WalletId)>,
+    pub office: Office,
+    pub admin: Caller,
+    pub contacts: Vec<ContactId>,
+    pub accounts: Vec<AccountId>,
+    pub wallets: HashMap<AccountId, WalletId>,
+    /// Every event so far, in order.
+    pub events: Vec<Event>,
+    pub pass_codes: HashMap<EventId, String>,
+    pub tea: CatalogueId,
+    pub tea_only: ConditionId,
+    pub anywhere: ConditionId,
+    last_event: EventId,
+    csr: Actor,
     groups: Vec<GroupId>,
-    posted: Vec<Event>,
+    requests: Vec<ApprovalId>,
+    /// The services' own takes a batch from one caller only.
+    ledger: Ledger,
 }
 
-fn amount(thousandths: i64) -> Amount {
+pub fn amount(thousandths: i64) -> Amount {
     Amount::new(thousandths, 3)
 }
 
-fn time(hours: i64) -> Timestamp {
+pub fn time(hours: i64) -> Timestamp {
     START.parse::<Timestamp>().unwrap() + TimeDelta::hours(hours)
+}
+
+pub fn unit(unit: step::Unit) -> Unit {
+    Unit::named(unit.into())
 }
 
 impl World {
     pub async fn new() -> Self {
-        let app = TestApp::at(START).await;
-        let caller = app.caller().await;
-        organisations::update_settings(&caller, &Patch::default().with("default_credit_limit", amount(CREDIT_LIMIT)))
-            .await
-            .unwrap();
-        labels::save(&caller, LabelKind::AlternateCurrency, None, "Stars").await.unwrap();
+        let office = Office::of(TestApp::at(START).await);
+        office.settings(json!({"default_credit_limit": amount(CREDIT_LIMIT), "csr_limit": amount(CSR_LIMIT)})).await;
+        office.named("/alternate_currencies", "Stars").await;
         let terms = json!({
             "earn_rates": [{"unit": "POINTS", "rate": "1.5"}, {"unit": "Stars", "rate": "0.1"}],
-            "cashback_percent": 2,
+            "cashback_percent": 5,
             "expiry": {"kind": "DAYS", "after": 20},
             "delay_days": 1,
             "tiers": [{"name": "Low", "lifetime_points": 0, "multiplier": 1}, {"name": "High", "lifetime_points": 600, "multiplier": 2}],
         });
-        let default = catalogue::all::<Program>(&caller).await.unwrap()[0].id;
-        catalogue::update::<Program>(&caller, default, &Patch::of(&terms)).await.unwrap();
-        let (mut people, mut groups) = (Vec::new(), Vec::new());
+        office.set_terms(terms).await;
+        let anywhere = text(&office.column("/spend_conditions", "/id").await[0]);
+        let (tea, tea_only) = office.voucher_for("Tea").await;
+
+        let (app, admin) = (&office.app, office.app.caller().await);
+        let secret = identities::create_credential(&admin, CSR, Role::Csr, false).await.unwrap().secret.unwrap();
+        let (mut contacts, mut groups) = (Vec::new(), Vec::new());
         for number in 0..PEOPLE {
             let fields = ContactFields { code: Some(number.to_string()), ..ContactFields::default() };
-            let contact = contacts::create(&caller, fields).await.unwrap().id;
-            let account = accounts::open(&caller, contact, AccountFields::default()).await.unwrap();
-            people.push((
-                contact,
-                account,
-                wallets::open(&caller, account, None, WalletRules::default()).await.unwrap(),
-            ));
+            contacts.push(contacts::create(&admin, fields).await.unwrap().id);
         }
         for name in ["First", "Second"] {
-            groups.push(
-                groups::create(&caller, &GroupFields { name: Some(name.into()), ..GroupFields::default() })
-                    .await
-                    .unwrap(),
-            );
+            let fields = GroupFields { name: Some(name.into()), ..GroupFields::default() };
+            groups.push(groups::create(&admin, &fields).await.unwrap());
         }
-        Self { app, caller, people, groups, posted: Vec::new() }
+        Self {
+            csr: auth::with_api_key(&app.services, &secret).await.unwrap().actor,
+            ledger: Ledger::start(app.services.pool.clone(), app.clock.clone()),
+            admin,
+            contacts,
+            groups,
+            accounts: Vec::new(),
+            wallets: HashMap::new(),
+            events: Vec::new(),
+            last_event: EventId(0),
+            pass_codes: HashMap::new(),
+            requests: Vec::new(),
+            tea: tea.parse().unwrap(),
+            tea_only: tea_only.parse().unwrap(),
+            anywhere: anywhere.parse().unwrap(),
+            office,
+        }
     }
 
-    /// `model` is as it was before the step.
-    pub async fn apply(&mut self, step: Step, model: &Model) -> Result<(), Refusal> {
-        let done = match step {
-            Step::Pass { hours } => {
-                self.app.clock.advance(TimeDelta::hours(hours));
+    /// None for a step that names something that is not there.
+    pub async fn apply(&mut self, step: Step) -> Option<Outcome> {
+        if let Step::Change(change) = step {
+            return Some(outcome_of(self.change(change).await?.map(|()| Outcome::Done)));
+        }
+        let request = self.request(step)?;
+        self.post(&[request]).await.pop()
+    }
+
+    /// None for a step that goes round the ledger, or that names what has not been posted yet.
+    pub fn request(&self, step: Step) -> Option<Request> {
+        let (posting, actor, approves) = match step {
+            Step::Change(_) => return None,
+            Step::Post(posting) if posting.by_csr => (posting, &self.csr, None),
+            Step::Post(posting) => (posting, &self.admin.actor, None),
+            Step::Approve { request, posting } => (posting, &self.admin.actor, Some(*self.requests.get(request)?)),
+        };
+        let command = self.command(posting)?;
+        actor.require(command.operation.permission()).unwrap();
+        Some(Request { actor: actor.clone(), request_id: Uuid::nil(), retry: None, command, approves })
+    }
+
+    /// Posts the requests as one batch.
+    pub async fn post(&mut self, requests: &[Request]) -> Vec<Outcome> {
+        let mut outcomes = Vec::new();
+        for result in self.ledger.post_all(requests).await {
+            outcomes.push(outcome_of(result.map(|outcome| match outcome {
+                postings::Outcome::Posted(_) => Outcome::Done,
+                postings::Outcome::Repeated(_) => Outcome::Repeated,
+                postings::Outcome::Waiting(id) => {
+                    self.requests.push(id);
+                    Outcome::Waiting
+                }
+            })));
+        }
+        if outcomes.contains(&Outcome::Done) {
+            self.catch_up().await;
+        }
+        outcomes
+    }
+
+    /// Learns the ids of the events, wallets and passes that the last batch made.
+    async fn catch_up(&mut self) {
+        let mut db = self.office.app.sql.acquire().await.unwrap();
+        let new = sqlx::query_as::<_, (EventId, String)>("SELECT id, xmin::text FROM events WHERE id > $1 ORDER BY id")
+            .bind(self.last_event);
+        let (ids, transactions): (Vec<EventId>, Vec<String>) =
+            new.fetch_all(&mut *db).await.unwrap().into_iter().unzip();
+        // The ledger would hide a batch that failed, by posting its commands singly.
+        assert!(transactions.iter().all(|it| *it == transactions[0]), "a batch was split");
+        self.last_event = *ids.last().unwrap();
+        self.events.extend(load::events(&mut db, self.admin.org.id, &ids).await.unwrap());
+        let wallets = sqlx::query_as("SELECT account_id, id FROM wallets WHERE account_id IS NOT NULL");
+        self.wallets = wallets.fetch_all(&mut *db).await.unwrap().into_iter().collect();
+        let passes = sqlx::query_as("SELECT event_id, code FROM passes");
+        self.pass_codes = passes.fetch_all(&mut *db).await.unwrap().into_iter().collect();
+    }
+
+    /// Numbers events from 0 again.
+    pub fn forget_events(&mut self) {
+        self.events.clear();
+    }
+
+    pub fn wallet(&self, account: usize) -> Option<WalletId> {
+        self.wallets.get(&self.accounts[account]).copied()
+    }
+
+    async fn change(&mut self, change: Change) -> Option<Result<(), Error>> {
+        let admin = &self.admin;
+        let set = |field: &str, value: bool| Patch::default().with(field, value);
+        Some(match change {
+            Change::PassTime { hours } => {
+                self.office.app.clock.advance(TimeDelta::hours(hours));
                 Ok(())
             }
-            Step::Join { who, group } => {
-                let joiner = Joiner { contact: self.people[who].0, primary: false, permissions: Vec::new() };
-                return groups::join(&self.caller, self.groups[group], &[joiner]).await.unwrap().remove(0);
+            Change::Join { who, group } => {
+                let joiner = Joiner { contact: self.contacts[who], primary: false, permissions: Vec::new() };
+                groups::join(admin, self.groups[group], &[joiner]).await.unwrap().remove(0).map_err(Error::from)
             }
-            Step::Leave { who } => {
-                groups::leave(&self.caller, self.groups[model.group[who].unwrap_or(0)], self.people[who].0).await
+            Change::Leave { who, group } => groups::leave(admin, self.groups[group], self.contacts[who]).await,
+            Change::Lock { who, locked } => {
+                contacts::update(admin, self.contacts[who], &set("locked", locked)).await.map(drop)
             }
-            _ => {
-                let note = Note { reason: Some("Simulated".into()), ..Note::default() };
-                postings::post(&self.caller, self.operation(step, model).noted(note)).await.map(|outcome| match outcome
-                {
-                    Outcome::Posted(event) => self.posted.push(event),
-                    other => panic!("{other:?}"),
-                })
+            Change::OpenAccount { who, unit: currency, with_wallet } => {
+                let fields = AccountFields { currency_code: Some(unit(currency).to_string()), ..Default::default() };
+                let account = accounts::open(admin, self.contacts[who], fields).await.unwrap();
+                self.accounts.push(account);
+                if with_wallet {
+                    self.wallets
+                        .insert(account, wallets::open(admin, account, None, Default::default()).await.unwrap());
+                }
+                Ok(())
             }
-        };
-        done.map_err(|error| match error {
-            Error::Refused(refusal) => refusal,
-            other => panic!("{step:?}: {other:?}"),
+            Change::MakePrimary { account } => {
+                accounts::update(admin, self.accounts[account], &set("is_primary", true)).await.map(drop)
+            }
+            Change::Suspend { account, suspended } => {
+                let state = if suspended { AccountState::Suspended } else { AccountState::Active };
+                accounts::set_state(admin, self.accounts[account], state, None).await.map(drop)
+            }
+            Change::SetWalletState { account, effective } => {
+                let state = if effective { WalletState::Effective } else { WalletState::Terminated };
+                wallets::set_state(admin, self.wallet(account)?, state).await.map(drop)
+            }
+            Change::SetRules { account, rules } => {
+                wallets::update(admin, self.wallet(account)?, &Patch::of(&wallet_rules(rules))).await.map(drop)
+            }
+            Change::Fund { member, parent, funding } => {
+                let (funding_scope, products) = match funding {
+                    step::Funding::Everything => (FundingScope::Fully, Vec::new()),
+                    step::Funding::TeaOnly => (FundingScope::Partially, vec![self.tea]),
+                };
+                let funding =
+                    Funding { funding_scope, products, product_types: Vec::new(), product_families: Vec::new() };
+                funding::add(admin, self.accounts[parent], self.accounts[member], funding).await.map(drop)
+            }
         })
     }
+}
 
-    fn operation(&self, step: Step, model: &Model) -> Operation {
-        let (contact, account) = (|who: usize| self.people[who].0, |who: usize| self.people[who].1);
-        let purse = |who: usize, unit: usize| Purse::Of(contact(who), Unit::named(UNITS[unit]));
-        let nth = |kind: EventKind, place: usize| {
-            self.posted.iter().filter(|event| event.kind == kind).nth(place).unwrap().id
-        };
-        let remit = |who: usize, sum: i64| Remittance {
-            account: account(who),
-            amount: amount(sum),
-            invoices: Vec::new(),
-            method: None,
-        };
-        let adjust = |purse, direction, sum, allow_below_zero| Operation::Adjust {
-            purse,
-            direction,
-            amount: amount(sum),
-            validity: Validity::default(),
-            allow_below_zero,
-        };
-        match step {
-            Step::Award { who, unit, amount: sum, hours } => {
-                let [valid_from, expires] = [0, hours].map(|hours| Some(When::Moment(time(model.now + hours))));
-                Operation::Award {
-                    purse: purse(who, unit),
-                    amount: amount(sum),
-                    validity: Validity { valid_from, expires, condition: None },
-                }
-            }
-            Step::CancelAward { award } => Operation::CancelAward { award: nth(EventKind::Award, award) },
-            Step::Redeem { who, unit, amount: sum } => {
-                Operation::Redeem { contact: contact(who), unit: Unit::named(UNITS[unit]), amount: amount(sum) }
-            }
-            Step::Reverse { redemption, amount: sum } => Operation::Reverse {
-                redemption: nth(EventKind::Redemption, redemption),
-                redeemer: contact(model.redemptions[redemption].who),
-                amount: sum.map(amount),
-            },
-            Step::Credit { who, unit, amount } => adjust(purse(who, unit), Direction::Credit, amount, false),
-            Step::Debit { who, unit, amount, below_zero } => {
-                adjust(purse(who, unit), Direction::Debit, amount, below_zero)
-            }
-            Step::Transfer { who, to, unit, amount: sum } => Operation::Transfer {
-                from: Holder::Wallet(purse(who, unit)),
-                to: Holder::Wallet(purse(to, unit)),
-                amount: amount(sum),
-            },
-            Step::TopUpFromAccount { who, amount: sum } => Operation::TopUp {
-                wallet: self.people[who].2,
-                amount: amount(sum),
-                method: PaymentKind::Account,
-                condition: None,
-            },
-            Step::Invoice { who, amount: sum } => {
-                let line = Line { product_id: None, description: None, amount: amount(sum), funded_by: None };
-                Operation::Invoice { account: account(who), due: None, lines: vec![line] }
-            }
-            Step::Pay { who, amount } => Operation::Payment(remit(who, amount)),
-            Step::CancelPayment { payment } => Operation::CancelPayment { payment: nth(EventKind::Payment, payment) },
-            Step::Refund { who, amount } => Operation::Refund(remit(who, amount)),
-            Step::UseFunds { who, amount: sum } => Operation::UseFunds { account: account(who), amount: amount(sum) },
-            Step::Purchase { who, total, back_end } => Operation::Purchase(Purchase {
-                contact: contact(who),
-                total: amount(total),
-                lines: Vec::new(),
-                method: if back_end { ReductionMethod::BackEnd } else { ReductionMethod::FrontEnd },
-                spend: Some(SpendRequest::default()),
-            }),
-            Step::Return { purchase, amount: Some(sum) } => {
-                Operation::Return { purchase: nth(EventKind::Purchase, purchase), amount: amount(sum) }
-            }
-            Step::Return { purchase, amount: None } => {
-                Operation::CancelPurchase { purchase: nth(EventKind::Purchase, purchase) }
-            }
-            Step::Pass { .. } | Step::Join { .. } | Step::Leave { .. } => unreachable!(),
-        }
+fn outcome_of(result: Result<Outcome, Error>) -> Outcome {
+    match result {
+        Ok(outcome) => outcome,
+        Err(Error::Refused(refusal)) => Outcome::Refused(refusal.code()),
+        Err(other) => panic!("{other:?}"),
     }
+}
 
-    pub async fn run_expiry_job(&self) {
-        jobs::expire(&self.app.services).await.unwrap();
-    }
-
-    /// Every balance, and what remains of every lot, with its expiry and whether it has a condition.
-    pub async fn assert_agrees(&self, model: &Model, context: &str) {
-        let (now, contacts) = (time(model.now), Vec::from_iter(self.people.iter().map(|person| person.0)));
-        let wallets = wallets::of(&self.caller, &contacts).await.unwrap();
-        for (who, unit) in (0..PEOPLE).flat_map(|who| (0..UNITS.len()).map(move |unit| (who, unit))) {
-            let wallet = wallets.iter().find(|it| it.contact == contacts[who] && it.unit.as_str() == UNITS[unit]);
-            let lots = wallet.into_iter().flat_map(|wallet| &wallet.lots).filter(|lot| !lot.is_due(now));
-            let mut real =
-                Vec::from_iter(lots.map(|lot| (lot.terms.expiry.map(|it| it.at), !lot.is_open(), lot.remaining)));
-            let lots = model.lots.iter().filter(|lot| (lot.who, lot.unit) == (who, unit) && lot.left != 0);
-            let mut expected = Vec::from_iter(
-                lots.map(|lot| ((lot.until != NEVER).then(|| time(lot.until)), lot.bound, amount(lot.left))),
-            );
-            real.sort();
-            expected.sort();
-            assert_eq!(real, expected, "{context}: the lots of {who} in {}", UNITS[unit]);
-            let available = wallet.map_or(Amount::ZERO, |wallet| wallet.available(now));
-            assert_eq!(
-                available,
-                amount(model.available(who, unit)),
-                "{context}: the balance of {who} in {}",
-                UNITS[unit]
-            );
-        }
-        let owed: Vec<Amount> = sqlx::query_scalar("SELECT balance FROM accounts ORDER BY contact_id")
-            .fetch_all(&self.app.sql)
-            .await
-            .unwrap();
-        assert_eq!(owed, model.owed.map(amount), "{context}: the accounts");
-    }
-
-    /// The liability report, the statements and `verify`, at the end of a run.
-    pub async fn assert_books(&self, model: &Model) {
-        self.run_expiry_job().await;
-        let (middle, today): (NaiveDate, NaiveDate) = (time(model.now / 2).date_naive(), self.caller.today());
-        for (unit, name) in UNITS.into_iter().enumerate() {
-            let report = reports::liability(&self.caller, &Unit::named(name), middle, today).await.unwrap();
-            assert_eq!(
-                report.closing,
-                amount(model.lots.iter().filter(|lot| lot.unit == unit).map(|lot| lot.left).sum()),
-                "{name}"
-            );
-            assert_eq!(report.opening + report.flows.net(), report.closing, "{name}");
-            let due = model.lots.iter().filter(|lot| lot.unit == unit && lot.until != NEVER).map(|lot| lot.left.max(0));
-            let dashboard = reports::dashboard(&self.caller, &Unit::named(name)).await.unwrap();
-            assert_eq!(dashboard.expiring, [amount(due.sum()); 3], "{name}: no lot lasts for 30 days");
-        }
-        for (who, (_, account, wallet)) in self.people.iter().enumerate() {
-            let held = model.lots.iter().filter(|lot| (lot.who, lot.unit) == (who, MONEY)).map(|lot| lot.left).sum();
-            for (book, holder, closing) in [(Book::Account, account.0, model.owed[who]), (Book::Wallet, wallet.0, held)]
-            {
-                let statement =
-                    journals::statement(&self.caller, book, holder, middle, today, &Window::after(None, 1000))
-                        .await
-                        .unwrap();
-                let credited: Amount = statement.journals.rows.iter().map(|journal| journal.amount).sum();
-                assert_eq!(statement.closing, amount(closing));
-                assert_eq!(
-                    statement.opening + if book == Book::Account { -credited } else { credited },
-                    statement.closing
-                );
-            }
-        }
-        self.app.assert_verified().await;
-    }
+fn wallet_rules(rules: Rules) -> WalletRules {
+    let limit = rules.limit.map(|limit| LimitRule {
+        minimum_amount: Some(amount(limit.least)),
+        maximum_amount: Some(amount(limit.most)),
+        period: if limit.daily { Period::Daily } else { Period::Annual },
+        transaction_type: format!("{:?}", limit.covers).parse().unwrap(),
+    });
+    let auto_topup = rules.auto_top_up.map(|auto| domain::AutoTopUp {
+        threshold: amount(auto.threshold),
+        amount: amount(auto.amount),
+        payment_method: if auto.on_account { PaymentKind::Account } else { PaymentKind::Cash },
+        payment_method_id: None,
+    });
+    WalletRules { minimum_balance: rules.floor.map(amount), limit_rules: Vec::from_iter(limit), auto_topup }
 }
