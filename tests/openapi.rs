@@ -2,9 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use purser::domain::Role;
 use reqwest::Method;
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use crate::common::money::{Office, text};
 use crate::common::{Reply, TestApp};
 
 /// Every `$ref` at any depth.
@@ -37,7 +39,7 @@ async fn the_routes_and_the_document_agree() {
             let reply = Reply::to(anonymous.request(method.clone(), &url)).await;
             let allowed: &[u16] = match item.get(method.as_str().to_lowercase()) {
                 None => &[405],
-                Some(operation) if operation.get("security").is_some() => &[401],
+                Some(operation) if operation["security"] != json!([]) => &[401],
                 Some(_) => &[400, 401],
             };
             assert!(allowed.contains(&reply.status), "{method} {path}: {} {}", reply.status, reply.text);
@@ -53,6 +55,7 @@ fn every_operation_describes_its_answers_and_every_reference_resolves() {
         for (method, operation) in item.as_object().unwrap() {
             assert!(ids.insert(operation["operationId"].as_str().unwrap()), "{method} {path}");
             assert!(operation["summary"].is_string(), "{method} {path}");
+            assert!(operation["description"].is_string(), "{method} {path} is not in src/api/descriptions.md");
             for (status, response) in operation["responses"].as_object().unwrap() {
                 let described = response["description"].as_str().is_some_and(|text| !text.is_empty());
                 assert!(
@@ -65,4 +68,53 @@ fn every_operation_describes_its_answers_and_every_reference_resolves() {
     for reference in references(&document) {
         assert!(document.pointer(&reference[1..]).is_some(), "{reference}");
     }
+}
+
+/// Generators of clients fail on a list or a boolean under `items`, and make a field with a `default` required.
+#[test]
+fn no_schema_misleads_a_generator() {
+    let schemas = serde_json::from_str::<Value>(purser::api::document()).unwrap()["components"]["schemas"].to_string();
+    for misleading in [r#""default":"#, r#""items":["#, r#""items":true"#] {
+        assert!(!schemas.contains(misleading), "{misleading}");
+    }
+}
+
+#[tokio::test]
+async fn just_the_routes_that_can_wait_for_a_manager_say_so() {
+    let office = Office::new().await;
+    office.settings(json!({"csr_limit": 0})).await;
+    let (ann, bob, csr) = (office.holder().await, office.holder().await, office.app.as_role(Role::Csr).await);
+    let ada = office.app.customer("Ada").await;
+    office.app.award(ada, 50).await;
+    ann.top_up(50).await.ok();
+    ann.pay(50).await.ok();
+    ann.change_wallet(json!({"auto_topup": {"threshold": 99, "amount": 5, "payment_method": "CASH"}})).await.ok();
+    let purchase = ann.spend(10).await.id();
+    let pending = text(&office.column("/topups?state=PENDING", "/id").await[0]);
+    let pass = office.post("/passes", json!({"value": 1})).await.ok();
+    // One body serves every route, since each ignores the fields of the others.
+    let body = json!({
+        "amount": 1, "value": 1, "total_amount": 1, "points": 1, "pointsToBeAdjusted": 1, "pointsTobeTransferred": 1,
+        "wallet_id": ann.wallet, "account_id": ann.account, "contact_id": ann.contact, "code": pass["code"],
+        "origin": {"wallet_id": ann.wallet}, "destination": {"wallet_id": bob.wallet}, "type": "CREDIT", "reason": "Why",
+        "fromCustomerIdentifier": {"type": "ID", "value": ada}, "toCustomerIdentifier": {"type": "ID", "value": 1},
+        "lines": [{"amount": 1}],
+    });
+
+    let document: Value = serde_json::from_str(purser::api::document()).unwrap();
+    let (mut said, mut waited) = (Vec::new(), Vec::new());
+    for (path, item) in document["paths"].as_object().unwrap().iter().filter(|(_, item)| item["post"].is_object()) {
+        let id = match path.rsplit_once("/{id}").map(|(list, _)| list.rsplit('/').next().unwrap()) {
+            Some("customers") => ada.to_string(),
+            Some("purchases") => purchase.clone(),
+            Some("topups") => pending.clone(),
+            Some("accounts") => ann.account.clone(),
+            _ => ann.wallet.clone(),
+        };
+        said.extend(item["post"]["responses"].get("202").map(|_| path));
+        if csr.post(&path.replace("{id}", &id), &body).await.status == 202 {
+            waited.push(path);
+        }
+    }
+    assert_eq!(said, waited);
 }

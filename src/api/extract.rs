@@ -58,6 +58,24 @@ impl<T: JsonSchema> OperationInput for Body<T> {
     }
 }
 
+/// The fields that a body has, for a handler to which a field's default and its absence differ.
+pub struct Sent(Patch);
+
+impl Sent {
+    pub fn has(&self, field: &str) -> bool {
+        self.0.has(field)
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for Sent {
+    type Rejection = Fault;
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Fault> {
+        Ok(Self(json::parse::<Patch>(body(parts))?.without_nulls()))
+    }
+}
+
+impl OperationInput for Sent {}
+
 /// A body that is a list.
 pub struct Items<T>(pub Vec<T>);
 

@@ -39,6 +39,8 @@ pub struct Dialect {
     pub prefix: &'static str,
     /// Needs no credentials.
     pub public: bool,
+    /// Counts towards a CSR's daily limit, and so may answer 202.
+    pub may_wait: bool,
     /// The route's names for the services' fields.
     pub names: &'static [(&'static str, &'static str)],
     /// The route's own loyalty codes, tried before the common ones.
@@ -47,10 +49,15 @@ pub struct Dialect {
 
 impl Dialect {
     pub const BACK_OFFICE: Self = Self { style: Style::BackOffice, prefix: "/backoffice/v1", ..Self::LOYALTY };
-    pub const LOYALTY: Self = Self { style: Style::Loyalty, prefix: "", public: false, names: &[], code: |_| None };
+    pub const LOYALTY: Self =
+        Self { style: Style::Loyalty, prefix: "", public: false, may_wait: false, names: &[], code: |_| None };
 
     pub const fn naming(self, names: &'static [(&'static str, &'static str)]) -> Self {
         Self { names, ..self }
+    }
+
+    pub const fn may_wait(self) -> Self {
+        Self { may_wait: true, ..self }
     }
 
     /// `lenient` is the credential's switch for refusals with status 200.

@@ -1,11 +1,12 @@
-//! What every API request passes through: authentication, rate, body size and idempotency key.
+//! What every API request passes through: authentication, rate, body size, idempotency key and the
+//! spelling of its fields.
 
 use std::{collections::BTreeMap, time::Duration};
 
 use axum::{
     Extension,
     body::{Body, Bytes},
-    extract::{Request, State},
+    extract::{MatchedPath, Request, State},
     http::{HeaderMap, Method, Uri, header, request::Parts},
     middleware::Next,
     response::Response,
@@ -13,10 +14,13 @@ use axum::{
 use base64::{Engine, prelude::BASE64_STANDARD};
 use serde_json::value::RawValue;
 
-use super::fault::{Dialect, Fault};
+use super::{
+    fault::{Dialect, Fault},
+    fields::{self, Ignored, Known},
+};
 use crate::{
     domain::{Refusal, Thing, json},
-    services::{App, Caller, Result, auth, tokens},
+    services::{App, Caller, Error, Result, auth, tokens},
 };
 
 pub const MOST_BODY_BYTES: usize = 2 << 20;
@@ -25,6 +29,8 @@ const BODY_PATIENCE: Duration = Duration::from_secs(30);
 pub async fn pass(
     State(dialect): State<Dialect>,
     Extension(app): Extension<App>,
+    Extension(known): Extension<&'static Known>,
+    path: MatchedPath,
     request: Request,
     next: Next,
 ) -> Response {
@@ -36,15 +42,20 @@ pub async fn pass(
         Ok(body) => body,
         Err(error) => return dialect.render(error.into(), lenient),
     };
-    parts.extensions.insert(body);
+    let Some(route) = known.route(&parts.method, path.as_str()) else {
+        return dialect.render(Error::internal("a route is missing from the OpenAPI document").into(), lenient);
+    };
+    let mut ignored = Ignored::new();
+    parts.uri = fields::respell_query(route, parts.uri, &mut ignored);
+    parts.extensions.insert(fields::respell_body(route, body, &mut ignored));
     if let Some(caller) = caller {
         parts.extensions.insert(caller);
     }
-    let mut response = next.run(Request::from_parts(parts, Body::empty())).await;
-    match response.extensions_mut().remove::<Fault>() {
-        Some(fault) => dialect.render(fault, lenient),
-        None => response,
+    let mut response = fields::collect(&mut ignored, next.run(Request::from_parts(parts, Body::empty()))).await;
+    if let Some(fault) = response.extensions_mut().remove::<Fault>() {
+        response = dialect.render(fault, lenient);
     }
+    fields::report(response, &ignored, route, dialect.style).await
 }
 
 async fn admit(app: &App, dialect: Dialect, parts: &Parts, body: Body, caller: &mut Option<Caller>) -> Result<Bytes> {

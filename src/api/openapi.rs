@@ -5,7 +5,7 @@ use axum::{Json, Router};
 use serde_json::{Value, json};
 
 use super::{
-    backoffice,
+    backoffice, descriptions,
     fault::{Dialect, Style},
     loyalty,
     routes::Routes,
@@ -25,12 +25,15 @@ const FAILURES: [(u16, &str); 9] = [
 
 pub fn describe_failures(operation: TransformOperation<'_>, dialect: Dialect) -> TransformOperation<'_> {
     let mut operation = match dialect.style {
-        Style::BackOffice => {
-            operation.response::<400, Json<backoffice::Failure>>().response::<202, Json<backoffice::Waiting>>()
-        }
-        Style::Loyalty => operation.response::<400, Json<loyalty::Failure>>().response::<202, Json<loyalty::Waiting>>(),
+        Style::BackOffice => operation.response::<400, Json<backoffice::Failure>>(),
+        Style::Loyalty => operation.response::<400, Json<loyalty::Failure>>(),
         Style::Redeem | Style::Redeemable => operation.response::<400, Json<loyalty::Envelope>>(),
     };
+    if dialect.may_wait && dialect.style == Style::BackOffice {
+        operation = operation.response::<202, Json<backoffice::Waiting>>();
+    } else if dialect.may_wait {
+        operation = operation.response::<202, Json<loyalty::Waiting>>();
+    }
     if !dialect.public {
         for scheme in ["apiKey", "basic", "bearer", "oauthToken"] {
             operation = operation.security_requirement(scheme);
@@ -39,15 +42,25 @@ pub fn describe_failures(operation: TransformOperation<'_>, dialect: Dialect) ->
     operation
 }
 
-pub fn finish(routes: Routes) -> (Router, String) {
+pub fn finish(routes: Routes) -> (Router, Value) {
     let mut api = OpenApi::default();
     let router = routes.0.finish_api(&mut api);
     let mut document = serde_json::to_value(api).expect("the document is JSON");
     document["info"] = json!({
         "title": "Purser",
         "version": env!("CARGO_PKG_VERSION"),
-        "description": "Loyalty points and stored value. Amounts are exact, and are read from numbers or numeric strings.",
+        "description": "Loyalty points and stored value. Amounts are exact, and are read from numbers or numeric strings. \
+                        Fields and parameters are read in any letter case, and a reply names any that it ignored in \
+                        its Purser-Ignored header.",
     });
+    document["servers"] = json!([{"url": "/", "description": "The server that serves this document."}]);
+    document["components"]["headers"] = json!({"Purser-Ignored": {
+        "description": "The request's fields and parameters that had no effect, with commas between them.",
+        "schema": {"type": "string"},
+    }});
+    for schema in document["components"]["schemas"].as_object_mut().into_iter().flat_map(|all| all.values_mut()) {
+        tidy_schema(schema);
+    }
     document["components"]["securitySchemes"] = json!({
         "apiKey": {"type": "apiKey", "in": "header", "name": "api_key", "description": "A credential's secret."},
         "basic": {"type": "http", "scheme": "basic", "description": "A credential's username, and its secret or the secret's MD5."},
@@ -59,7 +72,32 @@ pub fn finish(routes: Routes) -> (Router, String) {
             complete(path, method, operation);
         }
     }
-    (router, document.to_string())
+    descriptions::add_to(&mut document);
+    (router, document)
+}
+
+/// Rewrites what is valid JSON Schema but misleads generators of clients.
+fn tidy_schema(schema: &mut Value) {
+    if *schema == true {
+        *schema = json!({});
+    }
+    let Some(keywords) = schema.as_object_mut() else { return };
+    // Generators take a field with a default for one that is always there, and so make callers send it.
+    let default = keywords.remove("default").unwrap_or_default();
+    let description = keywords.get("description").and_then(Value::as_str).unwrap_or_default();
+    let is_worth_saying =
+        default.is_boolean() || default.is_object() || default.as_array().is_some_and(|it| !it.is_empty());
+    if is_worth_saying && !description.contains("efaults to") {
+        keywords.insert("description".into(), format!("{description} Defaults to `{default}`.").trim_start().into());
+    }
+    for (keyword, value) in keywords {
+        match (keyword.as_str(), value) {
+            ("properties", Value::Object(properties)) => properties.values_mut().for_each(tidy_schema),
+            ("allOf" | "anyOf" | "oneOf", Value::Array(parts)) => parts.iter_mut().for_each(tidy_schema),
+            ("items" | "additionalProperties", inner) => tidy_schema(inner),
+            _ => {}
+        }
+    }
 }
 
 fn complete(path: &str, method: &str, operation: &mut Value) {
@@ -67,6 +105,9 @@ fn complete(path: &str, method: &str, operation: &mut Value) {
     operation["operationId"] = Vec::from_iter([method].into_iter().chain(words)).join("_").into();
 
     let secured = operation.get("security").is_some();
+    if !secured {
+        operation["security"] = json!([]);
+    }
     let in_path = path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));
     let mut parameters: Vec<Value> = in_path
         .map(|name| json!({"name": name, "in": "path", "required": true, "schema": {"type": "string"}}))
@@ -86,10 +127,8 @@ fn complete(path: &str, method: &str, operation: &mut Value) {
         responses[status.to_string()] = json!({"description": description, "content": failure});
     }
     responses["200"]["description"] = "Success.".into();
+    responses["200"]["headers"] = json!({"Purser-Ignored": {"$ref": "#/components/headers/Purser-Ignored"}});
     if let Some(waiting) = responses.get_mut("202") {
         waiting["description"] = "Past the CSR's daily limit: nothing is posted until a manager approves.".into();
-    }
-    if let Some(responses) = responses.as_object_mut().filter(|_| method != "post" || !secured) {
-        responses.remove("202");
     }
 }

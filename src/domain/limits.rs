@@ -33,6 +33,7 @@ pub struct LimitRule {
     pub minimum_amount: Option<Amount>,
     /// The cap on the period's total. Also spelt `limit_amount`.
     #[serde(alias = "limit_amount")]
+    #[schemars(extend("x-alias" = "limit_amount"))]
     pub maximum_amount: Option<Amount>,
     pub period: Period,
     pub transaction_type: Limited,

@@ -22,6 +22,7 @@ pub struct AuditEntry {
     pub name: Option<String>,
     /// Each field's value before and after.
     #[sqlx(json)]
+    #[schemars(with = "BTreeMap<String, [Value; 2]>")]
     pub changes: BTreeMap<String, (Value, Value)>,
 }
 

@@ -1,11 +1,11 @@
 //! The way into the ledger, for routes, screens and commands alike.
 
 use super::{Caller, Result};
-use crate::domain::{ApprovalId, Refusal};
-use crate::ledger::Request;
+use crate::domain::{ApprovalId, Event, EventId, Permission, Refusal};
 pub use crate::ledger::{
     Command, Holder, Note, Operation, Outcome, Preview, Purchase, Purse, Remittance, SpendRequest, Validity,
 };
+use crate::ledger::{Request, load};
 
 pub(super) fn request(caller: &Caller, mut command: Command, approves: Option<ApprovalId>) -> Result<Request, Refusal> {
     caller.actor.require(command.operation.permission())?;
@@ -21,6 +21,23 @@ pub(super) fn request(caller: &Caller, mut command: Command, approves: Option<Ap
 
 pub async fn post(caller: &Caller, command: Command) -> Result<Outcome> {
     caller.app.ledger.post(request(caller, command, None)?).await
+}
+
+/// The event that this very request posted before, under its idempotency key. A route that finds its customer by an
+/// identifier asks this first, since the identifier may have changed or moved since.
+pub(crate) async fn first_answer(caller: &Caller) -> Result<Option<Event>> {
+    let Some(retry) = &caller.retry else { return Ok(None) };
+    let mut db = caller.read(Permission::Trade).await?;
+    let ids = sqlx::query_scalar!(
+        r#"SELECT (answer::jsonb->>'Event')::int8 AS "id!: EventId" FROM idempotency_keys
+           WHERE org_id = $1 AND identity_id = $2 AND key = $3 AND fingerprint = $4 AND answer::jsonb ? 'Event'"#,
+        caller.org_id(),
+        caller.actor.id.0,
+        retry.key,
+        retry.fingerprint,
+    );
+    let ids = ids.fetch_all(&mut *db).await?;
+    Ok(load::events(&mut db, caller.org.id, &ids).await?.pop())
 }
 
 /// What [`post`] would do now. It takes no locks and writes nothing.

@@ -184,6 +184,18 @@ fn everything_that_was_released_is_still_offered() {
     }
 }
 
+/// So that it can stand as a release's record.
+#[test]
+fn todays_document_can_be_compared_with_itself() {
+    let current = serde_json::from_str(purser::api::document()).unwrap();
+    assert_eq!(breaks(&current, &current), Vec::<String>::new());
+    if std::env::var_os("PURSER_RECORD_FIXTURE").is_some() {
+        let file =
+            concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixture/releases/", env!("CARGO_PKG_VERSION"), ".openapi.json");
+        fs::write(file, purser::api::document()).unwrap();
+    }
+}
+
 #[test]
 fn each_kind_of_break_is_noticed() {
     let released = released_documents().find(|document| document["info"]["version"] == "0.1.0").unwrap();

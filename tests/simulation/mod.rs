@@ -44,7 +44,7 @@ const REFUSALS: [&str; 18] = [
 
 /// `SIMULATION_SEEDS=50` runs more of them.
 fn seeds() -> RangeInclusive<u64> {
-    1..=std::env::var("SIMULATION_SEEDS").map_or(3, |count| count.parse().unwrap())
+    1..=std::env::var("SIMULATION_SEEDS").map_or(4, |count| count.parse().unwrap())
 }
 
 fn script(seed: u64) -> Vec<Line> {

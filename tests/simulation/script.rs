@@ -14,7 +14,8 @@ pub struct Line {
 
 /// `length` steps that pass `wanted`, after those that set everyone's accounts up.
 pub fn generate(seed: u64, length: usize, wanted: impl Fn(&Step) -> bool) -> Vec<Line> {
-    let mut author = Author { random: StdRng::seed_from_u64(seed), model: Model::default(), lines: Vec::new() };
+    let mut author =
+        Author { random: StdRng::seed_from_u64(seed), model: Model::default(), lines: Vec::new(), last_account: 0 };
     for who in 0..PEOPLE {
         author.add(Step::Change(Change::OpenAccount { who, unit: Unit::Pounds, with_wallet: true }));
     }
@@ -41,6 +42,7 @@ struct Author {
     random: StdRng,
     model: Model,
     lines: Vec<Line>,
+    last_account: usize,
 }
 
 impl Author {
@@ -79,9 +81,12 @@ impl Author {
         self.chance(0.7).then_some(until)
     }
 
-    /// Seldom a terminated one, of which there are more as the run goes on.
+    /// Often the last one again, so that one step meets what another left. Seldom a terminated one.
     fn account(&mut self) -> Option<usize> {
-        let account = self.random.random_range(0..self.model.accounts.len());
+        if self.chance(0.4) {
+            self.last_account = self.random.random_range(0..self.model.accounts.len());
+        }
+        let account = self.last_account;
         (self.model.accounts[account].state != State::Terminated || self.chance(0.1)).then_some(account)
     }
 
@@ -180,14 +185,16 @@ impl Author {
             }
             17..19 => {
                 let effective = !held.wallet?.effective;
-                (effective || seldom).then_some(Change::SetWalletState { account, effective })
+                (effective || self.chance(0.6)).then_some(Change::SetWalletState { account, effective })
             }
             19..22 => held.wallet?.effective.then(|| Change::SetRules { account, rules: self.rules(held.unit) }),
             _ => {
-                let parent = self.live_account()?;
+                let parent = self.random.random_range(0..self.model.accounts.len());
                 let funds =
                     |it: usize| self.model.accounts.iter().any(|other| other.funded_by.is_some_and(|by| by.0 == it));
-                let is_free = |it: usize| self.model.accounts[it].funded_by.is_none();
+                let is_free = |it: usize| {
+                    self.model.accounts[it].funded_by.is_none() && self.model.accounts[it].state != State::Terminated
+                };
                 let may_join = parent != account && is_free(parent) && is_free(account) && !funds(account);
                 let funding = if seldom { Funding::Everything } else { Funding::TeaOnly };
                 let fund = Change::Fund { member: account, parent, funding };
@@ -197,12 +204,12 @@ impl Author {
     }
 
     fn rules(&mut self, unit: Unit) -> Rules {
-        let floor = self.amount(unit, 30_000);
+        let floor = self.amount(unit, 60_000);
         let limit = Limit {
             covers: self.any(&[Covers::Credit, Covers::Debit, Covers::Topup, Covers::Transfer]),
             daily: self.chance(0.8),
-            least: self.amount(unit, 15_000),
-            most: 15_000 + self.amount(unit, 100_000),
+            least: self.amount(unit, 30_000),
+            most: 30_000 + self.amount(unit, 80_000),
         };
         let auto_top_up = AutoTopUp {
             threshold: self.amount(unit, 300_000),
@@ -210,7 +217,7 @@ impl Author {
             on_account: self.chance(0.35),
         };
         Rules {
-            floor: self.chance(0.4).then_some(floor),
+            floor: self.chance(0.6).then_some(floor),
             limit: self.chance(0.6).then_some(limit),
             auto_top_up: self.chance(0.7).then_some(auto_top_up),
         }
@@ -221,25 +228,34 @@ impl Author {
         let unit = self.model.unit(purse);
         let amount = self.amount(unit, 90_000);
         let debit = self.around(unit, self.model.available(purse));
-        let conditions = [Condition::Open, Condition::Open, Condition::Open, Condition::Anywhere, Condition::TeaOnly];
+        let conditions = [
+            Condition::Open,
+            Condition::Open,
+            Condition::Open,
+            Condition::Open,
+            Condition::Anywhere,
+            Condition::TeaOnly,
+        ];
         let condition = if unit.is_money() { self.any(&conditions) } else { Condition::Open };
-        Some(match self.random.random_range(0..33) {
+        Some(match self.random.random_range(0..36) {
             0..5 => {
                 Operation::Award { purse, amount, until: self.until(), tea_only: unit.is_money() && self.chance(0.5) }
             }
             5..7 => Operation::CancelAward { of: self.earlier_named(&["Award"])? },
-            7..10 => Operation::Credit { purse, amount, until: self.until(), condition },
-            10..12 => Operation::Debit { purse, amount: debit, condition, below_zero: self.chance(0.3) },
-            12 => Operation::OpeningBalance { purse, amount, until: self.until() },
-            13..18 => {
-                let ((from, sent), (to, received)) = (self.end()?, self.end()?);
-                let transfer = Operation::Transfer { from, to, amount: self.amount(sent, 40_000) };
-                (sent == received || self.chance(0.05)).then_some(transfer)?
+            7..13 => Operation::Credit { purse, amount, until: self.until(), condition },
+            13..15 => Operation::Debit { purse, amount: debit, condition, below_zero: self.chance(0.3) },
+            15 => Operation::OpeningBalance { purse, amount, until: self.until() },
+            16..21 => {
+                let (from, sent) = self.end()?;
+                let any_unit = self.chance(0.05);
+                let to =
+                    (0..20).filter_map(|_| self.end()).find(|(to, unit)| any_unit || (*to != from && *unit == sent));
+                Operation::Transfer { from, to: to?.0, amount: self.amount(sent, 40_000) }
             }
-            18..22 => Operation::ConfirmTopUp { of: self.earlier(|event| event.requested_by.is_some())? },
-            22..25 => Operation::DeclineTopUp { of: self.earlier(|event| event.requested_by.is_some())? },
-            25..28 => Operation::IssuePass { unit: unit.is_money().then_some(unit)?, amount },
-            28..31 => {
+            21..25 => Operation::ConfirmTopUp { of: self.earlier(|event| event.requested_by.is_some())? },
+            25..28 => Operation::DeclineTopUp { of: self.earlier(|event| event.requested_by.is_some())? },
+            28..31 => Operation::IssuePass { unit: unit.is_money().then_some(unit)?, amount },
+            31..34 => {
                 Operation::RedeemPass { of: self.earlier_named(&["IssuePass"])?, account: self.account_with_wallet()? }
             }
             _ => match self.model.purses_with_unposted_expiry().choose(&mut self.random) {
@@ -254,7 +270,7 @@ impl Author {
         let (unit, has_wallet) = (self.model.accounts[account].unit, self.model.accounts[account].wallet.is_some());
         let amount = self.amount(unit, 90_000);
         let debit = self.around(unit, self.model.available(Purse::Money { account }));
-        Some(match self.random.random_range(0..22) {
+        Some(match self.random.random_range(0..24) {
             0..3 => has_wallet.then(|| Operation::TopUp { account, amount, on_account: self.chance(0.5) })?,
             3..5 => has_wallet.then_some(Operation::Fee { account, amount: debit })?,
             5..9 => Operation::UseFunds { account, amount: debit },
@@ -270,11 +286,11 @@ impl Author {
             17 => Operation::Refund { account, amount: self.around(unit, -self.model.owed(account)) },
             18..20 => Operation::CancelPayment { of: self.earlier_named(&["Payment"])? },
             _ => {
-                let heir = self.account()?;
+                let heir = self.random.random_range(0..self.model.accounts.len());
                 let is_like = self.model.accounts[heir].unit == unit;
                 let live = self.model.accounts.iter().filter(|it| it.state != State::Terminated).count();
-                let terminate = Operation::Terminate { account, heir: self.chance(0.85).then_some(heir) };
-                (live > PEOPLE && (is_like || self.chance(0.2))).then_some(terminate)?
+                let terminate = Operation::Terminate { account, heir: self.chance(0.75).then_some(heir) };
+                (live > PEOPLE && (is_like || self.chance(0.3))).then_some(terminate)?
             }
         })
     }

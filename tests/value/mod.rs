@@ -4,6 +4,7 @@ mod accounts;
 mod currencies;
 mod debts;
 mod heirs;
+mod ignored;
 mod locks;
 mod references;
 mod reports;

@@ -98,3 +98,34 @@ async fn a_key_replays_the_first_answer_about_a_record_that_has_changed_since() 
     office.put(&format!("/products/{}", text(&first["id"])), json!({"name": "Green tea"})).await.ok();
     assert_eq!(keyed.post("/products", &tea).await.ok(), first);
 }
+
+#[tokio::test]
+async fn a_key_replays_after_the_customers_identifier_has_moved() {
+    let office = Office::new().await;
+    let ada = office.post("/contacts", json!({"code": "A", "external_id": "CARD"})).await.ok()["customer_id"].take();
+    let bob = office.post("/contacts", json!({"code": "B"})).await.ok()["customer_id"].take();
+    office.app.award(ada.as_i64().unwrap(), 100).await;
+    let by_card = json!({"type": "EXTERNAL_ID", "value": "CARD"});
+    let redeem = json!({"points_redeemed": 50, "customer": {"external_id": "CARD"}, "external_reference_number": "R"});
+    let to_bob = json!({"type": "ID", "value": bob});
+    let requests = [
+        ("/v1.1/points/redeem", json!({"root": {"redeem": redeem}})),
+        ("/v2/points/reverse", json!({"externalReferenceNumber": "R", "pointsToBeReversed": 5, "identifier": by_card})),
+        (
+            "/v2/points/transfer",
+            json!({"pointsTobeTransferred": 7, "fromCustomerIdentifier": by_card, "toCustomerIdentifier": to_bob}),
+        ),
+    ];
+    let send_all = async || {
+        let mut answers = Vec::new();
+        for (path, body) in &requests {
+            answers.push(office.app.with_header("idempotency-key", path).post(path, body).await.ok());
+        }
+        answers
+    };
+    let first = send_all().await;
+    for (code, card) in [("A", Value::Null), ("B", json!("CARD"))] {
+        office.put(&format!("/contacts/{code}"), json!({"external_id": card})).await.ok();
+        assert_eq!(send_all().await, first);
+    }
+}

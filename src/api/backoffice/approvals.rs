@@ -75,7 +75,7 @@ async fn list(
     Query(asked): Query<ApprovalQuery>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<ApprovalItem>> {
-    paging.list(approvals::list(&caller, asked.state, &paging.window()?).await?.map(item))
+    paging.list(approvals::list(&caller, asked.state, &paging.window_by_age()?).await?.map(item))
 }
 
 async fn read(Auth(caller): Auth, keys: Keys) -> Reply<ApprovalItem> {

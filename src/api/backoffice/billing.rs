@@ -12,6 +12,7 @@ use crate::{
     api::{
         extract::{Auth, Body, Keys},
         fault::Reply,
+        fields::ignore_if,
         routes::{Routes, routes},
     },
     domain::*,
@@ -24,12 +25,16 @@ use crate::{
 pub fn routes(table: &mut Routes) {
     routes!(table, "Billing", Remark::DIALECT;
         post "/invoices", "Invoice an account, and the parent that funds it" => invoice;
+    );
+    routes!(table, "Billing", Remark::DIALECT.may_wait();
         post "/payments", "Post a payment" => |auth, body| remit(auth, body, Operation::Payment);
         post "/credit_notes", "Post a credit note" => |auth, body| remit(auth, body, Operation::CreditNote);
         post "/refunds", "Pay out what an account is in credit" => |auth, body| remit(auth, body, Operation::Refund);
+    );
+    routes!(table, "Billing", Remark::DIALECT;
         post "/payments/{id}/cancel", "Cancel a payment, once" => answer(Thing::Payment, |payment| Operation::CancelPayment { payment });
     );
-    routes!(table, "Billing", PLAIN.naming(&[("account_id", "id"), ("reason", "description")]);
+    routes!(table, "Billing", PLAIN.naming(&[("account_id", "id"), ("reason", "description")]).may_wait();
         post "/accounts/{id}/use_wallet_funds", "Settle an account from its wallet's open balance" => use_funds;
     );
 }
@@ -45,6 +50,7 @@ struct NewInvoice {
 }
 
 async fn invoice(Auth(caller): Auth, Body(new): Body<NewInvoice>) -> Reply<Posted> {
+    ignore_if(new.lines.iter().any(|line| line.funded_by.is_some()), "lines[].funded_by");
     let operation =
         Operation::Invoice { account: new.account_id, due: new.due_date.map(Epoch::when), lines: new.lines };
     posted(&caller, operation.noted(Remark::note(new.reference_number, new.description))).await
@@ -70,7 +76,9 @@ async fn remit(
     let named = Vec::from_iter(new.invoice_ids.iter().flatten().map(String::as_str));
     let invoices = events::identify(&caller, "invoice_ids", &named, Thing::Invoice).await?;
     let paid = Remittance { account: new.account_id, amount: new.amount, invoices, method: new.payment_method };
-    posted(&caller, operation(paid).noted(Remark::note(new.reference_number, new.description))).await
+    let operation = operation(paid);
+    ignore_if(matches!(operation, Operation::Refund(_)) && !named.is_empty(), "invoice_ids");
+    posted(&caller, operation.noted(Remark::note(new.reference_number, new.description))).await
 }
 
 async fn use_funds(Auth(caller): Auth, keys: Keys, Body(asked): Body<Sum>) -> Reply<Posted> {

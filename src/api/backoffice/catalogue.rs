@@ -9,8 +9,9 @@ use serde::Deserialize;
 use super::{List, PLAIN, Paging};
 use crate::{
     api::{
-        extract::{Auth, Body, Changes, Keys, Query},
+        extract::{Auth, Body, Changes, Keys, Query, Sent},
         fault::Reply,
+        fields::ignore_if,
         routes::{Routes, routes},
     },
     domain::*,
@@ -66,7 +67,8 @@ struct Search {
     search_value: Option<String>,
 }
 
-async fn create<R: Record>(Auth(caller): Auth, Body(record): Body<R>) -> Reply<R> {
+async fn create<R: Record>(Auth(caller): Auth, sent: Sent, Body(record): Body<R>) -> Reply<R> {
+    ignore_if(sent.has("id"), "id");
     Ok(Json(catalogue::create(&caller, record).await?))
 }
 

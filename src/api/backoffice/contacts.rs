@@ -8,8 +8,9 @@ use uuid::Uuid;
 use super::{Epoch, List, PLAIN, Paging, Written, accounts::AccountItem, wallets::WalletItem, written};
 use crate::{
     api::{
-        extract::{Auth, Body, Changes, Flag, Keys, Query, is_set},
+        extract::{Auth, Body, Changes, Flag, Keys, Query, Sent, is_set},
         fault::Reply,
+        fields::ignore_if,
         routes::{Routes, routes},
     },
     domain::{json::Patch, *},
@@ -170,7 +171,8 @@ async fn change_address(caller: &Caller, keys: &Keys, id: Option<AddressId>, pat
     written(addresses::change(caller, find(caller, keys.text()).await?, id, patch).await?.0)
 }
 
-async fn add_address(Auth(caller): Auth, keys: Keys, Body(address): Body<Address>) -> Reply<Written> {
+async fn add_address(Auth(caller): Auth, keys: Keys, sent: Sent, Body(address): Body<Address>) -> Reply<Written> {
+    ignore_if(sent.has("id"), "id");
     change_address(&caller, &keys, None, Some(&Patch::of(&address))).await
 }
 
@@ -201,7 +203,8 @@ async fn change_method(
     written(payment_methods::change(caller, find(caller, keys.text()).await?, id, patch).await?.0)
 }
 
-async fn add_method(Auth(caller): Auth, keys: Keys, Body(method): Body<PaymentMethod>) -> Reply<Written> {
+async fn add_method(Auth(caller): Auth, keys: Keys, sent: Sent, Body(method): Body<PaymentMethod>) -> Reply<Written> {
+    ignore_if(sent.has("id"), "id");
     change_method(&caller, &keys, None, Some(&Patch::of(&method))).await
 }
 

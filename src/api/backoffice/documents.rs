@@ -11,6 +11,7 @@ use crate::{
     api::{
         extract::{Auth, Body, Keys, Query},
         fault::{Dialect, Reply, post},
+        fields::ignore_if,
         routes::{Routes, routes},
     },
     domain::*,
@@ -234,6 +235,7 @@ async fn list(
     Query(paging): Query<Paging>,
     kinds: &[EventKind],
 ) -> Reply<List<Document>> {
+    ignore_if(asked.wallet_id.is_some() && asked.account_id.is_some(), "account_id");
     let filter = Filter {
         kinds: kinds.to_vec(),
         contact: contacts::find_given(&caller, asked.contact_id.as_deref()).await?,
@@ -242,7 +244,7 @@ async fn list(
         pending: asked.state.is_some(),
         ..Filter::default()
     };
-    let page = events::list(&caller, &filter, &paging.window()?).await?;
+    let page = events::list(&caller, &filter, &paging.window_by_age()?).await?;
     paging.list(page.with(documents(&caller, &page.rows).await?))
 }
 

@@ -5,11 +5,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Epoch, Named, PLAIN, PageInfo, Paging, Written, contacts, written};
+use super::{Epoch, Named, PLAIN, PageInfo, Paging, contacts};
 use crate::{
     api::{
         extract::{Auth, Body, Flag, Keys, Query, is_set},
         fault::{Reply, post},
+        fields::ignore_if,
         routes::{Routes, routes},
     },
     domain::*,
@@ -24,6 +25,8 @@ pub fn routes(table: &mut Routes) {
     routes!(table, "Journals", PLAIN.naming(&[("reason", "description")]);
         get "/journals", "List the journals of accounts and wallets" => list;
         get "/journals/{id}", "Read a journal" => read;
+    );
+    routes!(table, "Journals", PLAIN.naming(&[("reason", "description")]).may_wait();
         post "/journals", "Credit or debit a wallet by hand" => create;
     );
 }
@@ -185,7 +188,19 @@ struct NewJournal {
     reference_number: Option<String>,
 }
 
-async fn create(Auth(caller): Auth, Body(new): Body<NewJournal>) -> Reply<Written> {
+#[derive(Serialize, JsonSchema)]
+struct JournalWritten {
+    id: Uuid,
+    /// Only when there are any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
+}
+
+async fn create(Auth(caller): Auth, Body(new): Body<NewJournal>) -> Reply<JournalWritten> {
+    let is_debit = new.direction == Direction::Debit;
+    ignore_if(is_debit && new.valid_from.is_some(), "valid_from");
+    ignore_if(is_debit && new.valid_to.is_some(), "valid_to");
+    ignore_if(!is_debit && is_set(new.allow_below_zero), "allow_below_zero");
     let operation = Operation::Adjust {
         purse: Purse::Wallet(new.wallet_id),
         direction: new.direction,
@@ -204,5 +219,6 @@ async fn create(Auth(caller): Auth, Body(new): Body<NewJournal>) -> Reply<Writte
         ..Note::default()
     };
     let event = post(&caller, operation.noted(note)).await?;
-    written(event.id.guid(event.posted_at, event.journals().next().map_or(0, |(entry, _)| entry.line)))
+    let line = event.journals().next().map_or(0, |(entry, _)| entry.line);
+    Ok(Json(JournalWritten { id: event.id.guid(event.posted_at, line), warnings: event.details.warnings }))
 }

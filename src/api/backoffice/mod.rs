@@ -28,6 +28,7 @@ use uuid::Uuid;
 use super::{
     extract::{page_number, page_size},
     fault::{Dialect, Reply},
+    fields::ignore_if,
     routes::Routes,
 };
 use crate::{
@@ -139,6 +140,12 @@ impl Paging {
         Ok(window.sorted(self.sort.unwrap_or(Sort::CreatedDate), self.order.unwrap_or(Order::Desc)))
     }
 
+    /// For a list that can be ordered by age alone.
+    fn window_by_age(&self) -> Result<Window, Refusal> {
+        ignore_if(self.sort.is_some_and(|sort| sort != Sort::CreatedDate), "sort");
+        self.window()
+    }
+
     fn list<T>(&self, page: Page<T>) -> Reply<List<T>> {
         let paging = PageInfo { page: self.page.unwrap_or(1), size: page.rows.len(), total: page.total };
         Ok(Json(List { content: page.rows, paging }))
@@ -146,6 +153,8 @@ impl Paging {
 
     /// For a short list that was read whole, and has its own order.
     fn slice<T>(&self, all: Vec<T>) -> Reply<List<T>> {
+        ignore_if(self.sort.is_some(), "sort");
+        ignore_if(self.order.is_some(), "order");
         let (window, total) = (self.window()?, all.len() as i64);
         let rows = all.into_iter().skip(window.skip as usize).take(window.size as usize).collect();
         self.list(Page { rows, total, next: None })

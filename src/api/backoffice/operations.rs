@@ -21,25 +21,34 @@ use crate::{
 };
 
 pub fn routes(table: &mut Routes) {
-    routes!(table, "Top-ups", PLAIN.naming(&[("reference_number", "code"), ("reason", "description")]);
+    let top_ups = PLAIN.naming(&[("reference_number", "code"), ("reason", "description")]);
+    routes!(table, "Top-ups", top_ups.may_wait();
         post "/topups", "Top up a wallet" => top_up;
         post "/topups/{id}/confirm", "Confirm a pending top-up" => answer(Thing::TopUp, |request| Operation::ConfirmTopUp { request });
+    );
+    routes!(table, "Top-ups", top_ups;
         post "/topups/{id}/decline", "Decline a pending top-up" => answer(Thing::TopUp, |request| Operation::DeclineTopUp { request });
     );
+    routes!(table, "Awards", Remark::DIALECT.may_wait(); post "/awards", "Award money or points" => award;);
     routes!(table, "Awards", Remark::DIALECT;
-        post "/awards", "Award money or points" => award;
         post "/awards/{id}/cancel", "Cancel an award, even if it is spent" => answer(Thing::Award, |award| Operation::CancelAward { award });
     );
-    routes!(table, "Transfers", Remark::DIALECT; post "/transfers", "Transfer between accounts or wallets" => transfer;);
-    routes!(table, "Passes", PLAIN.naming(&[("amount", "value"), ("reason", "description")]); post "/passes", "Issue a gift pass" => issue_pass;);
-    routes!(table, "Passes", PLAIN; post "/passes/redeem", "Redeem a gift pass, once" => redeem_pass;);
+    routes!(table, "Transfers", Remark::DIALECT.may_wait();
+        post "/transfers", "Transfer between accounts or wallets" => transfer;
+    );
+    routes!(table, "Passes", PLAIN.naming(&[("amount", "value"), ("reason", "description")]).may_wait();
+        post "/passes", "Issue a gift pass" => issue_pass;
+    );
+    routes!(table, "Passes", PLAIN.may_wait(); post "/passes/redeem", "Redeem a gift pass, once" => redeem_pass;);
     routes!(table, "Wallets", PLAIN.naming(&[("wallet_id", "id"), ("reason", "description")]);
         post "/wallets/{id}/fees", "Charge a fee" => charge_fee;
     );
-    routes!(table, "Purchases", PLAIN.naming(&[("amount", "spend_request.amount"), ("lines", "products"), ("reason", "description")]);
+    let purchases =
+        PLAIN.naming(&[("amount", "spend_request.amount"), ("lines", "products"), ("reason", "description")]);
+    routes!(table, "Purchases", purchases.may_wait();
         post "/purchases", "Post a purchase, which may spend and earn" => purchase;
     );
-    routes!(table, "Purchases", Remark::DIALECT;
+    routes!(table, "Purchases", Remark::DIALECT.may_wait();
         post "/purchases/{id}/cancel", "Cancel what remains of a purchase" => answer(Thing::Purchase, |purchase| Operation::CancelPurchase { purchase });
         post "/purchases/{id}/returns", "Return part of a purchase" => give_back;
     );
@@ -53,6 +62,7 @@ struct NewTopUp {
     payment_method: Option<PaymentKind>,
     /// Unique among top-ups. A repeat gets the first answer.
     #[serde(alias = "reference_number")]
+    #[schemars(extend("x-alias" = "reference_number"))]
     code: Option<Scalar>,
     #[serde(default, deserialize_with = "blank_as_none")]
     spend_condition_id: Option<ConditionId>,
@@ -118,6 +128,7 @@ struct NewTransfer {
     destination: TransferEnd,
     amount: Amount,
     #[serde(alias = "code")]
+    #[schemars(extend("x-alias" = "code"))]
     reference_number: Option<Scalar>,
     description: Option<String>,
 }

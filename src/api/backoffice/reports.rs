@@ -10,6 +10,7 @@ use crate::{
     api::{
         extract::{Auth, Keys, Query},
         fault::Reply,
+        fields::ignore_if,
         routes::{Routes, routes},
     },
     domain::*,
@@ -83,6 +84,7 @@ async fn expiring(
     Query(within): Query<Within>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<ExpiringWallet>> {
+    ignore_if(paging.sort.is_some(), "sort");
     let window = Window { order: paging.order.unwrap_or(Order::Asc), ..paging.window()? };
     paging.list(
         reports::expiring(&caller, &asked.unit.unwrap_or(Unit::Points), within.days.unwrap_or(30), &window).await?,
@@ -131,6 +133,7 @@ async fn audit_log(
     let (AuditQuery { actor, action, subject, subject_id }, (from, to)) = (asked, days.read()?);
     let span = Span::of(from.map(When::Day), to.map(When::Day), caller.org.calendar);
     paging.list(
-        audit::list(&caller, &audit::Filter { actor, action, subject, subject_id, span }, &paging.window()?).await?,
+        audit::list(&caller, &audit::Filter { actor, action, subject, subject_id, span }, &paging.window_by_age()?)
+            .await?,
     )
 }

@@ -82,7 +82,7 @@ async fn list_periods(Auth(caller): Auth, Query(paging): Query<Paging>) -> Reply
     if paging.order == Some(Order::Asc) {
         periods.reverse();
     }
-    paging.slice(periods.into_iter().map(item).collect())
+    Paging { order: None, ..paging }.slice(periods.into_iter().map(item).collect())
 }
 
 async fn read_period(Auth(caller): Auth, keys: Keys) -> Reply<ClosedPeriod> {

@@ -10,6 +10,7 @@ use crate::{
     api::{
         extract::{Auth, Body, Keys, Query},
         fault::{Dialect, Reply},
+        fields::ignore_if,
         routes::{Routes, routes},
     },
     domain::*,
@@ -110,6 +111,14 @@ struct Enrolled {
     warnings: Warnings,
 }
 
+/// Of the names that several profiles give, the first stands.
+fn keep_first(kept: &mut Option<String>, given: Option<String>, field: &str) {
+    ignore_if(kept.is_some() && given.is_some() && *kept != given, field);
+    if kept.is_none() {
+        *kept = given;
+    }
+}
+
 async fn enrol(Auth(caller): Auth, Body(enrolment): Body<Enrolment>) -> Reply<Enrolled> {
     let mut fields = ContactFields::default();
     if enrolment.profiles.is_empty() {
@@ -118,8 +127,8 @@ async fn enrol(Auth(caller): Auth, Body(enrolment): Body<Enrolment>) -> Reply<En
     text::list("profiles", &enrolment.profiles, text::MOST_ITEMS)?;
     for profile in enrolment.profiles {
         text::list("identifiers", &profile.identifiers, text::MOST_ITEMS)?;
-        (fields.first_name, fields.last_name) =
-            (fields.first_name.or(profile.first_name), fields.last_name.or(profile.last_name));
+        keep_first(&mut fields.first_name, profile.first_name, "profiles[].firstName");
+        keep_first(&mut fields.last_name, profile.last_name, "profiles[].lastName");
         for given in profile.identifiers {
             let (slot, value) =
                 match identifier(&given.kind, &given.value.0, ("identifiers.type", "identifiers.value"))? {

@@ -9,6 +9,7 @@ use crate::{
     api::{
         extract::{Auth, Body, Flag, Items, Keys, Query, is_set},
         fault::{Dialect, Reply},
+        fields::ignore_if,
         routes::{Routes, routes},
     },
     domain::{json::Patch, *},
@@ -47,6 +48,7 @@ struct Which {
 
 impl Which {
     fn key(self) -> Result<GroupKey, Refusal> {
+        ignore_if(self.id.is_some() && self.external_id.is_some(), "externalId");
         let key = self.id.map(GroupKey::Id).or(self.external_id.map(GroupKey::ExternalId));
         key.ok_or_else(|| Refusal::required("id or externalId"))
     }

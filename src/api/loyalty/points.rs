@@ -9,12 +9,13 @@ use crate::{
     api::{
         extract::{Auth, Body, Flag, Keys},
         fault::{Dialect, Fault, Reply, post},
+        fields::ignore_if,
         routes::{Routes, routes},
     },
     domain::*,
     services::{
         Caller, Error,
-        contacts::Contact,
+        contacts::{self, Contact},
         postings::{self, Holder, Note, Operation, Purse, Validity},
     },
 };
@@ -33,10 +34,12 @@ const NAMES: Dialect = Dialect::LOYALTY.naming(&[
 pub fn routes(table: &mut Routes) {
     routes!(table, "Points", NAMES;
         post "/v2/customers/{id}/redemptions", "Redeem points, or preview a redemption" => redeem;
+    );
+    routes!(table, "Points", NAMES.may_wait();
         post "/v2/customers/{id}/awards", "Award points" => award;
     );
     let code = |error: &Error| matches!(error, Error::Refused(Refusal::InsufficientBalance { .. })).then_some(8907);
-    routes!(table, "Points", Dialect { code, ..NAMES };
+    routes!(table, "Points", Dialect { code, ..NAMES.may_wait() };
         post "/v2/customers/{id}/negativePointsAdjustment", "Take points away, with a reason" => take_away;
         post "/v2/customers/{id}/positivePointsAdjustment", "Add points, with a reason" => add;
     );
@@ -46,7 +49,7 @@ pub fn routes(table: &mut Routes) {
         ("reason", "notes"),
         ("unit", "alternateCurrencyName"),
     ];
-    routes!(table, "Points", Dialect::LOYALTY.naming(names);
+    routes!(table, "Points", Dialect::LOYALTY.naming(names).may_wait();
         post "/v2/points/transfer", "Transfer points, which keep their expiry" => transfer;
     );
 }
@@ -113,6 +116,7 @@ async fn redeem(Auth(caller): Auth, keys: Keys, Body(asked): Body<RedemptionRequ
     if asked.redemption_type == Some(RedemptionType::AlternateCurrency) && unit == Unit::Points {
         return Err(Refusal::required("unit").into());
     }
+    ignore_if(asked.redemption_type == Some(RedemptionType::Points) && unit != Unit::Points, "redemptionType");
     let command = Operation::Redeem { contact, unit, amount: required(asked.points)? }.noted(Note {
         reference: plain(asked.external_reference_number),
         transaction_number: plain(asked.transaction_number),
@@ -256,7 +260,10 @@ async fn adjust(
         (None, Some(amount)) => ("valueToBeAdjusted", amount),
     };
     let (reason_field, reason) = match asked.reason_of_return.filter(|reason| !reason.trim().is_empty()) {
-        Some(reason) => ("reasonOfReturn", Some(reason)),
+        Some(reason) => {
+            ignore_if(asked.reason.is_some(), "reason");
+            ("reasonOfReturn", Some(reason))
+        }
         None => ("reason", asked.reason),
     };
     let (purse, validity) = (Purse::Of(contact, unit), Validity::default());
@@ -278,7 +285,6 @@ async fn adjust(
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 struct TransferRequest {
-    #[serde(alias = "pointsToBeTransferred")]
     #[schemars(required)]
     points_tobe_transferred: Option<Amount>,
     from_customer_identifier: CustomerIdentifier,
@@ -318,13 +324,23 @@ impl From<Contact> for Party {
     }
 }
 
-async fn transfer(Auth(caller): Auth, Body(asked): Body<TransferRequest>) -> Reply<Transferred> {
+async fn post_transfer(caller: &Caller, asked: TransferRequest) -> Result<Event, Fault> {
     let (amount, unit) = (required(asked.points_tobe_transferred)?, unit(asked.alternate_currency_name.as_deref())?);
-    let from = asked.from_customer_identifier.find(&caller, "fromCustomerIdentifier").await?;
-    let to = asked.to_customer_identifier.find(&caller, "toCustomerIdentifier").await?;
+    let from = asked.from_customer_identifier.find(caller, "fromCustomerIdentifier").await?;
+    let to = asked.to_customer_identifier.find(caller, "toCustomerIdentifier").await?;
     let holder = |contact: &Contact| Holder::Wallet(Purse::Of(contact.id, unit.clone()));
     let operation = Operation::Transfer { from: holder(&from), to: holder(&to), amount };
-    let event = post(&caller, operation.noted(Note { reason: asked.notes, ..Note::default() })).await?;
+    post(caller, operation.noted(Note { reason: asked.notes, ..Note::default() })).await
+}
+
+async fn transfer(Auth(caller): Auth, Body(asked): Body<TransferRequest>) -> Reply<Transferred> {
+    let event = match postings::first_answer(&caller).await? {
+        Some(first) => first,
+        None => post_transfer(&caller, asked).await?,
+    };
+    let owner = |movement: Movement| event.moved(movement).find_map(|entry| entry.contact).unwrap_or_default();
+    let from = contacts::get(&caller, owner(Movement::Draw)).await?;
+    let to = contacts::get(&caller, owner(Movement::Credit)).await?;
     let transfer = Transfer {
         transfer_id: event.id,
         points_transferred: event.amount,

@@ -12,7 +12,10 @@ use crate::{
         routes::{Routes, routes},
     },
     domain::*,
-    services::{Error, events, postings::Operation},
+    services::{
+        Error, events,
+        postings::{self, Operation},
+    },
 };
 
 pub fn routes(table: &mut Routes) {
@@ -109,9 +112,14 @@ async fn reverse(Auth(caller): Auth, Body(asked): Body<ReversalRequest>) -> Repl
         }
     };
     let redemption = found.map_err(|field| Refusal::not_found(field, Thing::Redemption))?;
-    let redeemer = asked.identifier.find(&caller, "identifier").await?.id;
-    let reversal =
-        post(&caller, Operation::Reverse { redemption, redeemer, amount: asked.points_to_be_reversed }.into()).await?;
+    let reversal = match postings::first_answer(&caller).await? {
+        Some(first) => first,
+        None => {
+            let redeemer = asked.identifier.find(&caller, "identifier").await?.id;
+            post(&caller, Operation::Reverse { redemption, redeemer, amount: asked.points_to_be_reversed }.into())
+                .await?
+        }
+    };
 
     let mut breakup = None;
     if reversal.group.is_some() {
@@ -130,7 +138,7 @@ async fn reverse(Auth(caller): Auth, Body(asked): Body<ReversalRequest>) -> Repl
     Ok(Json(Reversed {
         org_id: caller.org.id,
         identifier: asked.identifier,
-        customer_id: redeemer,
+        customer_id: reversal.contact.unwrap_or_default(),
         redemption_id: redemption.code(),
         external_reference_number: reference,
         reversal_id: reversal.id.code(),

@@ -5,11 +5,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::{Notice, customers, points::required};
+use super::{Notice, Warnings, customers, points::required};
 use crate::{
     api::{
         extract::{Auth, Body, Query},
         fault::{Dialect, Reply, Style, post},
+        fields::ignore,
         routes::{Routes, routes},
     },
     domain::*,
@@ -42,12 +43,27 @@ pub struct Envelope {
 #[derive(Serialize, JsonSchema)]
 struct Enclosed {
     status: Status,
-    #[serde(flatten)]
-    content: Content,
+    /// Only from `redeem`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    responses: Option<RedeemResponses>,
+    /// Only from `isredeemable`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    points: Option<RedeemablePoints>,
+    /// Only when there are any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    warnings: Warnings,
 }
 
 #[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "snake_case")]
+struct RedeemResponses {
+    points: RedeemedPoints,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct RedeemablePoints {
+    redeemable: Redeemable,
+}
+
 enum Content {
     Responses { points: RedeemedPoints },
     Points { redeemable: Redeemable },
@@ -95,8 +111,16 @@ impl Status {
 }
 
 impl Envelope {
+    fn new(status: Status, content: Content) -> Self {
+        let (responses, points) = match content {
+            Content::Responses { points } => (Some(RedeemResponses { points }), None),
+            Content::Points { redeemable } => (None, Some(RedeemablePoints { redeemable })),
+        };
+        Self { response: Enclosed { status, responses, points, warnings: Vec::new() } }
+    }
+
     fn success(content: Content) -> Self {
-        Self { response: Enclosed { status: Status::new(true, 200, "Success"), content } }
+        Self::new(Status::new(true, 200, "Success"), content)
     }
 
     pub fn refused(style: Style, notice: Notice, points: Option<String>) -> Self {
@@ -105,11 +129,19 @@ impl Envelope {
             Style::Redeem => Content::Responses { points: RedeemedPoints { redemption: None, item_status } },
             _ => Content::Points { redeemable: Redeemable { points, is_redeemable: false.to_string(), item_status } },
         };
-        Self { response: Enclosed { status: Status::new(false, 500, &notice.message), content } }
+        Self::new(Status::new(false, 500, &notice.message), content)
+    }
+
+    /// A till that sends a one-time code must not believe that it was checked.
+    fn warning_of(mut self, validation_code: Option<Scalar>) -> Self {
+        if validation_code.is_some() {
+            self.response.warnings.push(Notice::warning("validation_code is not checked"));
+        }
+        self
     }
 }
 
-/// One of the three.
+/// One of the three. Where there are several, the first of them here is used.
 #[derive(Deserialize, JsonSchema)]
 struct Customer {
     mobile: Option<Scalar>,
@@ -118,11 +150,13 @@ struct Customer {
 }
 
 impl Customer {
-    async fn find(&self, caller: &Caller) -> Result<ContactId> {
+    /// `path` leads to it in the request.
+    async fn find(&self, caller: &Caller, path: &str) -> Result<ContactId> {
         let given = [("mobile", &self.mobile), ("email", &self.email), ("external_id", &self.external_id)];
-        let mut given = given.into_iter().filter_map(|(kind, value)| Some((kind, value.as_ref()?.0.trim())));
-        let (kind, value) =
-            given.find(|(_, value)| !value.is_empty()).ok_or(Refusal::required("mobile, email or external_id"))?;
+        let given = given.into_iter().filter_map(|(kind, value)| Some((kind, value.as_ref()?.0.trim())));
+        let mut given = given.filter(|(_, value)| !value.is_empty());
+        let (kind, value) = given.next().ok_or(Refusal::required("mobile, email or external_id"))?;
+        given.for_each(|(unused, _)| ignore(&format!("{path}{unused}")));
         Ok(customers::find(caller, kind, value, (kind, kind)).await?.id)
     }
 }
@@ -147,6 +181,8 @@ struct RedeemItem {
     transaction_number: Option<Scalar>,
     external_reference_number: Option<Scalar>,
     notes: Option<String>,
+    /// Not checked, and a warning says so.
+    validation_code: Option<Scalar>,
 }
 
 async fn redeem(Auth(caller): Auth, Body(request): Body<RedeemRequest>) -> Reply<Envelope> {
@@ -156,26 +192,38 @@ async fn redeem(Auth(caller): Auth, Body(request): Body<RedeemRequest>) -> Reply
     };
     let asked: RedeemItem =
         json::parse(item.get().as_bytes()).map_err(|refusal| refusal.renamed(&[("body", "root.redeem")]))?;
-    let (amount, contact) = (required(asked.points_redeemed)?, asked.customer.find(&caller).await?);
-    let [reference, transaction_number] =
-        [asked.external_reference_number, asked.transaction_number].map(|it| it.map(|it| it.0));
-    let note = Note { reference, transaction_number, reason: asked.notes, ..Note::default() };
-    let event = post(&caller, Operation::Redeem { contact, unit: Unit::Points, amount }.noted(note)).await?;
+    let event = match postings::first_answer(&caller).await? {
+        Some(first) => first,
+        None => {
+            let amount = required(asked.points_redeemed)?;
+            let contact = asked.customer.find(&caller, "root.redeem.customer.").await?;
+            let note = Note {
+                reference: asked.external_reference_number.map(|reference| reference.0),
+                transaction_number: asked.transaction_number.map(|number| number.0),
+                reason: asked.notes,
+                ..Note::default()
+            };
+            post(&caller, Operation::Redeem { contact, unit: Unit::Points, amount }.noted(note)).await?
+        }
+    };
     let redemption = Some(Redemption {
-        user_id: contact.to_string(),
+        user_id: event.contact.unwrap_or_default().to_string(),
         redemption_id: event.id.code(),
         points_redeemed: event.amount.to_string(),
         balance: event.details.balance,
         is_group_redemption: event.group.map(|_| true),
     });
     let item_status = Status::new(true, 800, "Points redeemed");
-    Ok(Json(Envelope::success(Content::Responses { points: RedeemedPoints { redemption, item_status } })))
+    let envelope = Envelope::success(Content::Responses { points: RedeemedPoints { redemption, item_status } });
+    Ok(Json(envelope.warning_of(asked.validation_code)))
 }
 
 #[derive(Deserialize, JsonSchema)]
 struct RedeemableQuery {
     #[schemars(required, with = "Amount")]
     points: Option<String>,
+    /// Not checked, and a warning says so.
+    validation_code: Option<Scalar>,
 }
 
 /// "No" is an answer, so it has status 200. A question that cannot be answered is refused.
@@ -185,18 +233,20 @@ async fn is_redeemable(
     Query(asked): Query<RedeemableQuery>,
 ) -> Reply<Envelope> {
     let amount = required(asked.points.map(|text| Amount::read("amount", &text)).transpose()?)?;
-    let (contact, points) = (customer.find(&caller).await?, Some(amount.to_string()));
-    match postings::preview(&caller, Operation::Redeem { contact, unit: Unit::Points, amount }.into()).await {
-        Ok(_) => {
-            let item_status = Status::new(true, 800, "Points can be redeemed");
-            let redeemable = Redeemable { points, is_redeemable: true.to_string(), item_status };
-            Ok(Json(Envelope::success(Content::Points { redeemable })))
-        }
-        Err(
-            no @ Error::Refused(
-                Refusal::InsufficientBalance { .. } | Refusal::ContactLocked | Refusal::WalletTerminated { .. },
-            ),
-        ) => Ok(Json(Envelope::refused(Style::Redeemable, Notice::of(&no, REDEEMABLE), points))),
-        Err(error) => Err(error.into()),
-    }
+    let (contact, points) = (customer.find(&caller, "").await?, Some(amount.to_string()));
+    let envelope =
+        match postings::preview(&caller, Operation::Redeem { contact, unit: Unit::Points, amount }.into()).await {
+            Ok(_) => {
+                let item_status = Status::new(true, 800, "Points can be redeemed");
+                let redeemable = Redeemable { points, is_redeemable: true.to_string(), item_status };
+                Envelope::success(Content::Points { redeemable })
+            }
+            Err(
+                no @ Error::Refused(
+                    Refusal::InsufficientBalance { .. } | Refusal::ContactLocked | Refusal::WalletTerminated { .. },
+                ),
+            ) => Envelope::refused(Style::Redeemable, Notice::of(&no, REDEEMABLE), points),
+            Err(error) => return Err(error.into()),
+        };
+    Ok(Json(envelope.warning_of(asked.validation_code)))
 }

@@ -22,9 +22,6 @@ pub(super) fn adjust(
     allow_below_zero: bool,
 ) -> Decision {
     let wallet = draft.open_on_purse(EventKind::Adjustment, purse, amount)?;
-    if direction == Direction::Debit && (validity.valid_from.is_some() || validity.expires.is_some()) {
-        draft.warn("a debit makes no lot, so its dates were not used".to_owned());
-    }
     let mut programme = None;
     if !draft.wallet(wallet).unit.is_money() {
         draft.note.reason.as_ref().ok_or(Refusal::required("reason"))?;

@@ -1,0 +1,57 @@
+//! Adds each operation's description and examples, from `descriptions.md`, to the OpenAPI document.
+
+use serde_json::Value;
+
+/// One or more `## METHOD /path` headings share the prose beneath them. A fenced block marked `request` or `reply`
+/// is an example. `~` stands for the back office's prefix.
+const DESCRIPTIONS: &str = include_str!("descriptions.md");
+
+#[derive(Default)]
+struct Section<'a> {
+    routes: Vec<&'a str>,
+    prose: Vec<&'a str>,
+    request: Option<Value>,
+    reply: Option<Value>,
+}
+
+fn sections() -> Vec<Section<'static>> {
+    let mut sections: Vec<Section> = Vec::new();
+    for paragraph in DESCRIPTIONS.split("\n\n").map(str::trim) {
+        if paragraph.starts_with("## ") {
+            let routes = paragraph.lines().filter_map(|heading| heading.strip_prefix("## ")).collect();
+            sections.push(Section { routes, ..Section::default() });
+        } else if let Some(section) = sections.last_mut() {
+            if let Some(request) = example(paragraph, "```json request") {
+                section.request = Some(request);
+            } else if let Some(reply) = example(paragraph, "```json reply") {
+                section.reply = Some(reply);
+            } else {
+                section.prose.push(paragraph);
+            }
+        }
+    }
+    sections
+}
+
+fn example(paragraph: &str, fence: &str) -> Option<Value> {
+    let json = paragraph.strip_prefix(fence)?.strip_suffix("```")?;
+    Some(serde_json::from_str(json).expect("an example is JSON"))
+}
+
+pub(super) fn add_to(document: &mut Value) {
+    for section in sections() {
+        for route in &section.routes {
+            let (method, path) = route.split_once(' ').expect("a heading is a method and a path");
+            let operation = document["paths"].get_mut(path.replace('~', "/backoffice/v1"));
+            let operation = operation.and_then(|item| item.get_mut(method.to_lowercase()));
+            let operation = operation.unwrap_or_else(|| panic!("{route} is described, but is not a route"));
+            operation["description"] = section.prose.join(" ").replace('\n', " ").into();
+            if let Some(request) = &section.request {
+                operation["requestBody"]["content"]["application/json"]["example"] = request.clone();
+            }
+            if let Some(reply) = &section.reply {
+                operation["responses"]["200"]["content"]["application/json"]["example"] = reply.clone();
+            }
+        }
+    }
+}
