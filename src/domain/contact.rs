@@ -41,6 +41,20 @@ impl Phone {
         Self { phone_type: mobile(), country_code: None, number, is_primary: false }
     }
 
+    /// A warning, if the number as it was sent would be stored under a country that it is probably not from.
+    pub(crate) fn doubt(&self, field: &str, home: &str) -> Option<String> {
+        let named = self.country_code.as_deref().filter(|code| !code.trim().is_empty());
+        let country = country(field, named.unwrap_or(home)).ok()?.alpha2();
+        let is_doubtful = match named {
+            Some(_) => !self.number.contains('+') && !phone_fits_country(&self.number, country),
+            None => is_doubtful_phone(&self.number, country),
+        };
+        let stored = e164(&self.number, country).filter(|_| is_doubtful)?;
+        Some(format!(
+            "{field} was stored as {stored}, which does not look like a number from {country}; give its country code"
+        ))
+    }
+
     /// Rewrites the number as E.164, with the country that it belongs to.
     pub fn normalise(&mut self, field: &str, home: &str) -> Result<(), Refusal> {
         let given = self.country_code.as_deref().filter(|code| !code.trim().is_empty());

@@ -7,7 +7,7 @@ use serde_json::Value;
 use uuid::Uuid;
 
 use super::{App, Caller, Page, Result, Select, Span, Window};
-use crate::domain::*;
+use crate::{db::Transaction, domain::*};
 
 #[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema, sqlx::FromRow)]
 pub struct AuditEntry {
@@ -111,6 +111,7 @@ pub(super) async fn named(caller: &Caller, found: &[String]) -> Result<Names> {
 
 /// Records something that changed no record, such as an export.
 pub async fn record(caller: &Caller, action: &str, subject: &str, name: &str) -> Result<()> {
+    let mut db = Transaction::write(&caller.app.pool).await?;
     sqlx::query!(
         "INSERT INTO audit_log (org_id, at, actor, action, subject, name) VALUES ($1, $2, $3, $4, $5, $6)",
         caller.org_id(),
@@ -120,13 +121,14 @@ pub async fn record(caller: &Caller, action: &str, subject: &str, name: &str) ->
         subject,
         name,
     )
-    .execute(&caller.app.pool)
+    .execute(&mut *db)
     .await?;
-    Ok(())
+    Ok(db.commit().await?)
 }
 
 /// An unknown username belongs to no organisation, so it leaves no record.
 pub(super) async fn record_sign_in(app: &App, username: &str, action: &str) -> Result<()> {
+    let mut db = Transaction::write(&app.pool).await?;
     sqlx::query!(
         "INSERT INTO audit_log (org_id, at, actor, action, subject, subject_id, name)
          SELECT org_id, $2, name, $3, lower(kind::text), id::text, username FROM identities WHERE username = $1",
@@ -134,7 +136,7 @@ pub(super) async fn record_sign_in(app: &App, username: &str, action: &str) -> R
         app.clock.now(),
         action,
     )
-    .execute(&app.pool)
+    .execute(&mut *db)
     .await?;
-    Ok(())
+    Ok(db.commit().await?)
 }

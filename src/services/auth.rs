@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use tokio::sync::{OnceCell, Semaphore};
 
 use super::{App, Caller, Error, Result, audit, organisations, passwords};
-use crate::domain::*;
+use crate::{db::Transaction, domain::*};
 
 /// How long another server may go on accepting what was just revoked.
 const TRUST: Duration = Duration::from_secs(2);
@@ -84,7 +84,7 @@ async fn recognise(app: &App, proof: Proof) -> Result<Option<Arc<Known>>> {
         Proof::Ticket(ticket) => (Some(*ticket), None),
         Proof::SecretHash(hash) => (None, Some(hash.as_str())),
     };
-    let (mut db, read_at) = (crate::ledger::load::snapshot(&app.pool).await?, Instant::now());
+    let (mut db, read_at) = (Transaction::snapshot(&app.pool).await?, Instant::now());
     let row = sqlx::query!(
         "SELECT org_id, id, generation, username, name, role, refusals_as_200 FROM identities
          WHERE NOT disabled AND ((org_id = $1 AND id = $2 AND generation = $3) OR (kind = 'CREDENTIAL' AND secret_hash = $4))",
@@ -159,6 +159,7 @@ pub async fn sign_in(app: &App, username: &str, password: &str) -> Result<Ticket
 /// The attempt is counted before it is checked, so that simultaneous guesses cannot outrun the limit.
 pub(super) async fn check_password(app: &App, username: &str, password: &str) -> Result<Option<Ticket>> {
     let now = app.clock.now();
+    let mut db = Transaction::write(&app.pool).await?;
     let tries = sqlx::query!(
         "INSERT INTO sign_in_attempts AS old (username, attempts, since) VALUES ($1, 1, $2) ON CONFLICT (username) DO UPDATE
          SET attempts = CASE WHEN old.since > $3 THEN old.attempts + 1 ELSE 1 END,
@@ -168,20 +169,23 @@ pub(super) async fn check_password(app: &App, username: &str, password: &str) ->
         now,
         now - ATTEMPT_WINDOW,
     )
-    .fetch_one(&app.pool)
+    .fetch_one(&mut *db)
     .await?;
-    if tries.attempts > MOST_ATTEMPTS {
-        let seconds = (tries.since + ATTEMPT_WINDOW - now).num_seconds().unsigned_abs().max(1);
-        return Err(Refusal::TooManyRequests { seconds }.into());
-    }
     let operator = sqlx::query!(
         "SELECT org_id, id, generation, secret_hash FROM identities WHERE username = $1 AND kind = 'OPERATOR' AND NOT disabled",
         username
     )
-    .fetch_optional(&app.pool)
+    .fetch_optional(&mut *db)
     .await?;
+    db.commit().await?;
+    if tries.attempts > MOST_ATTEMPTS {
+        let seconds = (tries.since + ATTEMPT_WINDOW - now).num_seconds().unsigned_abs().max(1);
+        return Err(Refusal::TooManyRequests { seconds }.into());
+    }
     let matches = passwords::matches(app, password, operator.as_ref().map(|row| row.secret_hash.clone())).await?;
     let Some(row) = operator.filter(|_| matches) else { return Ok(None) };
-    sqlx::query!("DELETE FROM sign_in_attempts WHERE username = $1", username).execute(&app.pool).await?;
+    let mut db = Transaction::write(&app.pool).await?;
+    sqlx::query!("DELETE FROM sign_in_attempts WHERE username = $1", username).execute(&mut *db).await?;
+    db.commit().await?;
     Ok(Some(Ticket { org: row.org_id, id: row.id, generation: row.generation }))
 }

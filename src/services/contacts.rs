@@ -76,7 +76,8 @@ pub enum Identifier {
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Filter {
-    /// The start of any words of the name, or of the e-mail address, code, external id or phone.
+    /// The start of any words of the name, or of the e-mail address, code, external id or phone; or the last four
+    /// or more digits of a phone.
     pub search: Option<String>,
     pub code: Option<String>,
     pub locked: Option<bool>,

@@ -70,8 +70,7 @@ async fn no_write_takes_its_isolation_level_from_the_database() {
         "SELECT FROM webhook_deliveries, webhooks WHERE result IS NOT NULL AND expiry_checked_on IS NOT NULL";
     eventually("the jobs", async || sqlx::query(jobs_ran).fetch_optional(&site.sql).await.unwrap()).await;
 
-    let others = "SELECT DISTINCT target FROM writes WHERE isolation <> 'read committed'
-                  AND target NOT IN ('audit_log', 'sign_in_attempts') ORDER BY 1";
+    let others = "SELECT DISTINCT target FROM writes WHERE isolation <> 'read committed' ORDER BY 1";
     assert_eq!(sqlx::query_scalar::<_, String>(others).fetch_all(&site.sql).await.unwrap(), [""; 0]);
 }
 

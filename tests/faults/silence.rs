@@ -89,7 +89,7 @@ async fn a_silent_read_is_answered_503_while_a_slow_upload_and_a_slow_verify_go_
 
     // This read begins last, so the other two have outlasted its deadline by the time it is answered.
     forwarder.silence_after(&[READ]);
-    site.client().get("/backoffice/v1/contacts").await.expect(503);
+    assert!(site.client().get("/backoffice/v1/contacts").await.expect(503)["message"].is_string());
     site.client().get("/backoffice/v1/contacts").await.ok();
 
     upload.write_all(body.as_bytes()).await.unwrap();

@@ -105,3 +105,19 @@ async fn version_1_says_that_it_does_not_check_a_validation_code() {
     let asked = app.get("/v1.1/points/isredeemable?external_id=ADA&points=5&validation_code=WRONG").await.ok();
     assert_eq!(asked["response"]["warnings"], json!([unchecked]));
 }
+
+#[tokio::test]
+async fn a_phone_that_is_probably_from_elsewhere_is_warned_of() {
+    let office = Office::of(crate::common::TestApp::with(|new| new.country = "US".into()).await);
+    let doubt = "was stored as +107700900123, which does not look like a number from US; give its country code";
+    let phones = json!([{"number": "(212) 555-0123"}, {"number": "07700 900123"}, {"number": "07700 900123", "country_code": "GB"}]);
+    let made = office.post("/contacts", json!({"code": "A", "phones": phones})).await.ok();
+    assert_eq!(made["warnings"], json!([format!("phones[1] {doubt}")]));
+    assert_eq!(office.put("/contacts/A", json!({"phones": phones})).await.ok(), made);
+    assert_eq!(office.put("/contacts/A", json!({"first_name": "Ann"})).await.ok().get("warnings"), None);
+    let profiles = json!({"profiles": [{"identifiers": [{"type": "mobile", "value": "07700 900123"}]}]});
+    assert_eq!(
+        office.app.post("/v2/customers", profiles).await.ok()["warnings"],
+        json!([notice(&format!("mobile {doubt}"))])
+    );
+}

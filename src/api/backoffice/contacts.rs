@@ -61,6 +61,9 @@ struct ContactWritten {
     code: String,
     /// The contact's id in the loyalty API.
     customer_id: ContactId,
+    /// Only when there are any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -86,7 +89,8 @@ struct ContactFinancials {
 
 #[derive(Deserialize, JsonSchema)]
 struct ContactQuery {
-    /// The start of any words of the name, or of the e-mail address, code or phone.
+    /// The start of any words of the name, or of the e-mail address, code or phone; or the last four or more digits
+    /// of a phone.
     search_value: Option<String>,
     code: Option<String>,
 }
@@ -131,16 +135,23 @@ async fn items(caller: &Caller, contacts: &[Contact], include: Include) -> Resul
     Ok(contacts.iter().map(item).collect())
 }
 
-fn contact_written(contact: Contact) -> Reply<ContactWritten> {
-    Ok(Json(ContactWritten { id: contact.guid, code: contact.code, customer_id: contact.id }))
+fn contact_written(contact: Contact, warnings: Vec<String>) -> Reply<ContactWritten> {
+    Ok(Json(ContactWritten { id: contact.guid, code: contact.code, customer_id: contact.id, warnings }))
+}
+
+fn doubts(caller: &Caller, sent: &ContactFields) -> Vec<String> {
+    let phones = sent.phones.iter().enumerate();
+    phones.filter_map(|(index, phone)| phone.doubt(&format!("phones[{index}]"), &caller.org.country)).collect()
 }
 
 async fn create(Auth(caller): Auth, Body(fields): Body<ContactFields>) -> Reply<ContactWritten> {
-    contact_written(contacts::create(&caller, fields).await?)
+    let warnings = doubts(&caller, &fields);
+    contact_written(contacts::create(&caller, fields).await?, warnings)
 }
 
 async fn update(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<ContactFields>) -> Reply<ContactWritten> {
-    contact_written(contacts::update(&caller, find(&caller, keys.text()).await?, &patch).await?)
+    let contact = contacts::update(&caller, find(&caller, keys.text()).await?, &patch).await?;
+    contact_written(contact, doubts(&caller, &patch.read()?))
 }
 
 async fn list(

@@ -34,7 +34,7 @@ async fn create(Auth(caller): Auth, Body(fields): Body<WebhookFields>) -> Reply<
 }
 
 async fn list(Auth(caller): Auth, Query(paging): Query<Paging>) -> Reply<List<Webhook>> {
-    paging.list(webhooks::list(&caller, &paging.window()?).await?)
+    paging.list(webhooks::list(&caller, &paging.window_by_age()?).await?)
 }
 
 async fn read(Auth(caller): Auth, keys: Keys) -> Reply<Webhook> {
@@ -81,7 +81,7 @@ async fn deliveries(
     Query(filter): Query<DeliveryFilter>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<Delivery>> {
-    let page = webhooks::deliveries(&caller, keys.id(Thing::Webhook)?, filter.state, &paging.window()?).await?;
+    let page = webhooks::deliveries(&caller, keys.id(Thing::Webhook)?, filter.state, &paging.window_by_age()?).await?;
     paging.list(page.map(|it| Delivery {
         id: it.id,
         message_id: it.message_id(),

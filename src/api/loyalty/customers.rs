@@ -5,7 +5,7 @@ use chrono::NaiveDate;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Entity, Warnings, entity, when};
+use super::{Entity, Notice, Warnings, entity, when};
 use crate::{
     api::{
         extract::{Auth, Body, Keys, Query},
@@ -147,7 +147,9 @@ async fn enrol(Auth(caller): Auth, Body(enrolment): Body<Enrolment>) -> Reply<En
             }
         }
     }
-    Ok(Json(Enrolled { created_id: contacts::create(&caller, fields).await?.id, warnings: Vec::new() }))
+    let doubts = fields.phones.iter().filter_map(|phone| phone.doubt("mobile", &caller.org.country));
+    let warnings = doubts.map(Notice::warning).collect();
+    Ok(Json(Enrolled { created_id: contacts::create(&caller, fields).await?.id, warnings }))
 }
 
 #[derive(Serialize, JsonSchema)]

@@ -62,9 +62,7 @@ pub async fn find(app: &App) -> Result<Option<Demo>> {
 
 pub async fn create(app: &App) -> Result<Demo> {
     // An interrupted demo cannot be deleted, since the ledger is append-only, but it can give up its usernames.
-    sqlx::query!("DELETE FROM identities WHERE org_id IN (SELECT id FROM organisations WHERE is_demo)")
-        .execute(&app.pool)
-        .await?;
+    remove_demo_identities(app).await?;
 
     let (now, calendar) = (app.clock.now(), "Europe/London".parse::<Calendar>().map_err(Error::internal)?);
     let first_day = calendar.day(now) - Days::new(DAYS);
@@ -73,7 +71,7 @@ pub async fn create(app: &App) -> Result<Demo> {
     let new = NewOrganisation { name, admin_email, calendar, country: "GB".into(), currency: None, is_demo: true };
     let org = organisations::create(&past, new).await?.org;
     let admin = Caller::system(&past, org, OPERATORS[0].2).await?;
-    sqlx::query!("DELETE FROM identities WHERE org_id = $1", org.0).execute(&app.pool).await?;
+    remove_demo_identities(app).await?;
 
     let mut staff = Vec::new();
     for (role, username, name) in OPERATORS {
@@ -89,6 +87,14 @@ pub async fn create(app: &App) -> Result<Demo> {
     let credential = Identity::new(IdentityKind::Credential, CREDENTIAL, "Demo credential", Role::Admin);
     add(&admin, credential, &passwords::secret_hash(&secret(app).await?)).await?;
     find(app).await?.ok_or_else(|| Error::internal("the demo was made and then not found"))
+}
+
+async fn remove_demo_identities(app: &App) -> Result<()> {
+    let mut db = crate::db::Transaction::write(&app.pool).await?;
+    sqlx::query!("DELETE FROM identities WHERE org_id IN (SELECT id FROM organisations WHERE is_demo)")
+        .execute(&mut *db)
+        .await?;
+    Ok(db.commit().await?)
 }
 
 async fn add(admin: &Caller, identity: Identity, hash: &str) -> Result<IdentityId> {

@@ -53,6 +53,7 @@ pub async fn open(admin: &Caller) -> Result<Shop> {
 
     let everyday = json!({
         "name": "Everyday Rewards",
+        "currency_code": "GBP",
         "earn_rates": [{"unit": "POINTS", "rate": 5}],
         "expiry": {"kind": "END_OF_MONTH", "after": 8},
         "tiers": [
@@ -66,6 +67,7 @@ pub async fn open(admin: &Caller) -> Result<Shop> {
     }
     let club = json!({
         "name": "Café Club",
+        "currency_code": "GBP",
         "earn_rates": [{"unit": "POINTS", "rate": 10}, {"unit": "Stars", "rate": 1}],
         "cashback_percent": 3,
         "expiry": {"kind": "DAYS", "after": 120},

@@ -168,6 +168,8 @@ pub(super) async fn liability(caller: &Caller, unit: &Unit, from: NaiveDate, to:
         "rate": it.rate,
         "closing_value": it.closing_value.map(|value| Value::amount(value, currency)),
         "value_currency": it.closing_value.map(|_| currency.as_str()),
+        "unredeemed_passes": amount(it.unredeemed_passes),
+        "total": amount(it.total),
     })
 }
 

@@ -13,7 +13,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
-use super::{Caller, Page, Result, Select, Window, begin};
+use super::{Caller, Page, Result, Select, Window, begin, stored_answer::Saved};
 use crate::domain::{json::Patch, *};
 
 pub const MOST_WEBHOOKS: i64 = 20;
@@ -104,7 +104,10 @@ pub async fn get(caller: &Caller, id: WebhookId) -> Result<Webhook> {
 }
 
 pub async fn create(caller: &Caller, mut fields: WebhookFields) -> Result<Signing> {
-    let mut write = begin!(caller, Permission::Administer);
+    let mut write = match caller.write::<Saved<WebhookId>>(Permission::Administer).await? {
+        Ok(write) => write,
+        Err(first) => return Ok(Signing { id: first.id, secret: None }),
+    };
     fields.tidy(caller, None)?;
     super::catalogue::queue(write.db(), caller).await?;
     let (id, secret) = (WebhookId::generate(), sender::new_secret());
@@ -122,7 +125,8 @@ pub async fn create(caller: &Caller, mut fields: WebhookFields) -> Result<Signin
     if added.execute(write.db()).await?.rows_affected() == 0 {
         return Err(Refusal::invalid("url", format!("would pass the limit of {MOST_WEBHOOKS} webhooks")).into());
     }
-    Ok(Signing { secret: Some(secret), ..write.commit(Signing { id, secret: None }).await? })
+    write.commit(Saved { id }).await?;
+    Ok(Signing { id, secret: Some(secret) })
 }
 
 /// Changes the [`WebhookFields`] that the patch names.
@@ -150,7 +154,10 @@ pub async fn update(caller: &Caller, id: WebhookId, patch: &Patch) -> Result<Web
 
 /// For a day, messages are signed with the old secret as well as the new.
 pub async fn replace_secret(caller: &Caller, id: WebhookId) -> Result<Signing> {
-    let mut write = begin!(caller, Permission::Administer);
+    let mut write = match caller.write::<Saved<WebhookId>>(Permission::Administer).await? {
+        Ok(write) => write,
+        Err(first) => return Ok(Signing { id: first.id, secret: None }),
+    };
     load(write.db(), caller, id).await?;
     sqlx::query!(
         "INSERT INTO replaced_webhook_secrets (org_id, webhook_id, secret, signs_until)
@@ -165,7 +172,8 @@ pub async fn replace_secret(caller: &Caller, id: WebhookId) -> Result<Signing> {
     sqlx::query!("UPDATE webhooks SET secret = $3 WHERE org_id = $1 AND id = $2", caller.org_id(), id.0, secret)
         .execute(write.db())
         .await?;
-    Ok(Signing { secret: Some(secret), ..write.commit(Signing { id, secret: None }).await? })
+    write.commit(Saved { id }).await?;
+    Ok(Signing { id, secret: Some(secret) })
 }
 
 /// Its deliveries are never sent or shown again, and are swept away with age.

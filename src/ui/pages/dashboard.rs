@@ -56,7 +56,12 @@ fn figures(caller: &Caller, board: &Dashboard) -> Html {
             .org
             .value_of(unit, *held)
             .map(|value| text(format!("Worth {}", quantity(&caller.org.currency, value))));
-        let note = worth.or_else(|| unit.is_money().then(|| text("Held in wallets")));
+        let in_passes = board.unredeemed_passes.iter().find(|(currency, _)| currency == unit);
+        let note = match in_passes {
+            Some((_, value)) => Some(text(format!("Includes {} in gift passes", quantity(unit, *value)))),
+            None if unit.is_money() => Some(text("Held in wallets")),
+            None => worth,
+        };
         let figure = linked(amount(unit, *held), url("/reports", &[("unit", unit.as_str())]));
         stat(format!("{} outstanding", text::capitalise(unit.label())), figure, note.into_iter().collect())
     });

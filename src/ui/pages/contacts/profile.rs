@@ -27,9 +27,13 @@ pub async fn contact_page(input: Input) -> Answer {
         Some(group) => Some(groups::pool(&caller, group).await?),
         None => None,
     };
-    let locked = "This contact is locked: they cannot redeem, and their group cannot draw on their points.";
+    let may_switch_lock = caller.may(if contact.locked_by_manager { Permission::Manage } else { Permission::Edit });
+    let locked = format!(
+        "This contact is locked: they cannot redeem or spend, and their group cannot draw on their points.{}",
+        if contact.locked_by_manager { " Only a manager can unlock them." } else { "" }
+    );
     let mut more = operations::links(&caller, &base, &[OnContact::Adjust, OnContact::Transfer, OnContact::Purchase]);
-    if caller.may(Permission::Edit) {
+    if may_switch_lock {
         let lock = Form::new(LockContact::PATH).hidden("locked", if contact.locked { "" } else { "on" });
         more.push(lock.submit(Button::Quiet, if contact.locked { "Unlock contact" } else { "Lock contact" }).buttons());
     }

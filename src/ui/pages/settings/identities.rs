@@ -2,7 +2,8 @@
 
 use super::{Part, admin, records};
 use crate::{
-    services::identities::{self, Changes, Identity, Issued},
+    domain::json::Patch,
+    services::identities::{self, Identity, Issued},
     ui::pages::prelude::*,
 };
 
@@ -137,10 +138,10 @@ pub async fn add_credential(input: Input) -> Answer {
 #[server(input = Json)]
 pub async fn save_identity(input: Input) -> Answer {
     let caller = admin()?;
-    let Identity { id, kind, disabled, .. } = identities::get(&caller, input.id("id")?).await?;
-    let (name, role) = (input.verbatim("name").to_owned(), input.chosen("role")?);
-    identities::update(&caller, id, Changes { name, role, disabled, refusals_as_200: input.flag("refusals_as_200") })
-        .await?;
+    let Identity { id, kind, .. } = identities::get(&caller, input.id("id")?).await?;
+    let role: Role = input.chosen("role")?;
+    let patch = Patch::default().with("name", input.verbatim("name")).with("role", role);
+    identities::change(&caller, id, &patch.with("refusals_as_200", input.flag("refusals_as_200"))).await?;
     if id == caller.actor.id && role != Role::Admin {
         return done("/", format!("Your role is now {}.", text::label(role)));
     }
@@ -151,13 +152,13 @@ pub async fn save_identity(input: Input) -> Answer {
 #[server(input = Json)]
 pub async fn switch_identity(input: Input) -> Answer {
     let (caller, disabled) = (admin()?, input.flag("disable"));
-    let Identity { id, kind, name, role, refusals_as_200, .. } = identities::get(&caller, input.id("id")?).await?;
+    let Identity { id, kind, .. } = identities::get(&caller, input.id("id")?).await?;
     let state = match (disabled, kind) {
         (false, _) => "enabled",
         (true, IdentityKind::Operator) => "disabled",
         (true, IdentityKind::Credential) => "revoked",
     };
-    identities::update(&caller, id, Changes { name, role, disabled, refusals_as_200 }).await?;
+    identities::change(&caller, id, &Patch::default().with("disabled", disabled)).await?;
     done(part(kind).path, format!("{} {state}.", text::capitalise(part(kind).one)))
 }
 

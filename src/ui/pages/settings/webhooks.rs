@@ -120,7 +120,7 @@ pub async fn webhook_page(input: Input) -> Answer {
         .flush(table.view())
         .flush(pager(&page, None));
 
-    let replace = "Give this webhook a new secret? Messages are signed with it at once.".to_owned();
+    let replace = "Give this webhook a new secret? For a day, messages are signed with the old one too.".to_owned();
     let remove = "Remove this webhook? Its pending deliveries are not sent.".to_owned();
     let facts = Facts::default().with("Address", text(&hook.fields.url)).with("Told of", subjects(&hook));
     PART.page_under(&caller, "Webhook")
