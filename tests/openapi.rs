@@ -55,7 +55,7 @@ fn every_operation_describes_its_answers_and_every_reference_resolves() {
         for (method, operation) in item.as_object().unwrap() {
             assert!(ids.insert(operation["operationId"].as_str().unwrap()), "{method} {path}");
             assert!(operation["summary"].is_string(), "{method} {path}");
-            assert!(operation["description"].is_string(), "{method} {path} is not in src/api/descriptions.md");
+            assert!(operation["description"].is_string(), "{method} {path} is not in src/api/descriptions");
             for (status, response) in operation["responses"].as_object().unwrap() {
                 let described = response["description"].as_str().is_some_and(|text| !text.is_empty());
                 assert!(

@@ -51,9 +51,15 @@ pub async fn pass(
     if let Some(caller) = caller {
         parts.extensions.insert(caller);
     }
-    let mut response = fields::collect(&mut ignored, next.run(Request::from_parts(parts, Body::empty()))).await;
-    if let Some(fault) = response.extensions_mut().remove::<Fault>() {
-        response = dialect.render(fault, lenient);
+    let (mut response, unused) = fields::collect(next.run(Request::from_parts(parts, Body::empty()))).await;
+    match response.extensions_mut().remove::<Fault>() {
+        // No field of a refused request has an effect, so only the unknown ones are worth naming.
+        Some(fault @ (Fault::Failed(_) | Fault::Coded(..))) => response = dialect.render(fault, lenient),
+        Some(waiting @ Fault::Waiting(_)) => {
+            response = dialect.render(waiting, lenient);
+            ignored.extend(unused);
+        }
+        None => ignored.extend(unused),
     }
     fields::report(response, &ignored, route, dialect.style).await
 }

@@ -7,7 +7,7 @@ use icu_properties::{
 };
 use unicode_security::skeleton;
 
-use super::{Refusal, text};
+use super::{Refusal, Thing, text};
 
 /// What Purser's own jobs and commands act under.
 const RESERVED: [&str; 2] = ["Purser", "Command line"];
@@ -20,10 +20,13 @@ pub(crate) fn check<'a>(name: &str, others: impl IntoIterator<Item = &'a str>) -
     if let Some(reserved) = RESERVED.into_iter().find(|reserved| look_alike(name, reserved)) {
         return Err(Refusal::invalid("name", format!("must not look like \"{reserved}\", which Purser itself uses")));
     }
-    if others.into_iter().any(|other| look_alike(name, other)) {
-        return Err(Refusal::Duplicate { field: "name".into(), what: super::Thing::Identity });
+    match others.into_iter().find(|other| look_alike(name, other)) {
+        Some(other) if plain(other) == plain(name) => {
+            Err(Refusal::Duplicate { field: "name".into(), what: Thing::Identity })
+        }
+        Some(other) => Err(Refusal::invalid("name", format!("must not look like \"{other}\", which is taken"))),
+        None => Ok(()),
     }
-    Ok(())
 }
 
 /// Trims a name, and refuses one that is empty or too long.
@@ -44,16 +47,29 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || is_invisible(c)
 }
 
-/// Compares Unicode's skeletons of the two (UTS #39), as written and in lower case: a capital I passes for a small L,
-/// but a small i does not.
+/// Names look alike if they have one skeleton (UTS #39). Those that differ only in ASCII characters are left alone,
+/// since "Till I" and "Till 1" are both honest names.
 fn look_alike(first: &str, second: &str) -> bool {
-    shape(first) == shape(second) || shape(&first.to_lowercase()) == shape(&second.to_lowercase())
+    let beyond_ascii = |name: &str| plain(name).replace(|c: char| c.is_ascii(), "");
+    if beyond_ascii(first) == beyond_ascii(second) {
+        return plain(first) == plain(second);
+    }
+    // A capital I passes for a small L, and a small i does not, so both cases are tried.
+    shape(&visible(first)) == shape(&visible(second)) || shape(&plain(first)) == shape(&plain(second))
+}
+
+/// Without invisible characters, and with one kind of space.
+fn visible(name: &str) -> String {
+    let shown: String = name.chars().filter(|c| !is_invisible(*c)).collect();
+    Vec::from_iter(shown.split_whitespace()).join(" ")
+}
+
+fn plain(name: &str) -> String {
+    visible(name).to_lowercase()
 }
 
 fn shape(name: &str) -> String {
-    let visible: String = name.chars().filter(|c| !is_invisible(*c)).collect();
-    let spaced_alike = Vec::from_iter(visible.split_whitespace()).join(" ");
-    String::from_iter(skeleton(&spaced_alike)).to_lowercase()
+    String::from_iter(skeleton(name)).to_lowercase()
 }
 
 #[cfg(test)]
@@ -70,7 +86,7 @@ mod tests {
             "Ian Lee\u{200B}",
             "Ian\u{200D} Lee",
             "Ian\u{A0}Lee",
-            "lan Lee",
+            "\u{406}an Lee",
             "IAN LEE",
             "Zoe\u{308}",
             "\u{202E}resruP",
@@ -79,7 +95,7 @@ mod tests {
         for name in refused {
             assert!(check(name, taken).is_err(), "{name:?}");
         }
-        for name in ["Ian Leigh", "Zoe", "Purser Street till", "علی\u{200C}رضا"] {
+        for name in ["Ian Leigh", "Lan Lee", "Zoe", "Purser Street till", "علی\u{200C}رضا"] {
             assert_eq!(check(name, taken), Ok(()), "{name:?}");
         }
     }

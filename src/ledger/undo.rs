@@ -104,15 +104,18 @@ impl Draft<'_> {
     }
 
     /// The lots that may pay a debt, in the order in which they do. A debt of conditioned money is paid first by lots
-    /// with the same condition or with "Anywhere". Open lots pay any debt.
+    /// with the same condition or with "Anywhere", and then by open ones.
     fn payers_of(&self, debt: Share) -> Vec<Share> {
-        let owed_under = self.lot(debt).terms.condition;
-        let may_pay = |lot: &Lot| {
-            let condition = lot.terms.condition;
-            let is_like =
-                owed_under.is_some() && (condition == owed_under || condition == self.books.catalogue.anywhere);
-            lot.remaining.is_positive() && !lot.terms.has_expired(self.now) && (lot.is_open() || is_like)
+        let owed = self.lot(debt);
+        // Released money can be paid out. If value that expires paid for it, that would have been paid out instead.
+        let was_released = self.wallet(debt.wallet).unit.is_money() && owed.is_open() && owed.amount.is_positive();
+        let suits = |lot: &Lot| match lot.terms.condition {
+            None => !was_released || lot.terms.expiry.is_none(),
+            condition => {
+                !owed.is_open() && (condition == owed.terms.condition || condition == self.books.catalogue.anywhere)
+            }
         };
+        let may_pay = |lot: &Lot| lot.remaining.is_positive() && !lot.terms.has_expired(self.now) && suits(lot);
         let mut payers = draw::in_order([self.wallet(debt.wallet)], may_pay);
         payers.sort_by_key(|(_, lot)| lot.is_open());
         column(&payers, |(_, lot)| Share { wallet: debt.wallet, lot: lot.id, amount: lot.remaining })

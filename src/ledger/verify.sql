@@ -44,19 +44,19 @@ WHERE l.wallet_id <> e.holder_id AND (l.remaining <> 0 OR NOT EXISTS (
 
 -- check: a lot's origin and terms are those of the event that made it
 -- A transfer copies the terms of the lots that it draws, so their dates of award are earlier than its own.
+-- A zone's rules for a day far ahead can change, so a last day need only end at some zone's midnight.
 SELECT l.org_id, format('lot %s of event %s', l.id, l.event_id)
 FROM lots l
 JOIN (SELECT DISTINCT ON (org_id, lot_id) org_id, lot_id AS id, event_id, transaction_type, holder_id FROM entries
       WHERE lot_id IS NOT NULL ORDER BY org_id, lot_id, posted_at, event_id, line) e USING (org_id, id)
 JOIN events v ON (v.org_id, v.id) = (e.org_id, e.event_id)
 JOIN wallets w ON (w.org_id, w.id) = (e.org_id, e.holder_id)
-JOIN organisations o ON o.id = l.org_id
 WHERE l.event_id <> e.event_id
    OR v.kind <> 'TRANSFER' AND l.awarded_at <> v.posted_at
    OR e.transaction_type = 'AWARD' AND l.programme_id IS DISTINCT FROM v.programme_id
    OR e.transaction_type = 'AWARD' AND w.account_id IS NOT NULL AND l.condition_id IS NULL
    OR l.expires_on IS NOT NULL
-      AND timezone(':' || o.timezone, l.expires_at - interval '1 microsecond')::date IS DISTINCT FROM l.expires_on;
+      AND (abs(extract(epoch FROM timezone('UTC', l.expires_at) - (l.expires_on + 1)::timestamp)) <= 15 * 3600) IS NOT TRUE;
 
 -- check: the repayments that lots remember are those of their entries
 SELECT org_id, format('lot %s is out by %s', id, sum(amount))
@@ -160,14 +160,17 @@ SELECT org_id, format('event %s on %s', event_id, holder_id)
 FROM entries WHERE holder_id IS NOT NULL GROUP BY org_id, event_id, holder_id HAVING sum(amount) <> coalesce(sum(journal), 0);
 
 -- check: the daily totals add up to the journals
--- The colon makes PostgreSQL read a name such as CET as a zone with summer time, and not as a fixed offset.
+-- The parameters say when each of an organisation's days began, by the calendar that the postings used.
+WITH calendars AS MATERIALIZED (
+    SELECT org_id, min(day) AS first_day, array_agg(start ORDER BY day) AS starts
+    FROM unnest($1::int8[], $2::date[], $3::timestamptz[]) AS days (org_id, day, start) GROUP BY org_id)
 SELECT org_id, format('%s %s in %s on %s has totals of %s, and journals of %s', lower(book::text), transaction_type, unit, day,
                       (t.amount, t.count), (e.amount, e.count))
 FROM (SELECT org_id, day, unit, book, transaction_type, movement, credit, sum(amount) AS amount, sum(journals) AS count
       FROM daily_totals GROUP BY 1, 2, 3, 4, 5, 6, 7) t
-FULL JOIN (SELECT org_id, timezone(':' || timezone, posted_at)::date AS day, unit, book, transaction_type, movement,
+FULL JOIN (SELECT org_id, first_day + width_bucket(posted_at, starts) - 1 AS day, unit, book, transaction_type, movement,
                   journal > 0 AS credit, sum(journal) AS amount, count(*)::numeric AS count
-           FROM entries JOIN organisations o ON o.id = org_id WHERE journal IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6, 7) e
+           FROM entries LEFT JOIN calendars USING (org_id) WHERE journal IS NOT NULL GROUP BY 1, 2, 3, 4, 5, 6, 7) e
     USING (org_id, day, unit, book, transaction_type, movement, credit)
 WHERE (t.amount, t.count) IS DISTINCT FROM (e.amount, e.count);
 
@@ -180,6 +183,7 @@ FULL JOIN (SELECT org_id, holder_id, unit, book, transaction_type, movement, jou
 WHERE t.journals IS DISTINCT FROM e.journals;
 
 -- check: the expiry totals add up to the lots
+-- The colon makes PostgreSQL read a name such as CET as a zone with summer time, and not as a fixed offset.
 SELECT org_id, format('%s on %s has totals of %s, and lots of %s', unit, day, coalesce(t.amount, 0), coalesce(l.amount, 0))
 FROM (SELECT org_id, unit, day, sum(amount) AS amount FROM expiry_totals GROUP BY 1, 2, 3) t
 FULL JOIN (SELECT l.org_id, unit, coalesce(expires_on, timezone(':' || timezone, expires_at - interval '1 microsecond')::date) AS day, sum(remaining) AS amount
@@ -224,9 +228,9 @@ FROM passes p
 FULL JOIN (SELECT org_id, id AS event_id, amount, unit FROM events WHERE kind = 'PASS_ISSUE') v USING (org_id, event_id)
 WHERE (p.value, p.unit) IS DISTINCT FROM (v.amount, v.unit);
 
--- check: an approved request names an event of its kind and unit
+-- check: an approved request names an event of its kind
 SELECT a.org_id, format('request %s names event %s', a.id, a.event_id)
-FROM approvals a LEFT JOIN events v ON (v.org_id, v.id, v.kind, v.unit) = (a.org_id, a.event_id, a.kind, a.unit)
+FROM approvals a LEFT JOIN events v ON (v.org_id, v.id, v.kind) = (a.org_id, a.event_id, a.kind)
 WHERE a.event_id IS NOT NULL AND v.id IS NULL;
 
 -- check: an entry belongs to an event, and to a holder of its unit and contact

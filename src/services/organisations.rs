@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 use sqlx::PgConnection;
 
-use super::{App, Caller, Result, app::name_actor, begin, catalogue::labels, identities, passwords};
+use super::{App, Caller, Result, app::name_actor, begin, catalogue::labels, identities, passwords, stored_answer};
 use crate::{
     db::Transaction,
     domain::{json::Patch, *},
@@ -92,7 +92,10 @@ pub async fn get(caller: &Caller) -> Result<Arc<Organisation>> {
 
 /// Changes the [`Settings`] fields that the patch names.
 pub async fn update_settings(caller: &Caller, patch: &Patch) -> Result<Settings> {
-    let mut write = begin!(caller, Permission::Administer);
+    let mut write = match caller.write(Permission::Administer).await? {
+        Ok(write) => write,
+        Err(first) => return Ok(stored_answer::overlay(&first, get(caller).await?.settings.clone())),
+    };
     let current =
         sqlx::query_scalar!("SELECT settings FROM organisations WHERE id = $1 FOR NO KEY UPDATE", caller.org_id());
     let mut settings = patch.apply(&current.fetch_one(write.db()).await?)?;

@@ -23,12 +23,13 @@ where
     Read: Future<Output = Result<T>>,
 {
     let saved: Saved<Id> = stored.read().map_err(Error::internal)?;
-    let current = read(saved.id).await?;
-    match stored.apply(&current) {
-        Ok(first) => Ok(first),
-        Err(refusal) => {
-            tracing::warn!(%refusal, "a stored answer no longer fits its record, so a repeat gets the record as it is now");
-            Ok(current)
-        }
-    }
+    Ok(overlay(&stored, read(saved.id).await?))
+}
+
+/// The record as it is now, with the fields that were stored of it.
+pub(crate) fn overlay<T: Serialize + DeserializeOwned>(stored: &Patch, current: T) -> T {
+    stored.apply(&current).unwrap_or_else(|refusal| {
+        tracing::warn!(%refusal, "a stored answer no longer fits its record, so a repeat gets the record as it is now");
+        current
+    })
 }

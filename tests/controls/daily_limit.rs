@@ -51,3 +51,14 @@ async fn what_a_return_or_a_pass_puts_into_a_wallet_counts() {
     assert_eq!(approve(&office, pass).await["wallet_balance"], 19_100);
     office.app.assert_verified().await;
 }
+
+#[tokio::test]
+async fn a_purchase_in_another_currency_does_not_stand_for_a_request() {
+    let office = Office::new().await;
+    let (ann, order) = (office.holder().await, json!({"reference_number": "R"}));
+    let waiting = ann.through(&office.as_role(Role::Csr).await).buy(900, order.clone()).await.expect(202);
+    office.account_for(&ann.contact, "USD").await.change_account(json!({"is_primary": true})).await.ok();
+    ann.buy(900, order).await.ok();
+    let path = format!("/approvals/{}/approve", text(&waiting["id"]));
+    office.refuses(office.post(&path, json!({})), "400 UNIT_MISMATCH contact_id").await;
+}

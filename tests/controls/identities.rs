@@ -68,7 +68,7 @@ async fn a_name_cannot_pass_for_another() {
         ("command line", "400 INVALID name"),
         ("Ann Lee\u{200B}", "400 INVALID name"),
         ("Ann  Lee", "409 DUPLICATE name"),
-        ("\u{410}nn Lee", "409 DUPLICATE name"),
+        ("\u{410}nn Lee", "400 INVALID name"),
     ] {
         let operator = json!({"username": "new@example.com", "name": name, "role": "CSR"});
         office.refuses(office.post("/operators", operator), refusal).await;

@@ -36,8 +36,11 @@ async fn a_suspension_takes_a_manager_to_get_round() {
     office.refuses(csr.post(&accounts, json!({"is_primary": true, "currency_code": "JPY"})), FORBIDDEN).await;
     office.refuses(csr.post(&accounts, json!({})), FORBIDDEN).await;
     office.refuses(second.through(&csr).change_account(json!({"is_primary": true})), FORBIDDEN).await;
-    csr.post(&accounts, json!({"currency_code": "JPY"})).await.ok();
+    let in_yen = ann.buy(100, json!({"currency_code": "JPY", "spend_request": null}));
+    office.refuses(in_yen, "400 ACCOUNT_NOT_ACTIVE account_id").await;
     office.add(&accounts, json!({"is_primary": true})).await;
+    ann.set_state("ACTIVE", None).await.ok();
+    csr.post(&accounts, json!({"is_primary": true})).await.ok();
 }
 
 #[tokio::test]
@@ -47,5 +50,8 @@ async fn a_terminated_wallet_takes_a_manager_to_replace() {
     let wallets = format!("/accounts/{}/wallets", ann.account);
     ann.set_wallet_state("TERMINATED").await.ok();
     office.refuses(csr.post(&wallets, json!({})), FORBIDDEN).await;
+    let accounts = format!("/contacts/{}/accounts", ann.contact);
+    office.refuses(csr.post(&accounts, json!({"is_primary": true})), FORBIDDEN).await;
     office.add(&wallets, json!({})).await;
+    csr.post(&accounts, json!({"is_primary": true})).await.ok();
 }

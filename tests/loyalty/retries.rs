@@ -114,7 +114,8 @@ async fn a_key_belongs_to_one_caller_and_one_successful_request() {
         (&format!("/v2/customers/{ada}/awards"), r#"{"points":10,"source":"WEB"}"#),
         ("/v2/userGroup2", r#"{"groupName":"Home"}"#),
     ] {
-        assert!(refused(client.post(path, body).await, 409, 409).contains("Idempotency-Key"));
+        let error = client.post(path, body).await.expect(409)["errors"][0].take();
+        assert!(error["code"] == 409 && error["message"].as_str().unwrap().contains("Idempotency-Key"), "{error}");
     }
     assert_eq!(app.points(ada).await, 90.);
 

@@ -103,3 +103,10 @@ async fn a_zone_that_is_named_like_an_offset_keeps_its_summer_time() {
     app.assert_verified().await;
     assert_eq!(read(&app, "/reports/expiring").await["content"][0]["first_day"], "2026-07-11");
 }
+
+#[tokio::test]
+async fn a_last_day_beyond_the_zones_known_rules_is_sound() {
+    let app = TestApp::with(|new| new.calendar = "Europe/London".parse().unwrap()).await;
+    app.award_until(app.customer("Ada").await, 100, "2100-06-30").await;
+    app.assert_verified().await;
+}

@@ -96,6 +96,7 @@ async fn undoing_everything_in_any_order_restores_balances_and_tiers() {
 #[repr(i32)]
 enum Kind {
     Conditioned = 0,
+    /// Also the debt of a debit below zero, which paid nothing out, and which value that expires may pay.
     Expiring = 1,
     /// Money that can be paid out at any time.
     Free = 2,
@@ -150,8 +151,8 @@ impl FreeMoney {
             *self.lent.entry((to, from)).or_default() -= pair[1].amount;
             let lent = self.lent.entry((from, to)).or_default();
             *lent += pair[1].amount;
-            let frees_a_voucher = self.kinds[&from] == Kind::Conditioned && self.kinds[&to] != Kind::Conditioned;
-            assert!(!(frees_a_voucher && lent.is_positive()), "a voucher paid a debt of open money in {event:?}");
+            let is_freer = self.kinds[&to] > self.kinds[&from];
+            assert!(!(is_freer && lent.is_positive()), "a lot paid a debt of freer money in {event:?}");
         }
     }
 
@@ -159,7 +160,7 @@ impl FreeMoney {
     async fn check(&mut self, world: &World, first: usize) {
         let sql = &world.office.app.sql;
         let kinds = sqlx::query_as(
-            "SELECT l.id, CASE WHEN condition_id IS NOT NULL THEN 0 WHEN expires_at IS NOT NULL THEN 1 ELSE 2 END
+            "SELECT l.id, CASE WHEN condition_id IS NOT NULL THEN 0 WHEN expires_at IS NOT NULL OR amount = 0 THEN 1 ELSE 2 END
              FROM lots l JOIN wallets w ON w.id = wallet_id WHERE account_id IS NOT NULL",
         );
         self.kinds = kinds.fetch_all(sql).await.unwrap().into_iter().collect();

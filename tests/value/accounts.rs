@@ -72,3 +72,17 @@ async fn a_charge_that_is_not_an_invoice_is_due_at_once() {
     ann.pay(105).await.ok();
     assert_has(&ann.financials().await, json!({"balance": 40, "overdue_amount": 0}));
 }
+
+#[tokio::test]
+async fn a_credit_note_for_more_than_its_invoices_billed_the_account_is_warned_of() {
+    let office = Office::new().await;
+    let (parent, member) = (office.holder().await, office.holder().await);
+    let (tea, _) = office.voucher_for("Tea").await;
+    let funding = json!({"member_account_id": member.account, "funding_scope": "PARTIALLY", "products": [tea]});
+    office.add(&format!("/accounts/{}/members", parent.account), funding).await;
+    let invoice = member.invoice_with(json!({"lines": [{"product_id": tea, "amount": 50}, {"amount": 20}]})).await.id();
+    for (amount, warnings) in [(20, json!([])), (70, json!(["those invoices billed this account only 20.00 EUR"]))] {
+        let note = member.on_account("/credit_notes", amount, json!({"invoice_ids": [invoice]})).await.ok();
+        assert_eq!(note["warnings"], warnings);
+    }
+}

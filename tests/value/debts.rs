@@ -42,3 +42,19 @@ async fn a_voucher_repays_only_a_debt_of_its_own_kind_and_does_so_before_cash() 
     ann.award(5).await.ok();
     assert_eq!(ann.balances().await, [10., -5., 15.], "a debt of cash waits for cash");
 }
+
+#[tokio::test]
+async fn value_that_expires_does_not_pay_for_released_money_that_was_paid_out() {
+    let office = Office::new().await;
+    let (ann, friend) = (office.holder().await, office.holder().await);
+    ann.award(100).await.ok();
+    let purchase = ann.buy(100, back_end()).await.id();
+    ann.transfer(100, &friend).await.ok();
+    ann.credit(100, expiring()).await.ok();
+    ann.cancel("purchases", &purchase).await.ok();
+    office.set_time(AFTER_THAT);
+    assert_eq!(ann.balances().await, [0., -100., 100.]);
+    friend.transfer(100, &ann).await.ok();
+    assert_eq!(ann.balances().await, [100., 0., 100.]);
+    office.app.assert_verified().await;
+}

@@ -121,3 +121,15 @@ async fn a_phone_that_is_probably_from_elsewhere_is_warned_of() {
         json!([notice(&format!("mobile {doubt}"))])
     );
 }
+
+#[tokio::test]
+async fn a_permission_that_has_no_effect_is_warned_of() {
+    let app = crate::common::TestApp::new().await;
+    let (ada, group) = (app.customer("Ada").await, app.group(&[]).await);
+    let joiners = json!([{"userId": ada, "permissions": ["block_point_redemption", "BLOCK_POINTS_REDEMPTION"]}]);
+    let joined = app.post(&format!("/v2/userGroup2/join?id={group}"), joiners).await.ok();
+    assert_eq!(
+        joined["response"][0]["warnings"],
+        json!([notice("the permission block_point_redemption has no effect")])
+    );
+}

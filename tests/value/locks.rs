@@ -7,6 +7,7 @@ async fn no_value_leaves_a_locked_contact() {
     let office = Office::new().await;
     let (ann, bob) = (office.holder().await, office.holder().await);
     let in_credit = office.account_for(&ann.contact, "EUR").await;
+    let empty = office.account_for(&ann.contact, "EUR").await;
     ann.top_up(50).await.ok();
     ann.award(10).await.ok();
     in_credit.pay(20).await.ok();
@@ -14,7 +15,11 @@ async fn no_value_leaves_a_locked_contact() {
 
     office.refuses(ann.set_state("TERMINATED", Some(&bob.account)), LOCKED).await;
     office.refuses(in_credit.set_state("TERMINATED", Some(&bob.account)), LOCKED).await;
+    office.refuses(empty.set_state("TERMINATED", Some(&bob.account)), LOCKED).await;
     office.refuses(in_credit.on_account("/refunds", 20, json!({})), LOCKED).await;
+    let member = json!({"member_account_id": bob.account, "funding_scope": "FULLY"});
+    office.add(&format!("/accounts/{}/members", in_credit.account), member).await;
+    office.refuses(bob.invoice(20), LOCKED).await;
     office.refuses(ann.debit(1), LOCKED).await;
     office.refuses(ann.fee(1), LOCKED).await;
     office.refuses(ann.transfer(1, &bob), LOCKED).await;

@@ -84,3 +84,13 @@ async fn a_return_takes_its_share_of_expired_points_off_the_tier() {
     assert_eq!(multiplier(&ann).await, 1);
     office.app.assert_verified().await;
 }
+
+#[tokio::test]
+async fn a_return_says_how_much_went_back_to_the_wallet() {
+    let office = Office::new().await;
+    let ann = office.holder().await;
+    ann.top_up(25).await.ok();
+    let purchase = ann.spend(100).await.id();
+    assert_has(&ann.give_back(&purchase, 40).await.ok(), json!({"amount": 40, "restored_amount": 10}));
+    assert_has(&ann.cancel("purchases", &purchase).await.ok(), json!({"amount": 60, "restored_amount": 15}));
+}

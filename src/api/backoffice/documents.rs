@@ -77,6 +77,10 @@ pub struct Posted {
     /// What a purchase took from the wallet, or released to its open balance.
     #[serde(skip_serializing_if = "Option::is_none")]
     spent_amount: Option<Amount>,
+    /// What a return or a cancellation gave back to the wallet of the `spent_amount`. After a front-end purchase, the
+    /// rest of `amount` is the till's to refund.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    restored_amount: Option<Amount>,
     /// What a purchase earned.
     #[serde(skip_serializing_if = "Option::is_none")]
     awards: Option<Vec<Earned>>,
@@ -93,6 +97,7 @@ struct Earned {
 impl Posted {
     pub fn new(event: &Event, code: Option<String>) -> Self {
         let purchase = event.kind == EventKind::Purchase;
+        let undoes_a_purchase = matches!(event.kind, EventKind::Return | EventKind::PurchaseCancellation);
         let awards = event.journals().filter(|(entry, _)| entry.transaction_type == TransactionType::Award);
         Self {
             id: event.guid(),
@@ -102,6 +107,7 @@ impl Posted {
             wallet_balance: event.details.balance,
             code,
             spent_amount: purchase.then(|| event.total(Movement::Draw)),
+            restored_amount: undoes_a_purchase.then(|| event.total(Movement::Restore)),
             awards: purchase
                 .then(|| awards.map(|(entry, amount)| Earned { currency_code: entry.unit.clone(), amount }).collect()),
             warnings: event.details.warnings.clone(),

@@ -38,13 +38,9 @@ pub(super) fn ignore_if(given: bool, field: &str) {
     }
 }
 
-/// Runs a handler, and adds what it ignores to `ignored`.
-pub(super) async fn collect<T>(ignored: &mut Ignored, handler: impl Future<Output = T>) -> T {
-    let noting = async {
-        let output = handler.await;
-        ignored.append(&mut IGNORED_BY_HANDLER.with(RefCell::take));
-        output
-    };
+/// Runs a handler, and also gives what it ignored.
+pub(super) async fn collect<T>(handler: impl Future<Output = T>) -> (T, Ignored) {
+    let noting = async { (handler.await, IGNORED_BY_HANDLER.with(RefCell::take)) };
     IGNORED_BY_HANDLER.scope(RefCell::default(), noting).await
 }
 

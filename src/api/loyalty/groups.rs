@@ -149,7 +149,9 @@ async fn join(Auth(caller): Auth, Query(which): Query<Which>, Items(asked): Item
     let results = groups::join(&caller, groups::find(&caller, which.key()?).await?.id, &joiners).await?;
     let result = |(joiner, result): (&Joiner, Result<(), Refusal>)| {
         let errors = Vec::from_iter(result.err().map(|refusal| Notice::of(&refusal.into(), GROUPS)));
-        JoinResult { entity_id: joiner.contact, result: errors.is_empty(), errors, warnings: Vec::new() }
+        let idle = joiner.permissions.iter().filter(|name| !name.trim().eq_ignore_ascii_case(BLOCK_REDEMPTION));
+        let warnings = idle.map(|name| Notice::warning(format!("the permission {name} has no effect"))).collect();
+        JoinResult { entity_id: joiner.contact, result: errors.is_empty(), errors, warnings }
     };
     let response = Vec::from_iter(joiners.iter().zip(results).map(result));
     let failure_count = response.iter().filter(|it| !it.result).count();

@@ -44,10 +44,12 @@ pub struct Envelope {
 struct Enclosed {
     status: Status,
     /// Only from `redeem`.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "RedeemResponses")]
     responses: Option<RedeemResponses>,
     /// Only from `isredeemable`.
-    #[serde(skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "RedeemablePoints")]
     points: Option<RedeemablePoints>,
     /// Only when there are any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -35,7 +35,11 @@ pub(super) fn invoice(draft: &mut Draft, id: AccountId, due: Option<When>, lines
         let billed: Amount =
             lines.iter().filter(|line| line.funded_by.unwrap_or(id) == payer).map(|line| line.amount).sum();
         if billed.is_positive() {
-            draft.books.accounts.get(&payer).ok_or(Refusal::Moved)?.require_active()?;
+            let paying = draft.books.accounts.get(&payer).ok_or(Refusal::Moved)?;
+            paying.require_active()?;
+            if paying.contact != account.contact {
+                draft.require_unlocked(paying.contact)?;
+            }
             draft.charge(payer, TransactionType::Invoice, billed, Some(due_at))?;
         }
     }
@@ -52,6 +56,11 @@ pub(super) fn remit(draft: &mut Draft, kind: EventKind, paid: &Remittance) -> De
     let is_invoice = |id: &EventId| account.items.iter().any(|item| item.event == *id && item.due_at.is_some());
     if !paid.invoices.iter().all(is_invoice) {
         return Err(Refusal::invalid("invoice_ids", "must be invoices of this account").into());
+    }
+    let billed: Amount =
+        account.items.iter().filter(|item| paid.invoices.contains(&item.event)).map(|item| item.amount).sum();
+    if kind == EventKind::CreditNote && !paid.invoices.is_empty() && paid.amount > billed {
+        draft.warn(format!("those invoices billed this account only {}", account.unit.quantity(billed)));
     }
     draft.event().details.payment_method = paid.method;
     let (kind, against) = match kind {

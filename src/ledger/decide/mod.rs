@@ -31,6 +31,7 @@ pub(super) fn post(books: &mut Books, request: &Request) -> Result<Outcome, Refu
         Err(Stop::Refused(refusal)) => return Err(refusal),
         // Only the first request's key may outlive a reversal, so a repeat's key keeps no answer.
         Err(Stop::Repeat(first)) => {
+            require_approved_unit(books, request, &books.history.events[&first].unit)?;
             approve(books, request, first);
             (Answer::Other, books.repeat(first)?)
         }
@@ -105,14 +106,19 @@ fn decide(books: &Books, request: &Request) -> Result<Effect, Stop> {
         Operation::Return { purchase, amount } => returns::return_part(d, *purchase, *amount),
         Operation::Terminate { account, transfer_to } => termination::terminate(d, *account, *transfer_to),
     }?;
-    // A purchase is in the currency of the primary account, which may have changed while it waited.
-    let (approved, found) = (request.approves.map(|id| &books.history.approvals[&id].unit), &draft.effect.event.unit);
-    if let Some(expected) = approved.filter(|unit| *unit != found) {
-        let (field, expected, found) = ("contact_id".into(), expected.clone(), found.clone());
-        return Err(Refusal::UnitMismatch { field, expected, found }.into());
-    }
+    require_approved_unit(books, request, &draft.effect.event.unit)?;
     daily_limit::count(request, draft.event());
     Ok(draft.finish())
+}
+
+/// A purchase is in the currency of the primary account, which may have changed while it waited for approval.
+fn require_approved_unit(books: &Books, request: &Request, found: &Unit) -> Result<(), Refusal> {
+    match request.approves.map(|id| &books.history.approvals[&id].unit) {
+        Some(expected) if expected != found => {
+            Err(Refusal::UnitMismatch { field: "contact_id".into(), expected: expected.clone(), found: found.clone() })
+        }
+        _ => Ok(()),
+    }
 }
 
 fn apply(books: &mut Books, effect: Effect) {

@@ -57,7 +57,12 @@ fn account_and_currency(draft: &Draft, contact: ContactId) -> Result<(Option<Acc
     };
     let serves =
         |account: &&Account| account.unit == currency && (account.is_primary || account.state == AccountState::Active);
-    Ok((accounts.into_iter().find(serves).map(|account| account.id), currency))
+    let account = accounts.iter().copied().find(serves).map(|account| account.id);
+    // Naming a currency that has no account must not get round the primary account's suspension.
+    if let (None, Some(primary)) = (account, accounts.first()) {
+        primary.require_active()?;
+    }
+    Ok((account, currency))
 }
 
 fn basket(draft: &Draft, purchase: &Purchase, unit: &Unit) -> Result<Basket, Refusal> {

@@ -25,9 +25,8 @@ pub(super) fn terminate(draft: &mut Draft, id: AccountId, transfer_to: Option<Ac
     let holding = column(wallets.iter().filter(|id| draft.wallet(**id).lots.iter().any(Lot::is_live)), |id| *id);
     match heir {
         Some(heir) => {
-            let holds_value = |id: &WalletId| draft.wallet(*id).lots.iter().any(|lot| lot.remaining.is_positive());
-            let gives_value = account.balance.is_negative() || holding.iter().any(holds_value);
-            if gives_value && draft.account(heir).contact != account.contact {
+            // Even with nothing to hand over now, the heir would get whatever is returned later.
+            if draft.account(heir).contact != account.contact {
                 draft.require_unlocked(account.contact)?;
             }
             if let Some(wallet) = draft.wallet_of_account(id).filter(|_| !holding.is_empty()) {

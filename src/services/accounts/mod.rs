@@ -188,9 +188,8 @@ pub async fn open(caller: &Caller, contact: ContactId, mut fields: AccountFields
     if fields.billing_address_id.is_none() {
         fields.billing_address_id = addresses::load(write.db(), caller, &[contact]).await?.first().map(|(_, it)| it.id);
     }
-    let suspended = suspended_units(write.db(), caller, contact).await?;
-    if suspended.contains(&unit) || (fields.is_primary == Some(true) && !suspended.is_empty()) {
-        caller.actor.require_manager("open an account in place of a suspended one")?;
+    if has_stopped_account(write.db(), caller, contact).await? {
+        caller.actor.require_manager("open an account beside a suspended account or a terminated wallet")?;
     }
     let id = AccountId::generate();
     check(write.db(), caller, contact, &unit, &fields, None).await?;
@@ -231,8 +230,8 @@ pub async fn update(caller: &Caller, id: AccountId, patch: &Patch) -> Result<Acc
         return Err(Refusal::invalid("is_primary", "stays true until another account is made primary").into());
     }
     let becomes_primary = !old.is_primary && fields.is_primary == Some(true);
-    if becomes_primary && !suspended_units(write.db(), caller, old.contact_id).await?.is_empty() {
-        caller.actor.require_manager("change the primary account of a contact with a suspended one")?;
+    if becomes_primary && has_stopped_account(write.db(), caller, old.contact_id).await? {
+        caller.actor.require_manager("change the primary account beside a suspended account or a terminated wallet")?;
     }
     check(write.db(), caller, old.contact_id, &old.unit, &fields, old.credit_limit).await?;
     sqlx::query!(
@@ -252,14 +251,17 @@ pub async fn update(caller: &Caller, id: AccountId, patch: &Patch) -> Result<Acc
     write.commit(id).await
 }
 
-/// The currencies of the contact's suspended accounts.
-async fn suspended_units(db: &mut PgConnection, caller: &Caller, contact: ContactId) -> Result<Vec<Unit>> {
-    let units = sqlx::query_scalar!(
-        "SELECT unit FROM accounts WHERE org_id = $1 AND contact_id = $2 AND state = 'SUSPENDED'",
+/// Whether a manager has suspended one of the contact's accounts, or left one with a terminated wallet and no other.
+async fn has_stopped_account(db: &mut PgConnection, caller: &Caller, contact: ContactId) -> Result<bool> {
+    let found = sqlx::query_scalar!(
+        r#"SELECT EXISTS (
+               SELECT FROM accounts a WHERE org_id = $1 AND contact_id = $2 AND (state = 'SUSPENDED' OR state = 'ACTIVE' AND (
+                   SELECT bool_and(state = 'TERMINATED') FROM wallets WHERE org_id = $1 AND contact_id = $2 AND account_id = a.id))
+           ) AS "found!""#,
         caller.org_id(),
         contact.0,
     );
-    Ok(units.fetch_all(db).await?)
+    Ok(found.fetch_one(db).await?)
 }
 
 async fn check(

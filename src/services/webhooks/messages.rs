@@ -225,7 +225,7 @@ pub async fn announce_expiries(app: &App) -> Result<()> {
                  UPDATE webhooks SET expiry_checked_on = $3
                  WHERE org_id = $1 AND id = $2 AND coalesce(expiry_checked_on < $3, true) RETURNING id
              ), expiring AS (
-                 SELECT wallet_id, coalesce(expires_on, timezone($6, expires_at)::date) AS day, sum(remaining) AS amount
+                 SELECT wallet_id, coalesce(expires_on, timezone(':' || $6, expires_at)::date) AS day, sum(remaining) AS amount
                  FROM lots WHERE org_id = $1 AND live AND remaining > 0 AND expires_at > $4 AND expires_at <= $5 GROUP BY 1, 2
              )
              INSERT INTO webhook_deliveries (org_id, webhook_id, topic, created_at, next_attempt_at, once, data)

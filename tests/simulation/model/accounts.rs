@@ -132,6 +132,9 @@ impl Model {
         };
         for (payer, amount) in bills {
             self.require_active(payer)?;
+            if self.accounts[payer].who != self.accounts[account].who {
+                self.require_unlocked(self.accounts[payer].who)?;
+            }
             self.charge(payer, amount, Some(due))?;
         }
         Ok(Event::of(self.accounts[account].unit, tea + other))
@@ -235,7 +238,7 @@ impl Model {
         require(from.unit == to.unit, "UNIT_MISMATCH")?;
         require(to.state == State::Active, "INVALID")?;
         let value: i64 = held.iter().map(|place| self.lots[*place].left.max(0)).sum();
-        if from.who != to.who && (value > 0 || self.owed(account) < 0) {
+        if from.who != to.who {
             self.require_unlocked(from.who)?;
         }
         if !held.is_empty() {

@@ -12,6 +12,7 @@ pub struct Lot {
     pub condition: Condition,
     pub awarded: i64,
     pub counts_for_tiers: bool,
+    pub released: bool,
     /// Expired or taken back.
     pub gone: i64,
     /// It expires here the moment that its time is up, and in the engine when an event says so.
@@ -69,6 +70,7 @@ impl Model {
             condition: Condition::Open,
             awarded: self.now,
             counts_for_tiers: false,
+            released: false,
             gone: 0,
             expiry_is_unposted: false,
         }
@@ -211,7 +213,8 @@ impl Model {
             let conditioned = |lot: &Lot| owed.condition != Condition::Open && is_like(lot);
             let holds_value = |lot: &Lot| lot.purse == owed.purse && lot.left > 0;
             let mut payers = self.in_draw_order(|lot| holds_value(lot) && conditioned(lot));
-            payers.extend(self.in_draw_order(|lot| holds_value(lot) && lot.condition == Condition::Open));
+            let is_open = |lot: &Lot| lot.condition == Condition::Open && !(owed.released && lot.until.is_some());
+            payers.extend(self.in_draw_order(|lot| holds_value(lot) && is_open(lot)));
             let paid = self.plan(payers, -owed.left);
             self.draw(&paid);
             self.lots[debt].left += total(&paid);

@@ -26,7 +26,7 @@ impl Model {
         require(price % unit.grain() == 0 && tea % unit.grain() == 0, "TOO_PRECISE")?;
         let serves = |it: &Account| it.unit == unit && (it.is_primary || it.state == State::Active);
         let account = self.live_accounts(who).into_iter().find(|account| serves(&self.accounts[*account]));
-        if let Some(account) = account {
+        if let Some(account) = account.or(self.live_accounts(who).first().copied()) {
             self.require_active(account)?;
         }
         let mut event = Event { account, ..self.counted_event(unit, price) };
@@ -84,7 +84,7 @@ impl Model {
             self.require_unlocked(self.owner(purse))?;
             self.admit(purse, &[(Covers::Debit, released)])?;
             self.draw(&event.draws);
-            event.credits.push(self.credit(self.open_lot(purse), released)?);
+            event.credits.push(self.credit(Lot { released: true, ..self.open_lot(purse) }, released)?);
         }
         Ok(())
     }

@@ -1,10 +1,10 @@
-//! Adds each operation's description and examples, from `descriptions.md`, to the OpenAPI document.
+//! Adds each operation's description and examples, from the pages beside this file, to the OpenAPI document.
 
 use serde_json::Value;
 
 /// One or more `## METHOD /path` headings share the prose beneath them. A fenced block marked `request` or `reply`
 /// is an example. `~` stands for the back office's prefix.
-const DESCRIPTIONS: &str = include_str!("descriptions.md");
+const PAGES: [&str; 3] = [include_str!("loyalty.md"), include_str!("money.md"), include_str!("records.md")];
 
 #[derive(Default)]
 struct Section<'a> {
@@ -14,9 +14,9 @@ struct Section<'a> {
     reply: Option<Value>,
 }
 
-fn sections() -> Vec<Section<'static>> {
+fn sections(page: &str) -> Vec<Section<'_>> {
     let mut sections: Vec<Section> = Vec::new();
-    for paragraph in DESCRIPTIONS.split("\n\n").map(str::trim) {
+    for paragraph in page.split("\n\n").map(str::trim) {
         if paragraph.starts_with("## ") {
             let routes = paragraph.lines().filter_map(|heading| heading.strip_prefix("## ")).collect();
             sections.push(Section { routes, ..Section::default() });
@@ -39,7 +39,7 @@ fn example(paragraph: &str, fence: &str) -> Option<Value> {
 }
 
 pub(super) fn add_to(document: &mut Value) {
-    for section in sections() {
+    for section in PAGES.into_iter().flat_map(sections) {
         for route in &section.routes {
             let (method, path) = route.split_once(' ').expect("a heading is a method and a path");
             let operation = document["paths"].get_mut(path.replace('~', "/backoffice/v1"));
