@@ -34,7 +34,7 @@ pub struct World {
     last_event: EventId,
     csr: Actor,
     groups: Vec<GroupId>,
-    requests: Vec<ApprovalId>,
+    requests: Vec<(ApprovalId, postings::Command)>,
     /// The services' own takes a batch from one caller only.
     ledger: Ledger,
 }
@@ -108,13 +108,15 @@ impl World {
 
     /// None for a step that goes round the ledger, or that names what has not been posted yet.
     pub fn request(&self, step: Step) -> Option<Request> {
-        let (posting, actor, approves) = match step {
+        let (command, actor, approves) = match step {
             Step::Change(_) => return None,
-            Step::Post(posting) if posting.by_csr => (posting, &self.csr, None),
-            Step::Post(posting) => (posting, &self.admin.actor, None),
-            Step::Approve { request, posting } => (posting, &self.admin.actor, Some(*self.requests.get(request)?)),
+            Step::Post(posting) if posting.by_csr => (self.command(posting)?, &self.csr, None),
+            Step::Post(posting) => (self.command(posting)?, &self.admin.actor, None),
+            Step::Approve { request, .. } => {
+                let (id, command) = self.requests.get(request)?.clone();
+                (command, &self.admin.actor, Some(id))
+            }
         };
-        let command = self.command(posting)?;
         actor.require(command.operation.permission()).unwrap();
         Some(Request { actor: actor.clone(), request_id: Uuid::nil(), retry: None, command, approves })
     }
@@ -122,12 +124,12 @@ impl World {
     /// Posts the requests as one batch.
     pub async fn post(&mut self, requests: &[Request]) -> Vec<Outcome> {
         let mut outcomes = Vec::new();
-        for result in self.ledger.post_all(requests).await {
+        for (request, result) in requests.iter().zip(self.ledger.post_all(requests).await) {
             outcomes.push(outcome_of(result.map(|outcome| match outcome {
                 postings::Outcome::Posted(_) => Outcome::Done,
                 postings::Outcome::Repeated(_) => Outcome::Repeated,
                 postings::Outcome::Waiting(id) => {
-                    self.requests.push(id);
+                    self.requests.push((id, request.command.clone()));
                     Outcome::Waiting
                 }
             })));
