@@ -46,7 +46,7 @@ impl Phone {
         let named = self.country_code.as_deref().filter(|code| !code.trim().is_empty());
         let country = country(field, named.unwrap_or(home)).ok()?.alpha2();
         let is_doubtful = match named {
-            Some(_) => !self.number.contains('+') && !phone_fits_country(&self.number, country),
+            Some(_) => phone_contradicts_country(&self.number, country),
             None => is_doubtful_phone(&self.number, country),
         };
         let stored = e164(&self.number, country).filter(|_| is_doubtful)?;
@@ -109,8 +109,13 @@ pub(crate) fn is_doubtful_phone(typed: &str, home: &str) -> bool {
     !(digits.starts_with(trunk_prefix.unwrap_or_default()) && phone_fits_country(typed, home))
 }
 
+/// Whether a phone is unlike the numbers of the `country` that was named with it. A `+` names its own country.
+pub(crate) fn phone_contradicts_country(typed: &str, country: &str) -> bool {
+    !typed.contains('+') && !phone_fits_country(typed, country)
+}
+
 /// Whether a phone is valid, or has the length and first digits of the numbers of `country`, an alpha-2 code.
-pub(crate) fn phone_fits_country(typed: &str, country: &str) -> bool {
+fn phone_fits_country(typed: &str, country: &str) -> bool {
     let Some(number) = parse_phone(typed, country) else { return false };
     let national = number.national().to_string();
     let has_shape = phonenumber::metadata::DATABASE.by_id(country).is_some_and(|country| {

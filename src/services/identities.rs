@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
-use super::{App, Caller, Result, Write, auth::Ticket, begin, passwords, stored_answer::Saved};
+use super::{App, Caller, Result, Write, auth::Ticket, begin, catalogue, passwords, stored_answer::Saved};
 use crate::domain::{json::Patch, *};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -135,9 +135,7 @@ async fn issue(caller: &Caller, new: Identity, secret: String, hash: &str) -> Re
 /// Reads the identities once other admins' changes to them have finished, and holds back later ones. Refuses a caller
 /// who was disabled or demoted since being let in, and who could otherwise undo that.
 async fn lock_all(write: &mut Write<'_>, caller: &Caller) -> Result<Vec<Identity>> {
-    sqlx::query!("SELECT id FROM organisations WHERE id = $1 FOR NO KEY UPDATE", caller.org_id())
-        .fetch_one(write.db())
-        .await?;
+    catalogue::queue(write.db(), caller).await?;
     let identities = all(write.db(), caller).await?;
     // Purser's own commands act under no identity.
     if let Ok(own) = find(&identities, caller.actor.id) {

@@ -67,11 +67,10 @@ impl Route {
         let parameters =
             in_query.filter_map(|parameter| Some((parameter["name"].as_str()?.to_owned(), Fields::default())));
         let reply = fields_of(&operation["responses"]["200"]);
-        let enclosed = reply.find("response").and_then(|(_, inner)| inner.find("status").and(inner.find("warnings")));
         Self {
             parameters: Fields(parameters.collect()),
             body: operation.get("requestBody").map(fields_of),
-            replies_with_warnings: reply.find("warnings").or(enclosed).is_some(),
+            replies_with_warnings: reply.find("warnings").is_some(),
         }
     }
 }

@@ -10,7 +10,7 @@ use axum::{
 use serde_json::{Value, json, value::RawValue};
 
 use super::{Ignored, Route, members, object_of};
-use crate::api::fault::Style;
+use crate::api::{fault::Style, loyalty::Notice};
 
 /// Proxies refuse long headers, so the names are bounded in number and in length.
 const MOST_NAMES: usize = 20;
@@ -37,7 +37,7 @@ pub async fn report(response: Response, ignored: &Ignored, route: &Route, style:
     }
     let warning = |message: String| match style {
         Style::BackOffice => json!(message),
-        Style::Loyalty | Style::Redeem | Style::Redeemable => json!({"status": true, "code": 0, "message": message}),
+        Style::Loyalty | Style::Redeem | Style::Redeemable => json!(Notice::warning(message)),
     };
     let warnings = Vec::from_iter(messages.into_iter().map(warning));
     // The reply is already in memory, so reading it cannot fail.

@@ -53,7 +53,7 @@ pub struct Notice {
 type Warnings = Vec<Notice>;
 
 impl Notice {
-    fn warning(message: impl Into<String>) -> Self {
+    pub(super) fn warning(message: impl Into<String>) -> Self {
         Self { status: true, code: 0, message: message.into() }
     }
 

@@ -52,7 +52,7 @@ fn read_row(input: &Input, row: usize, home: &str) -> Result<Option<Phone>, Refu
             let why = format!("is required, since {number} does not look like a number from your country, {home}");
             return Err(Refusal::invalid(&country_field, why));
         }
-        Some(country) if !number.contains('+') && !phone_fits_country(&number, country) => {
+        Some(country) if phone_contradicts_country(&number, country) => {
             let why = "does not look like a number from the country chosen; check both, or type it with + and its \
                        country’s code";
             return Err(Refusal::invalid(&number_field, why));
