@@ -18,11 +18,8 @@ use serde::{Deserialize, Deserializer, de::DeserializeOwned};
 
 use super::fault::Fault;
 use crate::{
-    domain::{
-        Refusal, Thing,
-        json::{self, Patch},
-        text,
-    },
+    domain::{Refusal, Thing, text},
+    input::json::{self, Patch},
     services::Caller,
 };
 

@@ -7,8 +7,9 @@ use axum::{
 
 use crate::{
     domain::{ApprovalId, Event, Refusal},
+    error::Error,
     services::{
-        Caller, Error,
+        Caller,
         postings::{self, Command, Outcome},
     },
 };

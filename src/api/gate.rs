@@ -19,8 +19,13 @@ use super::{
     fields::{self, Ignored, Known},
 };
 use crate::{
-    domain::{Refusal, Thing, json},
-    services::{App, Caller, Error, Result, auth, tokens},
+    domain::{Refusal, Thing},
+    error::{Error, Result},
+    input::json,
+    services::{
+        App, Caller,
+        access::{auth, tokens},
+    },
 };
 
 pub const MOST_BODY_BYTES: usize = 2 << 20;

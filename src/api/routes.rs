@@ -11,7 +11,7 @@ use axum::{
 };
 
 use super::{fault::Dialect, gate};
-use crate::{db::deadline, services::Error};
+use crate::{db::deadline, error::Error};
 
 #[derive(Default)]
 pub struct Routes(pub ApiRouter);

@@ -6,8 +6,9 @@ use anyhow::{Result, ensure};
 use tokio::task::{block_in_place, spawn_blocking};
 
 use crate::{
+    clock::Clock,
     db::{self, Cluster},
-    services::{App, Clock},
+    services::App,
 };
 
 const DEFAULT_DATA_DIR: &str = ".purser";

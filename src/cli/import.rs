@@ -7,10 +7,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
 use super::database;
 use crate::{
-    domain::{
-        ImportId, OrgId, Unit, text,
-        typed::{DateOrder, DecimalMark},
-    },
+    domain::{ImportId, OrgId, Unit, text},
+    input::{DateOrder, DecimalMark},
     services::{
         App, Caller, Order, Sort, Window,
         imports::{self, Field, Import, ImportKind, ImportState, work},

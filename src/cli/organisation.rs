@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{database, with_deadline};
 use crate::{
     domain::Calendar,
-    services::{
+    services::access::{
         identities,
         organisations::{self, Founded, NewOrganisation},
     },

@@ -3,11 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::{Stop, database, unless_stopped};
-use crate::{
-    domain::text,
-    server,
-    services::{App, demo, jobs},
-};
+use crate::{demo, domain::text, jobs, server, services::App};
 
 #[derive(clap::Args)]
 #[group(skip)]

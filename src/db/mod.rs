@@ -3,6 +3,7 @@
 mod backup;
 mod client;
 mod cluster;
+pub(crate) mod column;
 mod connection;
 pub(crate) mod deadline;
 mod ids;
@@ -19,6 +20,7 @@ use std::path::PathBuf;
 
 pub use backup::backup;
 pub use cluster::Cluster;
+pub(crate) use column::column;
 pub(crate) use connection::Connection;
 pub(crate) use ids::skip_ids;
 pub use pool::{connect, migrate};

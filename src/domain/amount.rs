@@ -46,7 +46,7 @@ impl Amount {
 
     /// Reads a parameter, refusing it by name.
     pub fn read(field: &str, text: &str) -> Result<Self, Refusal> {
-        text.parse().map_err(|error: AmountError| super::json::explain(field, &error.to_string()))
+        text.parse().map_err(|error: AmountError| crate::input::json::explain(field, &error.to_string()))
     }
 
     pub fn is_zero(self) -> bool {

@@ -7,7 +7,8 @@ use phonenumber::{Mode, PhoneNumber};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Refusal, Scalar, json::NOT_TEXT, stored_as_json, text, words};
+use super::{Refusal, Scalar, stored_as_json, text, words};
+use crate::input::json::NOT_TEXT;
 
 words!(ContactType in "contact_type" { Person, Company });
 words!(PhoneType { Mobile, Landline, Fax });

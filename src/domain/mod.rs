@@ -10,7 +10,6 @@ mod contact;
 pub mod draw;
 mod event;
 mod ids;
-pub mod json;
 mod limits;
 mod lot;
 mod macros;
@@ -19,7 +18,6 @@ mod refusal;
 mod settings;
 mod status;
 pub mod text;
-pub mod typed;
 mod unit;
 mod wallet;
 
@@ -40,3 +38,5 @@ pub use settings::*;
 pub use status::*;
 pub use unit::*;
 pub use wallet::*;
+
+pub use crate::released::domain::*;

@@ -4,13 +4,12 @@ use std::time::Duration;
 
 use sqlx::{AssertSqlSafe, Connection, PgConnection, PgPool};
 
-use super::{
-    Clock, Error, Operation, Outcome, Preview, Purse, Request, Result, books::Books, decide, error::READ_ONLY, lock,
-    read, write,
-};
+use super::{Operation, Outcome, Preview, Purse, Request, books::Books, decide, lock, read, write};
 use crate::{
+    clock::Clock,
     db::{Transaction, deadline},
     domain::{ContactId, Refusal},
+    error::{Error, READ_ONLY, Result},
 };
 
 pub(super) enum Failure {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{Command, Outcome, catalogue::Catalogue};
+use super::{Command, Outcome, read::catalogue::Catalogue};
 use crate::domain::*;
 
 pub(super) struct Books {

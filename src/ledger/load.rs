@@ -9,8 +9,7 @@ use chrono::NaiveDate;
 use sqlx::{PgConnection, PgPool, Postgres, Transaction, types::Json};
 use strum::VariantArray;
 
-use super::column;
-use crate::domain::*;
+use crate::{db::column, domain::*};
 
 /// A read-only transaction whose statements all see one moment.
 pub async fn snapshot(pool: &PgPool) -> sqlx::Result<Transaction<'static, Postgres>> {

@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::{Holder, Operation, Purse, Request, books::Member, column, load};
-use crate::domain::*;
+use super::{Holder, Operation, Purse, Request, books::Member, load};
+use crate::{db::column, domain::*};
 
 /// What the requests name, and the contacts that it belongs to.
 pub(super) struct Scope {

@@ -7,33 +7,17 @@
 
 mod batch;
 mod books;
-mod catalogue;
-mod clock;
 mod command;
 mod daily_limit;
 mod decide;
-mod draft;
-mod error;
 pub mod load;
 mod lock;
-mod moves;
-mod pace;
-mod pool;
 mod queue;
 mod read;
-mod stuck;
-mod totals;
-mod undo;
 pub mod verify;
 mod write;
-mod writer;
 
-pub use clock::Clock;
 pub use command::*;
-pub use error::{Error, Result};
 pub use queue::Ledger;
 
-/// One column of `rows`, for an array statement.
-pub fn column<'a, T: 'a, U>(rows: impl IntoIterator<Item = &'a T>, field: impl Fn(&'a T) -> U) -> Vec<U> {
-    rows.into_iter().map(field).collect()
-}
+pub use crate::released::ledger::*;

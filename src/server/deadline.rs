@@ -13,7 +13,7 @@ use futures::{StreamExt, stream};
 
 use crate::{
     db::deadline::{self, Pause},
-    services::Error,
+    error::Error,
 };
 
 pub(super) async fn enforce(request: Request, next: Next) -> Response {

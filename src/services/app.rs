@@ -16,10 +16,12 @@ use sha2::{Digest, Sha256};
 use sqlx::{PgConnection, PgPool};
 use uuid::Uuid;
 
-use super::{Clock, Error, Result, auth, organisations};
+use super::access::{auth, organisations};
 use crate::{
+    clock::Clock,
     db::{Connection, Transaction, deadline},
     domain::*,
+    error::{Error, Result},
     ledger::{self, Ledger, Retry},
 };
 
@@ -42,7 +44,7 @@ pub struct Shared {
 }
 
 impl App {
-    /// Starts the ledger's writers. Background jobs start with [`super::jobs::run`].
+    /// Starts the ledger's writers. Background jobs start with [`crate::jobs::run`].
     pub fn start(pool: PgPool, clock: Clock) -> Self {
         let ledger = Ledger::start(pool.clone(), clock.clone());
         Self(Arc::new(Shared { pool, clock, ledger, gate: auth::Gate::default(), private_webhooks: false.into() }))

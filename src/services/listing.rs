@@ -7,8 +7,10 @@ use sqlx::{
     postgres::{PgArguments, PgRow},
 };
 
-use super::{Error, Result};
-use crate::domain::*;
+use crate::{
+    domain::*,
+    error::{Error, Result},
+};
 
 words!(Order { Asc, Desc });
 words!(Sort { CreatedDate, UpdatedDate, Name });

@@ -5,8 +5,10 @@
 
 use serde::{Deserialize, Serialize, de::DeserializeOwned};
 
-use super::{Error, Result};
-use crate::domain::json::Patch;
+use crate::{
+    error::{Error, Result},
+    input::json::Patch,
+};
 
 /// The id of the record that a write saved. It also reads the id out of a whole record.
 #[derive(Serialize, Deserialize)]

@@ -13,7 +13,7 @@
 use std::collections::BTreeSet;
 
 use super::islands::{Failure, Input};
-use crate::domain::json::Patch;
+use crate::input::json::Patch;
 
 /// The hidden field that holds the values that a form was opened with.
 pub(super) const SEEN: &str = "_seen";

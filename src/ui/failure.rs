@@ -7,7 +7,7 @@ use axum::http::StatusCode;
 use super::islands::Failure;
 use crate::{
     domain::{Refusal, text},
-    services::Error,
+    error::Error,
 };
 
 pub const KEY_SPENT: &str =

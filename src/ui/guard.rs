@@ -22,9 +22,10 @@ use super::{
 };
 use crate::{
     domain::{Refusal, Timestamp},
+    error::Error,
     services::{
-        App, Caller, Error,
-        auth::{self, Ticket},
+        App, Caller,
+        access::auth::{self, Ticket},
     },
 };
 

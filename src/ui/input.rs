@@ -9,7 +9,10 @@ use super::{
     islands::{Answer, Failure, Input, Reply},
     secrets::is_password,
 };
-use crate::domain::{Amount, Calendar, Refusal, Unit, text, typed};
+use crate::{
+    domain::{Amount, Calendar, Refusal, Unit, text},
+    input,
+};
 
 impl Input {
     pub(super) fn decode(form: &[u8]) -> Self {
@@ -60,13 +63,13 @@ impl Input {
 
     pub fn whole<T: FromStr>(&self, name: &str) -> Result<Option<T>, Refusal> {
         let Some(value) = self.text(name) else { return Ok(None) };
-        let whole = typed::number(name, value)?.to_string().parse();
+        let whole = input::number(name, value)?.to_string().parse();
         whole.map(Some).map_err(|_| Refusal::invalid(name, "must be a whole number"))
     }
 
     /// A percentage or a multiplier, with or without its `sign`.
     pub(super) fn ratio(&self, name: &str, sign: char) -> Result<Option<Amount>, Refusal> {
-        self.text(name).map(|value| typed::ratio(name, value, sign)).transpose()
+        self.text(name).map(|value| input::ratio(name, value, sign)).transpose()
     }
 
     /// An id in the path, if the route has one. One that cannot be read is a page that does not exist.
@@ -78,20 +81,20 @@ impl Input {
         self.maybe_id(name)?.ok_or_else(Failure::not_found)
     }
 
-    /// A number as people type it. Fill its field with `typed::spell`.
+    /// A number as people type it. Fill its field with `input::spell`.
     pub fn figure(&self, name: &str) -> Result<Option<Amount>, Refusal> {
-        self.text(name).map(|value| typed::amount(name, value)).transpose()
+        self.text(name).map(|value| input::amount(name, value)).transpose()
     }
 
     pub fn maybe_amount(&self, name: &str, unit: &Unit) -> Result<Option<Amount>, Refusal> {
-        self.text(name).map(|value| typed::amount_in(name, value, unit)).transpose()
+        self.text(name).map(|value| input::amount_in(name, value, unit)).transpose()
     }
 
     /// A figure in `unit`, or with none a figure that serves every unit and so may name none.
     pub(super) fn figure_in(&self, name: &str, unit: Option<&Unit>) -> Result<Option<Amount>, Refusal> {
         match unit {
             Some(unit) => self.maybe_amount(name, unit),
-            None => self.text(name).map(|value| typed::number(name, value)).transpose(),
+            None => self.text(name).map(|value| input::number(name, value)).transpose(),
         }
     }
 
@@ -100,7 +103,7 @@ impl Input {
     }
 
     pub fn day(&self, name: &str, calendar: Calendar) -> Result<Option<NaiveDate>, Refusal> {
-        self.text(name).map(|value| typed::day(name, value, calendar)).transpose()
+        self.text(name).map(|value| input::day(name, value, calendar)).transpose()
     }
 
     fn row_indices(&self, list: &str, wanted: impl Fn(&str, &str) -> bool) -> BTreeSet<usize> {

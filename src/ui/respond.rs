@@ -23,9 +23,12 @@ use super::{
     shell,
     submission::{self, Target},
 };
-use crate::services::{
-    Caller, Error,
-    exports::{self, List},
+use crate::{
+    error::Error,
+    services::{
+        Caller,
+        exports::{self, List},
+    },
 };
 
 /// Carries a message across a redirect. It is not in the session, since saving that could undo a sign-out.

@@ -15,7 +15,7 @@ use super::{
     islands::{Failure, Input},
     request::KEY,
 };
-use crate::{domain::IdentityId, services::Error};
+use crate::{domain::IdentityId, error::Error};
 
 pub(super) const COOKIE: &str = "purser_forms";
 /// The parameter that names the saved form to show.

@@ -14,7 +14,7 @@ use super::{
     request::{ACTION, KEY, Request},
     saved_forms::{SAVED_FORM, SavedForm},
 };
-use crate::{domain::Permission, services::Error};
+use crate::{domain::Permission, error::Error};
 
 /// The page that a request is for.
 pub(super) struct Target {

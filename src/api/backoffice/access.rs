@@ -15,8 +15,10 @@ use crate::{
     domain::*,
     services::{
         App,
-        identities::{self, Identity, Issued},
-        tokens::{self, Tokens},
+        access::{
+            identities::{self, Identity, Issued},
+            tokens::{self, Tokens},
+        },
     },
 };
 

@@ -14,8 +14,8 @@ use crate::{
     domain::*,
     services::{
         Caller,
-        accounts::{self, AccountFields, AccountSummary, Filter},
-        addresses::Address,
+        contacts::addresses::Address,
+        money::accounts::{self, AccountFields, AccountSummary, Filter},
     },
 };
 

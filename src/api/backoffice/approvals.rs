@@ -12,7 +12,7 @@ use crate::{
         routes::{Routes, routes},
     },
     domain::*,
-    services::approvals::{self, Approval},
+    services::postings::approvals::{self, Approval},
 };
 
 pub fn routes(table: &mut Routes) {

@@ -17,7 +17,7 @@ use crate::{
     },
     domain::*,
     services::{
-        events,
+        history::events,
         postings::{Operation, Remittance},
     },
 };

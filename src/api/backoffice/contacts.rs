@@ -13,13 +13,17 @@ use crate::{
         fields::ignore_if,
         routes::{Routes, routes},
     },
-    domain::{json::Patch, *},
+    domain::*,
+    error::Result,
+    input::json::Patch,
     services::{
-        Caller, Result, Window, accounts,
-        addresses::{self, Address},
-        contacts::{self, Contact, ContactFields, Filter, Identifier},
-        payment_methods::{self, PaymentMethod},
-        wallets,
+        Caller, Window,
+        contacts::{
+            self, Contact, ContactFields, Filter, Identifier,
+            addresses::{self, Address},
+            payment_methods::{self, PaymentMethod},
+        },
+        money::{accounts, wallets},
     },
 };
 

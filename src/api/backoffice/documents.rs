@@ -15,10 +15,14 @@ use crate::{
         routes::{Routes, routes},
     },
     domain::*,
+    error::Result,
     services::{
-        Caller, Result, accounts,
-        events::{self, Filter, Record},
-        names,
+        Caller,
+        history::{
+            events::{self, Filter, Record},
+            names,
+        },
+        money::accounts,
         postings::{Command, Note, Operation},
     },
 };

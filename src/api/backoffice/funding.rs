@@ -14,7 +14,7 @@ use crate::{
     domain::*,
     services::{
         catalogue::labels::Label,
-        funding::{self, FundedMember},
+        money::funding::{self, FundedMember},
     },
 };
 

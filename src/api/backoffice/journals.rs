@@ -14,9 +14,10 @@ use crate::{
         routes::{Routes, routes},
     },
     domain::*,
+    error::Error,
     services::{
-        Error, Page, Window,
-        journals::{self, Filter, Journal},
+        Page, Window,
+        history::journals::{self, Filter, Journal},
         postings::{Note, Operation, Purse, Validity},
     },
 };

@@ -33,7 +33,8 @@ use super::{
 };
 use crate::{
     domain::*,
-    services::{Error, Order, Page, Sort, Window},
+    error::Error,
+    services::{Order, Page, Sort, Window},
 };
 
 const PLAIN: Dialect = Dialect::BACK_OFFICE;

@@ -15,7 +15,7 @@ use crate::{
     },
     domain::*,
     services::{
-        events,
+        history::events,
         postings::{Holder, Note, Operation, Purchase, Purse, SpendRequest, Validity},
     },
 };

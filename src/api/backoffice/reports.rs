@@ -16,9 +16,11 @@ use crate::{
     domain::*,
     services::{
         Caller, Order, Span, Window,
-        audit::{self, AuditEntry},
-        journals,
-        reports::{self, ExpiringWallet, Liability},
+        history::{
+            audit::{self, AuditEntry},
+            journals,
+            reports::{self, ExpiringWallet, Liability},
+        },
     },
 };
 

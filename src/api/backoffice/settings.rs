@@ -13,8 +13,9 @@ use crate::{
     },
     domain::*,
     services::{
-        Order, organisations,
-        periods::{self, AccountingPeriod},
+        Order,
+        access::organisations,
+        money::periods::{self, AccountingPeriod},
     },
 };
 

@@ -15,7 +15,7 @@ use crate::{
     services::{
         Caller,
         catalogue::{Merchant, labels::Label},
-        wallets::{self, Balance},
+        money::wallets::{self, Balance},
     },
 };
 

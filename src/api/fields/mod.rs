@@ -17,7 +17,7 @@ pub(super) use self::{
     known::{Known, Route},
     report::report,
 };
-use crate::domain::json;
+use crate::input::json;
 
 /// Paths such as `from_date` and `products[].colour`.
 pub(super) type Ignored = BTreeSet<String>;

@@ -13,10 +13,11 @@ use crate::{
         routes::{Routes, routes},
     },
     domain::*,
+    error::Error,
     services::{
-        Error, Order, Sort, Span, Window, contacts,
-        events::Record,
-        groups::{self, LedgerFilter},
+        Order, Sort, Span, Window, contacts,
+        history::events::Record,
+        loyalty::groups::{self, LedgerFilter},
     },
 };
 

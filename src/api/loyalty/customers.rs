@@ -14,8 +14,9 @@ use crate::{
         routes::{Routes, routes},
     },
     domain::*,
+    error::Result,
     services::{
-        Caller, Result,
+        Caller,
         contacts::{self, Contact, ContactFields, Identifier},
         loyalty,
     },

@@ -12,11 +12,10 @@ use crate::{
         fields::ignore_if,
         routes::{Routes, routes},
     },
-    domain::{json::Patch, *},
-    services::{
-        Result,
-        groups::{self, Group, GroupFields, GroupKey, Joiner},
-    },
+    domain::*,
+    error::Result,
+    input::json::Patch,
+    services::loyalty::groups::{self, Group, GroupFields, GroupKey, Joiner},
 };
 
 const GROUPS: Dialect = Dialect::LOYALTY.naming(&[

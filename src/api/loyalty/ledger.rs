@@ -20,8 +20,8 @@ use crate::{
     domain::*,
     services::{
         Span, Window,
+        history::names,
         loyalty::{self, LedgerFilter, LedgerLine},
-        names,
     },
 };
 

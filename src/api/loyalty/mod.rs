@@ -24,7 +24,8 @@ use super::{
 };
 use crate::{
     domain::*,
-    services::{App, Error, tokens},
+    error::Error,
+    services::{App, access::tokens},
 };
 pub use v1::Envelope;
 

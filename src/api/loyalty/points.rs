@@ -13,8 +13,9 @@ use crate::{
         routes::{Routes, routes},
     },
     domain::*,
+    error::Error,
     services::{
-        Caller, Error,
+        Caller,
         contacts::{self, Contact},
         postings::{self, Holder, Note, Operation, Purse, Validity},
     },

@@ -12,8 +12,9 @@ use crate::{
         routes::{Routes, routes},
     },
     domain::*,
+    error::Error,
     services::{
-        Error, events,
+        history::events,
         postings::{self, Operation},
     },
 };

@@ -14,8 +14,9 @@ use crate::{
         routes::{Routes, routes},
     },
     domain::*,
+    error::{Error, Result},
     services::{
-        Caller, Error, Result,
+        Caller,
         postings::{self, Note, Operation},
     },
 };

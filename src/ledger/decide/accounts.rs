@@ -1,12 +1,7 @@
 //! Invoices, and what settles them.
 
-use crate::{
-    domain::*,
-    ledger::{
-        Remittance, column,
-        draft::{Decision, Draft},
-    },
-};
+use super::draft::{Decision, Draft};
+use crate::{db::column, domain::*, ledger::Remittance};
 
 fn open(draft: &mut Draft, kind: EventKind, account: &Account, amount: Amount) -> Decision {
     draft.open(kind, account.contact, Some(account.id.0), account.unit.clone(), account.unit.check("amount", amount)?)

@@ -1,17 +1,20 @@
 //! Step 3: decide each command in turn, in memory. A refusal affects that command alone.
 
 mod accounts;
+mod draft;
+mod moves;
 mod points;
 mod purchases;
 mod returns;
 mod termination;
+mod undo;
 mod wallets;
 
+use self::draft::{Draft, Effect, Stop};
 use super::{
     Note, Operation, Outcome, Preview, Request,
     books::{Answer, Approved, Books, Requested},
     daily_limit,
-    draft::{Draft, Effect, Stop},
 };
 use crate::domain::*;
 

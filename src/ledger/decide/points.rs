@@ -1,12 +1,12 @@
 //! Awards, redemptions, reversals and expiry.
 
+use super::{
+    draft::{Decision, Draft},
+    undo::Undone,
+};
 use crate::{
     domain::*,
-    ledger::{
-        Purse, Validity,
-        draft::{Decision, Draft},
-        undo::Undone,
-    },
+    ledger::{Purse, Validity},
 };
 
 pub(super) fn award(draft: &mut Draft, purse: &Purse, amount: Amount, mut validity: Validity) -> Decision {

@@ -1,11 +1,9 @@
 //! Purchases: what they spend, and what they earn.
 
+use super::draft::{Decision, Draft};
 use crate::{
     domain::{draw::Share, *},
-    ledger::{
-        Purchase, Purse, SpendRequest, Validity,
-        draft::{Decision, Draft},
-    },
+    ledger::{Purchase, Purse, SpendRequest, Validity},
 };
 
 pub(super) fn purchase(draft: &mut Draft, purchase: &Purchase) -> Decision {

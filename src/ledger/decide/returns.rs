@@ -1,12 +1,10 @@
 //! Returns and cancellations, which undo their share of what a purchase spent, released and earned.
 
-use crate::{
-    domain::{draw::Share, *},
-    ledger::{
-        draft::{Decision, Draft},
-        undo::Undone,
-    },
+use super::{
+    draft::{Decision, Draft},
+    undo::Undone,
 };
+use crate::domain::{draw::Share, *};
 
 pub(super) fn return_part(draft: &mut Draft, id: EventId, amount: Amount) -> Decision {
     let (purchase, remaining) = draft.earlier(id, EventKind::Purchase, Thing::Purchase)?;

@@ -1,12 +1,7 @@
 //! Closing an account for good, and handing what it holds to another.
 
-use crate::{
-    domain::*,
-    ledger::{
-        column,
-        draft::{Decision, Draft},
-    },
-};
+use super::draft::{Decision, Draft};
+use crate::{db::column, domain::*};
 
 const KIND: TransactionType = TransactionType::Transfer;
 

@@ -1,14 +1,13 @@
 //! Adjustments, transfers, top-ups, passes and fees.
 
-use super::accounts;
+use super::{
+    accounts,
+    draft::{Decision, Draft},
+    moves::Source,
+};
 use crate::{
     domain::*,
-    ledger::{
-        Holder, Purse, Validity,
-        books::Pass,
-        draft::{Decision, Draft},
-        moves::Source,
-    },
+    ledger::{Holder, Purse, Validity, books::Pass},
 };
 
 const PASS_CODE_LENGTH: usize = 16;

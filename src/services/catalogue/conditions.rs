@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     domain::*,
-    services::{Caller, Result, Select, Window},
+    error::Result,
+    services::{Caller, Select, Window},
 };
 
 /// It matches when its merchants, its products and its timings all do. An empty list matches everything.

@@ -6,7 +6,8 @@ use sqlx::PgConnection;
 
 use crate::{
     domain::*,
-    services::{Caller, Page, Result, Select, Window, stored_answer},
+    error::Result,
+    services::{Caller, Page, Select, Window, stored_answer},
 };
 
 /// A label, or a product where one may stand in a label's place.

@@ -5,10 +5,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::{PgConnection, types::Json};
 
 use super::Record;
-use crate::{
-    domain::*,
-    services::{Caller, Result},
-};
+use crate::{domain::*, error::Result, services::Caller};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema, sqlx::FromRow)]
 #[serde(default)]

@@ -18,8 +18,8 @@ pub use products::{LabelRef, Product};
 pub use programmes::Program;
 pub use tills::Till;
 
-use super::{Caller, Order, Page, Result, Select, Sort, Window, listing::Key, stored_answer};
-use crate::domain::{json::Patch, *};
+use super::{Caller, Order, Page, Select, Sort, Window, listing::Key, stored_answer};
+use crate::{domain::*, error::Result, input::json::Patch};
 
 /// The most records that a screen offers to choose from.
 const MOST_CHOICES: i64 = 5000;

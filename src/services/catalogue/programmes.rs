@@ -5,10 +5,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::{FromRow, PgConnection, Row, postgres::PgRow};
 
 use super::{Record, labels};
-use crate::{
-    domain::*,
-    services::{Caller, Result},
-};
+use crate::{domain::*, error::Result, services::Caller};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]

@@ -5,7 +5,8 @@ use serde_json::Value;
 use super::List;
 use crate::{
     domain::{Unit, text},
-    services::{Caller, Result, audit},
+    error::Result,
+    services::{Caller, history::audit},
 };
 
 /// The filters whose values are an enum's words. Any other text is an id, or is kept as it was typed.

@@ -6,10 +6,16 @@ use uuid::Uuid;
 use super::{PAGE_ROWS, Sheet, Value, sheet, time, whole};
 use crate::{
     domain::{text::label, *},
+    error::Result,
     services::{
-        Caller, Result, Window, accounts, events, groups,
-        journals::{self, Journal},
-        names, reports, wallets,
+        Caller, Window,
+        history::{
+            events,
+            journals::{self, Journal},
+            names, reports,
+        },
+        loyalty::groups,
+        money::{accounts, wallets},
     },
 };
 

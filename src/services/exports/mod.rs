@@ -14,10 +14,13 @@ use uuid::Uuid;
 pub use writer::{CsvWriter, Value, unguard};
 
 use super::{
-    Caller, Order, Page, Result, Sort, Window, accounts, audit, contacts, events, groups, journals,
+    Caller, Order, Page, Sort, Window, contacts,
+    history::{audit, events, journals},
+    loyalty::groups,
+    money::accounts,
     webhooks::DeliveryState,
 };
-use crate::{db::deadline, domain::*};
+use crate::{db::deadline, domain::*, error::Result};
 
 const PAGE_ROWS: i64 = 2000;
 

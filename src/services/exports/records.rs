@@ -3,7 +3,10 @@
 use super::{Sheet, Value, joined, sheet, time, whole};
 use crate::{
     domain::{text::label, *},
-    services::{Caller, Result, Window, accounts, approvals, audit, contacts, groups, imports},
+    error::Result,
+    services::{
+        Caller, Window, contacts, history::audit, imports, loyalty::groups, money::accounts, postings::approvals,
+    },
 };
 
 /// The first eight headings are those of an import.

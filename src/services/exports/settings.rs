@@ -3,10 +3,12 @@
 use super::{Sheet, joined, sheet, time, whole};
 use crate::{
     domain::{text::label, *},
+    error::Result,
     services::{
-        Caller, Result, Window,
+        Caller, Window,
+        access::identities,
         catalogue::{self, LabelRef, Merchant, Product, Program, SpendCondition, Till, labels},
-        identities, periods,
+        money::periods,
         webhooks::{self, DeliveryState},
     },
 };

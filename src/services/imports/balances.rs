@@ -8,11 +8,13 @@ use super::{
     rows::{Entry, Values, Verdict, fingerprint},
 };
 use crate::{
-    db::Connection,
-    domain::{typed::Unreadable, *},
-    ledger::column,
+    db::{Connection, column},
+    domain::*,
+    error::{Error, Result},
+    input::Unreadable,
     services::{
-        Caller, Error, Result, accounts,
+        Caller,
+        money::accounts,
         postings::{self, Command, Note, Operation, Outcome, Purse, Validity},
     },
 };

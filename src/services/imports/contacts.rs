@@ -9,10 +9,11 @@ use super::{
     rows::{Entry, Values, Verdict, fingerprint},
 };
 use crate::{
+    db::column,
     domain::*,
-    ledger::column,
+    error::Result,
     services::{
-        Caller, Result,
+        Caller,
         contacts::{self, Contact, ContactFields},
     },
 };

@@ -16,10 +16,11 @@ use serde::{Deserialize, Serialize};
 use sqlx::{PgConnection, types::Json};
 pub use upload::upload;
 
-use super::{Caller, Page, Result, Select, Window, Write, begin};
-use crate::domain::{
-    typed::{Column, DateOrder, DecimalMark},
-    *,
+use super::{Caller, Page, Select, Window, Write, begin};
+use crate::{
+    domain::*,
+    error::Result,
+    input::{Column, DateOrder, DecimalMark},
 };
 
 words!(ImportState in "import_state" {

@@ -4,7 +4,10 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
 use super::{Field, Import, Row, file::Cell};
-use crate::domain::{CODE_ALPHABET, Refusal, text, typed};
+use crate::{
+    domain::{CODE_ALPHABET, Refusal, text},
+    input,
+};
 
 const FORMULA_ERRORS: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"];
 const QUOTED_CHARACTERS: usize = 60;
@@ -56,7 +59,7 @@ impl<'a> Values<'a> {
             text::optional(&name, Some(value), text::LONG)?;
             let problem = match value {
                 _ if FORMULA_ERRORS.contains(&value) => "is a spreadsheet's error".to_owned(),
-                _ if typed::is_scientific(value) => typed::Unreadable::Scientific.to_string(),
+                _ if input::is_scientific(value) => input::Unreadable::Scientific.to_string(),
                 _ if value.contains('\n') && value.contains([',', ';', '\t', '|']) => {
                     "runs over several lines; look for a stray quote".to_owned()
                 }

@@ -12,7 +12,8 @@ use super::{
 use crate::{
     db::{Transaction, deadline},
     domain::*,
-    services::{Caller, Error, Result},
+    error::{Error, Result},
+    services::Caller,
 };
 
 const BATCH_ROWS: usize = 1000;

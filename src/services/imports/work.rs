@@ -12,10 +12,11 @@ use super::{
     rows::{Entry, Values, Verdict},
 };
 use crate::{
-    db::{Connection, Transaction, deadline},
+    db::{Connection, Transaction, column, deadline},
     domain::*,
-    ledger::column,
-    services::{App, Caller, Error, Result, jobs::Failures},
+    error::{Error, Result},
+    jobs::Failures,
+    services::{App, Caller},
 };
 
 /// How long the others leave a step to the server that began it.

@@ -18,10 +18,11 @@ use super::{
     troubles,
 };
 use crate::{
-    db::{Connection, Transaction, deadline},
+    db::{Connection, Transaction, column, deadline},
     domain::*,
-    ledger::column,
-    services::{App, Error, Result, jobs::Job},
+    error::{Error, Result},
+    jobs::Job,
+    services::App,
 };
 
 const POLL: Duration = Duration::from_secs(1);

@@ -10,10 +10,12 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use crate::{
-    db::{Connection, Transaction, deadline},
+    db::{Connection, Transaction, column, deadline},
     domain::*,
-    ledger::{column, load},
-    services::{App, Error, Result, jobs::Failures},
+    error::{Error, Result},
+    jobs::Failures,
+    ledger::load,
+    services::App,
 };
 
 /// How long before points expire a webhook is told.

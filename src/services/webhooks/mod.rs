@@ -13,8 +13,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
-use super::{Caller, Page, Result, Select, Window, begin, stored_answer::Saved};
-use crate::domain::{json::Patch, *};
+use super::{Caller, Page, Select, Window, begin, stored_answer::Saved};
+use crate::{domain::*, error::Result, input::json::Patch};
 
 pub const MOST_WEBHOOKS: i64 = 20;
 /// How long a replaced secret goes on signing, beside the new one.

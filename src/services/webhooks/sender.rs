@@ -16,7 +16,7 @@ use sha2::Sha256;
 use super::Guard;
 use crate::{
     domain::Timestamp,
-    ledger::{Error, Result},
+    error::{Error, Result},
 };
 
 const SECRET_PREFIX: &str = "whsec_";

@@ -6,7 +6,8 @@ use sqlx::PgConnection;
 use super::sender::{Attempt, Verdict};
 use crate::{
     domain::*,
-    services::{Caller, Result, app::name_actor},
+    error::Result,
+    services::{Caller, app::name_actor},
 };
 
 /// A receiver is reported once it has failed for this long, so that a restart of it is not.

@@ -4,11 +4,16 @@ use super::{
     events::{effect::effect, wording},
     prelude::*,
 };
-use crate::services::{
-    Error, Order,
-    approvals::{self, Approval},
-    events, names,
-    postings::Operation,
+use crate::{
+    error::Error,
+    services::{
+        Order,
+        history::{events, names},
+        postings::{
+            Operation,
+            approvals::{self, Approval},
+        },
+    },
 };
 
 /// The kind of operation, with its direction where it could go either way.
@@ -29,7 +34,7 @@ fn state(state: ApprovalState) -> (Tone, &'static str) {
 }
 
 fn contact(approval: &Approval) -> Option<Html> {
-    Some(link(approval.contact_name.as_ref()?, to::contact(approval.contact_id?)))
+    Some(link(approval.contact_name.as_ref()?, paths::contact(approval.contact_id?)))
 }
 
 /// The state that the list is asked for.
@@ -57,7 +62,7 @@ pub async fn approvals_page(input: Input) -> Answer {
         let decided = approval.decider.as_ref().zip(approval.decided_at);
         table.row(html![
             noted(
-                link(what(approval), to::approval(approval.id)),
+                link(what(approval), paths::approval(approval.id)),
                 approval.command.note.reason.as_deref().unwrap_or_default()
             ),
             or_dash(contact(approval)),
@@ -96,7 +101,9 @@ async fn outcome(caller: &Caller, approval: &Approval) -> Result<(Card, bool), E
         let event = events::get(caller, id).await?.event;
         let shown = effect(caller, &event, &names::of(caller, [&event]).await?, true);
         return Ok((
-            Card::new("What happened").action(Button::Quiet.link(wording::title(&event), to::event(id))).flush(shown),
+            Card::new("What happened")
+                .action(Button::Quiet.link(wording::title(&event), paths::event(id)))
+                .flush(shown),
             false,
         ));
     }

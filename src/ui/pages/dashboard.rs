@@ -5,7 +5,7 @@ use chrono::{Days, Months, NaiveDate};
 use super::{approvals, prelude::*, reports};
 use crate::services::{
     self, Order,
-    reports::{Dashboard, Flow},
+    history::reports::{Dashboard, Flow},
     webhooks::troubles::{self, Trouble},
 };
 
@@ -112,7 +112,7 @@ async fn waiting(caller: &Caller) -> Result<Html, Failure> {
     let page = services::approvals::list(caller, Some(ApprovalState::Pending), &window).await?;
     let rows = page.rows.iter().map(|it| {
         (
-            noted(link(approvals::what(it), to::approval(it.id)), format!("Asked by {}", it.requester)),
+            noted(link(approvals::what(it), paths::approval(it.id)), format!("Asked by {}", it.requester)),
             amount(&it.unit, it.amount),
         )
     });

@@ -2,11 +2,11 @@
 
 use super::{events::wording, prelude::*, search::Scope};
 use crate::services::{
-    self, Order, accounts,
+    self, Order,
     catalogue::{self, Merchant},
     contacts,
-    journals::{self, Filter, Journal},
-    wallets,
+    history::journals::{self, Filter, Journal},
+    money::{accounts, wallets},
 };
 
 /// A statement is printed, so its pages are long.
@@ -65,7 +65,7 @@ fn description(journal: &Journal) -> Html {
     let kind = wording::journal_type(journal.kind, journal.transaction_type, journal.movement);
     let notes = [&journal.reference, &journal.merchant_name, &journal.reason].map(Clone::clone);
     noted(
-        link(kind, to::event(journal.event)),
+        link(kind, paths::event(journal.event)),
         dotted([Some(journal.kind.number(journal.event))].into_iter().chain(notes)),
     )
 }
@@ -98,7 +98,7 @@ pub async fn journals_page(input: Input) -> Answer {
         };
         table.row(html![
             description(journal),
-            noted(link(&journal.contact_name, to::contact(journal.contact)), on),
+            noted(link(&journal.contact_name, paths::contact(journal.contact)), on),
             span("muted nowrap", time(caller.org.calendar, journal.posted_at)),
             wording::posted(journal.book, &journal.unit, journal.amount),
             balance(journal.book, &journal.unit, journal.balance_after),

@@ -15,7 +15,6 @@ pub mod reports;
 pub mod search;
 pub mod settings;
 pub mod sign_in;
-mod to;
 pub mod wallets;
 
 /// What nearly every screen uses.
@@ -26,8 +25,8 @@ mod prelude {
         server_fn::{ServerFn, codec::Json},
     };
 
-    pub(super) use super::to;
     pub(crate) use crate::ui::components::html;
+    pub(super) use crate::ui::paths;
     pub(super) use crate::ui::request::rows_with_a_spare;
     pub use crate::{
         domain::*,

@@ -5,9 +5,12 @@ use strum::VariantArray;
 
 use super::{events::wording, prelude::*, search::Scope};
 use crate::services::{
-    Order, contacts, journals,
-    reports::{self, Flow, Liability},
-    wallets,
+    Order, contacts,
+    history::{
+        journals,
+        reports::{self, Flow, Liability},
+    },
+    money::wallets,
 };
 
 const REPORTS: [(&str, &str); 3] =
@@ -134,10 +137,10 @@ pub async fn expiring_page(input: Input) -> Answer {
         let mut table = Table::new("Expiring soon", columns);
         for row in &found.rows {
             table.row(html![
-                link(&row.name, to::contact(row.customer_id)),
+                link(&row.name, paths::contact(row.customer_id)),
                 or_dash(row.email.as_ref().map(muted)),
                 span("nowrap", date(row.first_day)),
-                linked(amount(&unit(&input), row.amount), to::wallet(row.wallet_id)),
+                linked(amount(&unit(&input), row.amount), paths::wallet(row.wallet_id)),
             ]);
         }
         let table =
@@ -164,11 +167,11 @@ async fn past_balance(caller: &Caller, input: &Input) -> Result<Html, Failure> {
     };
     let (wallet, held) = (wallets::get(caller, id).await?, journals::balance_on(caller, id, day).await?);
     let owner = contacts::get(caller, wallet.contact).await?;
-    let statement = url(&format!("{}/statement", to::wallet(id)), &[("to", &day.to_string())]);
+    let statement = url(&format!("{}/statement", paths::wallet(id)), &[("to", &day.to_string())]);
     let figure = noted(block("headline", vec![amount(&wallet.unit, held)]), format!("At the end of {}", date(day)));
     let facts = Facts::default()
-        .with("Contact", link(&owner.name, to::contact(owner.id)))
-        .with("Wallet", link(wording::wallet_name(&wallet.unit), to::wallet(id)))
+        .with("Contact", link(&owner.name, paths::contact(owner.id)))
+        .with("Wallet", link(wording::wallet_name(&wallet.unit), paths::wallet(id)))
         .with("Journals", link("Statement up to that day", statement));
     let list = List::Statement { book: Book::Wallet, holder: id.0, from: day, to: day };
     Ok(block(

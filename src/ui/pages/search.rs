@@ -2,11 +2,14 @@
 
 use super::{events::wording, prelude::*};
 use crate::{
+    error::Error,
     services::{
-        Error, Order, accounts,
-        contacts::{self, Contact, Identifier},
-        search::{self, Detail, Match},
-        wallets,
+        Order,
+        contacts::{
+            self, Contact, Identifier,
+            search::{self, Detail, Match},
+        },
+        money::{accounts, wallets},
     },
     ui::islands::Hit,
 };
@@ -159,22 +162,25 @@ async fn find(caller: &Caller, typed: &str) -> Result<Vec<Found>, Error> {
         let amount = quantity(&event.unit, event.amount);
         let detail = dotted([Some(amount), Some(time(caller.org.calendar, event.posted_at)), event.reference.clone()]);
         let by = if event.reference.as_deref() == Some(typed) { "Reference" } else { "Number" };
-        found.push(exact(hit(wording::kind(event.kind), event.kind.number(event.id), detail, to::event(event.id)), by));
+        found.push(exact(
+            hit(wording::kind(event.kind), event.kind.number(event.id), detail, paths::event(event.id)),
+            by,
+        ));
     }
     for (id, number, name) in hits.accounts {
-        found.push(exact(hit("Account", number, name, to::account(id)), "Number"));
+        found.push(exact(hit("Account", number, name, paths::account(id)), "Number"));
     }
     for (id, code, name) in hits.wallets {
-        found.push(exact(hit("Wallet", code, name, to::wallet(id)), "Code"));
+        found.push(exact(hit("Wallet", code, name, paths::wallet(id)), "Code"));
     }
     for contact in &hits.contacts {
         let matched = Match::of(contact, typed, &caller.org.country);
-        let hit = hit("Contact", contact.name.clone(), identifiers(contact), to::contact(contact.id));
+        let hit = hit("Contact", contact.name.clone(), identifiers(contact), paths::contact(contact.id));
         found.push(Found { hit, why: why(matched, typed), is_exact: matches!(matched, Match::Whole(_)) });
     }
     for (id, name) in hits.groups {
         let rest_of_name = name.to_lowercase().strip_prefix(&typed.to_lowercase()).map(str::to_owned);
-        let hit = hit("Group", name, String::new(), to::group(id));
+        let hit = hit("Group", name, String::new(), paths::group(id));
         found.push(match rest_of_name.as_deref() {
             None => exact(hit, "External id"),
             Some("") => exact(hit, "Name"),

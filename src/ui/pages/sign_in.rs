@@ -2,7 +2,8 @@
 
 use super::prelude::*;
 use crate::{
-    services::{Error, auth},
+    error::Error,
+    services::access::auth,
     ui::{
         guard,
         request::Request,

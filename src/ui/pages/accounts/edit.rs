@@ -2,12 +2,11 @@
 
 use super::page_under;
 use crate::{
-    domain::{json::Patch, typed::spell},
+    input::{json::Patch, spell},
     services::{
-        accounts::{self, AccountFields, AccountSummary},
-        addresses,
         catalogue::labels,
-        contacts,
+        contacts::{self, addresses},
+        money::accounts::{self, AccountFields, AccountSummary},
     },
     ui::pages::{contacts::page_under as page_under_contact, prelude::*},
 };
@@ -60,7 +59,7 @@ pub async fn new_account_page(input: Input) -> Answer {
         )
         .fields(fields(&caller, contact.id, None).await?)
         .submit(Button::Primary, "Open account")
-        .cancel(to::contact(contact.id));
+        .cancel(paths::contact(contact.id));
     page_under_contact(&contact, "Open an account").part(form.view()).reply()
 }
 
@@ -70,7 +69,7 @@ pub async fn open_account(input: Input) -> Answer {
     let currency =
         Unit::currency("currency_code", input.text("currency_code").unwrap_or(caller.org.currency.as_str()))?;
     let id = accounts::open(&caller, input.id("contact")?, read(&input, &currency)?).await?;
-    done(to::account(id), "Account opened.")
+    done(paths::account(id), "Account opened.")
 }
 
 #[server(input = Json)]
@@ -82,7 +81,7 @@ pub async fn edit_account_page(input: Input) -> Answer {
         .focused()
         .fields(fields(&caller, account.contact_id, Some(&account)).await?);
     page_under(&account, "Edit account")
-        .part(form.submit(Button::Primary, "Save account").cancel(to::account(account.id)).view())
+        .part(form.submit(Button::Primary, "Save account").cancel(paths::account(account.id)).view())
         .reply()
 }
 
@@ -99,7 +98,7 @@ pub async fn save_account(input: Input) -> Answer {
     if input.0.contains_key("credit_limit") {
         patch = patch.with("credit_limit", fields.credit_limit);
     }
-    done(to::account(accounts::update(&caller, account.id, &input.only_edits(patch)).await?), "Account saved.")
+    done(paths::account(accounts::update(&caller, account.id, &input.only_edits(patch)).await?), "Account saved.")
 }
 
 /// Suspends or reactivates. Termination moves value, so it is an operation with a preview.
@@ -110,5 +109,5 @@ pub async fn set_account_state(input: Input) -> Answer {
         Some(AccountState::Suspended) => (AccountState::Suspended, "Account suspended."),
         _ => (AccountState::Active, "Account reactivated."),
     };
-    done(to::account(accounts::set_state(&caller, input.id("account")?, state, None).await?), message)
+    done(paths::account(accounts::set_state(&caller, input.id("account")?, state, None).await?), message)
 }

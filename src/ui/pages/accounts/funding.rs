@@ -2,14 +2,16 @@
 
 use super::page_under;
 use crate::{
-    domain::json::Patch,
+    input::json::Patch,
     services::{
-        accounts::{self, AccountSummary},
         catalogue::{
             self, Product,
             labels::{self, Label},
         },
-        funding,
+        money::{
+            accounts::{self, AccountSummary},
+            funding,
+        },
     },
     ui::pages::{prelude::*, search::Scope},
 };
@@ -19,7 +21,7 @@ pub async fn card(caller: &Caller, account: &AccountSummary) -> Result<Option<Ht
     if account.parent_id.is_some() || account.state == AccountState::Terminated {
         return Ok(None);
     }
-    let (base, editable) = (format!("{}/members", to::account(account.id)), caller.may(Permission::Edit));
+    let (base, editable) = (format!("{}/members", paths::account(account.id)), caller.may(Permission::Edit));
     let row = |member: funding::FundedMember| {
         let listed = member.products.iter().chain(&member.product_types).chain(&member.product_families);
         let pays = match member.scope {
@@ -28,7 +30,7 @@ pub async fn card(caller: &Caller, account: &AccountSummary) -> Result<Option<Ht
         };
         let edit = editable.then(|| quiet_link("Edit", &member.contact_name, format!("{base}/{}", member.id)));
         (
-            noted(link(&member.contact_name, to::account(member.id)), format!("{} · {pays}", member.number)),
+            noted(link(&member.contact_name, paths::account(member.id)), format!("{} · {pays}", member.number)),
             edit.into_any(),
         )
     };
@@ -86,7 +88,7 @@ pub async fn funding_page(input: Input) -> Answer {
         .field(scope.maybe(member.as_ref().map(|member| member.scope)))
         .fields(lists)
         .submit(Button::Primary, "Save funding")
-        .cancel(to::account(account.id));
+        .cancel(paths::account(account.id));
     let mut title = "Fund another account".to_owned();
     if let Some(member) = &member {
         title = format!("Funding of {}", member.contact_name);
@@ -101,7 +103,7 @@ pub async fn save_funding(input: Input) -> Answer {
     let (caller, parent, member) = (caller()?, input.id("account")?, input.maybe_id("member")?);
     caller.actor.require(Permission::Edit)?;
     if let Some(member) = member.filter(|_| input.flag("remove")) {
-        return done(to::account(funding::remove(&caller, parent, member).await?), "Funding stopped.");
+        return done(paths::account(funding::remove(&caller, parent, member).await?), "Funding stopped.");
     }
     let terms = Funding {
         funding_scope: input.chosen("funding_scope")?,
@@ -120,5 +122,5 @@ pub async fn save_funding(input: Input) -> Answer {
                 .await?
         }
     };
-    done(to::account(parent), "Funding saved.")
+    done(paths::account(parent), "Funding saved.")
 }

@@ -2,7 +2,7 @@
 
 use super::state_badge;
 use crate::{
-    services::accounts,
+    services::money::accounts,
     ui::pages::{events::wording, prelude::*},
 };
 
@@ -26,8 +26,8 @@ pub async fn accounts_page(input: Input) -> Answer {
     let mut table = Table::new("Accounts", columns);
     for account in &page.rows {
         table.row(html![
-            link(&account.number, to::account(account.id)),
-            link(&account.contact_name, to::contact(account.contact_id)),
+            link(&account.number, paths::account(account.id)),
+            link(&account.contact_name, paths::contact(account.contact_id)),
             state_badge(account.state),
             or_dash(account.wallets.first().map(|wallet| amount(&wallet.unit, wallet.available(caller.now())))),
             or_dash(account.overdue.is_positive().then(|| amount(&account.unit, account.overdue))),

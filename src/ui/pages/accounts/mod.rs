@@ -6,17 +6,17 @@ pub mod list;
 pub mod overview;
 
 use super::prelude::*;
-use crate::services::accounts::{AccountSummary, Invoiced};
+use crate::services::money::accounts::{AccountSummary, Invoiced};
 
 fn page_of(account: &AccountSummary, title: impl std::fmt::Display) -> Page {
     Page::new(Section::Accounts, title)
         .crumb("Accounts", "/accounts")
-        .crumb(&account.contact_name, to::contact(account.contact_id))
+        .crumb(&account.contact_name, paths::contact(account.contact_id))
 }
 
 /// A page that is reached from the account's.
 pub fn page_under(account: &AccountSummary, title: impl std::fmt::Display) -> Page {
-    page_of(account, title).crumb(&account.number, to::account(account.id))
+    page_of(account, title).crumb(&account.number, paths::account(account.id))
 }
 
 pub fn state_badge(state: AccountState) -> Html {

@@ -3,8 +3,8 @@
 use super::{edit::SetAccountState, funding, invoice_status, page_of, state_badge};
 use crate::{
     services::{
-        accounts::{self, AccountSummary, Financials},
-        journals::Filter,
+        history::journals::Filter,
+        money::accounts::{self, AccountSummary, Financials},
     },
     ui::pages::{
         events::wording,
@@ -20,7 +20,7 @@ const INVOICES_SHOWN: i64 = 8;
 pub async fn account_page(input: Input) -> Answer {
     let caller = caller()?;
     let financials = accounts::financials(&caller, input.id("account")?).await?;
-    let (account, base) = (&financials.account, to::account(financials.account.id));
+    let (account, base) = (&financials.account, paths::account(financials.account.id));
     let mut page = page_of(account, format!("Account {}", account.number))
         .badge(state_badge(account.state))
         .badge(account.is_primary.then(|| badge(Tone::Info, "Primary")));
@@ -70,7 +70,7 @@ fn figures(caller: &Caller, account: &AccountSummary) -> Html {
     let overdue = account.overdue.is_positive().then(|| badge(Tone::Bad, "Past its due date"));
     let wallet = account.wallets.first().filter(|wallet| wallet.state == WalletState::Effective).map(|wallet| {
         let open = text(format!("{} open", quantity(unit, wallet.open(caller.now()))));
-        stat("Wallet", linked(amount(unit, wallet.available(caller.now())), to::wallet(wallet.id)), vec![open])
+        stat("Wallet", linked(amount(unit, wallet.available(caller.now())), paths::wallet(wallet.id)), vec![open])
     });
     let balance = stat("Balance", wording::owed(unit, account.balance), Vec::new());
     stats(
@@ -93,7 +93,7 @@ async fn invoices(caller: &Caller, account: &AccountSummary, input: &Input) -> R
     ];
     let mut table = Table::new("Invoices", columns);
     for invoice in &page.rows {
-        let number = link(EventKind::Invoice.number(invoice.event_id), to::event(invoice.event_id));
+        let number = link(EventKind::Invoice.number(invoice.event_id), paths::event(invoice.event_id));
         table.row(html![
             noted(number, invoice.reference.as_deref().unwrap_or_default()),
             span("muted nowrap", date(caller.org.calendar.day(invoice.due_at))),
@@ -112,7 +112,7 @@ async fn invoices(caller: &Caller, account: &AccountSummary, input: &Input) -> R
 
 async fn other(caller: &Caller, id: Option<AccountId>) -> Result<Option<Html>, Failure> {
     let Some(id) = id else { return Ok(None) };
-    Ok(Some(link(accounts::financials(caller, id).await?.account.name(), to::account(id))))
+    Ok(Some(link(accounts::financials(caller, id).await?.account.name(), paths::account(id))))
 }
 
 async fn details(caller: &Caller, financials: &Financials) -> Result<Html, Failure> {
@@ -124,7 +124,7 @@ async fn details(caller: &Caller, financials: &Financials) -> Result<Html, Failu
         )
     });
     let facts = Facts::default()
-        .with("Contact", link(&account.contact_name, to::contact(account.contact_id)))
+        .with("Contact", link(&account.contact_name, paths::contact(account.contact_id)))
         .with("Currency", text(&account.unit))
         .with("Classification", account.classification.as_ref().map(text))
         .with("Billed to", financials.billing_address.as_ref().map(|address| text(address.postal.one_line())))
@@ -132,19 +132,19 @@ async fn details(caller: &Caller, financials: &Financials) -> Result<Html, Failu
         .with("Funded by", other(caller, account.parent_id).await?)
         .with("Transferred to", other(caller, account.transferred_to).await?);
     let editable = caller.may(Permission::Edit) && account.state != AccountState::Terminated;
-    let edit = editable.then(|| quiet_link("Edit", "account", format!("{}/edit", to::account(account.id))));
+    let edit = editable.then(|| quiet_link("Edit", "account", format!("{}/edit", paths::account(account.id))));
     Ok(Card::new("Details").action(edit).body(vec![facts.view()]).view())
 }
 
 fn wallets(caller: &Caller, account: &AccountSummary) -> Html {
     let row = |wallet: &Wallet| {
-        let name = link(wording::short_wallet(&wallet.code), to::wallet(wallet.id));
+        let name = link(wording::short_wallet(&wallet.code), paths::wallet(wallet.id));
         (noted(name, text::label(wallet.state)), amount(&wallet.unit, wallet.available(caller.now())))
     };
     let vacant =
         account.state == AccountState::Active && account.wallets.iter().all(|it| it.state != WalletState::Effective);
     let open = (vacant && caller.may(Permission::Edit))
-        .then(|| quiet_link("Open", "a wallet", format!("{}/wallets/new", to::account(account.id))));
+        .then(|| quiet_link("Open", "a wallet", format!("{}/wallets/new", paths::account(account.id))));
     Card::new("Wallets")
         .action(open)
         .flush(items(account.wallets.iter().map(row).collect(), "None. A wallet holds stored value."))

@@ -5,7 +5,7 @@ mod wording;
 use super::{prelude::*, settings::Part};
 use crate::services::{
     Span,
-    audit::{self, AuditEntry, Filter},
+    history::audit::{self, AuditEntry, Filter},
 };
 
 const ACTIONS: [&str; 8] =

@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::{
-    services::audit::{AuditEntry, Names, reference},
+    services::history::audit::{AuditEntry, Names, reference},
     ui::pages::{
         prelude::*,
         settings::{conditions, programmes},

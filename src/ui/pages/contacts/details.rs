@@ -2,12 +2,8 @@
 
 use super::page_under;
 use crate::{
-    domain::json::Patch,
-    services::{
-        addresses,
-        contacts::{self, Contact},
-        payment_methods,
-    },
+    input::json::Patch,
+    services::contacts::{self, Contact, addresses, payment_methods},
     ui::{pages::prelude::*, secrets::GATEWAY_TOKEN},
 };
 
@@ -16,7 +12,7 @@ const REMOVE: &str = "remove";
 /// The page for adding one `thing`, or for editing or removing the one called `existing`.
 fn page(contact: &Contact, thing: &str, existing: Option<String>, form: Form) -> Answer {
     let form = form.editing(existing.is_some());
-    let mut form = form.focused().submit(Button::Primary, format!("Save {thing}")).cancel(to::contact(contact.id));
+    let mut form = form.focused().submit(Button::Primary, format!("Save {thing}")).cancel(paths::contact(contact.id));
     let title = format!("{} {thing}", if existing.is_some() { "Edit" } else { "New" });
     if let Some(name) = existing {
         form = form.submit_after_asking(
@@ -82,7 +78,7 @@ pub async fn save_address(input: Input) -> Answer {
     let patch = if input.flag(REMOVE) { None } else { Some(input.only_edits(patch)) };
     let changed = addresses::change(&caller, contact, input.maybe_id("address")?, patch.as_ref()).await;
     changed.map_err(|error| error.renamed(&[("addresses", "the contact")]))?;
-    done(to::contact(contact), if patch.is_some() { "Address saved." } else { "Address removed." })
+    done(paths::contact(contact), if patch.is_some() { "Address saved." } else { "Address removed." })
 }
 
 #[server(input = Json)]
@@ -115,5 +111,5 @@ pub async fn save_payment_method(input: Input) -> Answer {
     let patch = input.text(GATEWAY_TOKEN).into_iter().fold(patch, |patch, token| patch.with(GATEWAY_TOKEN, token));
     let patch = if input.flag(REMOVE) { None } else { Some(input.only_edits(patch)) };
     payment_methods::change(&caller, contact, input.maybe_id("method")?, patch.as_ref()).await?;
-    done(to::contact(contact), if patch.is_some() { "Payment method saved." } else { "Payment method removed." })
+    done(paths::contact(contact), if patch.is_some() { "Payment method saved." } else { "Payment method removed." })
 }

@@ -2,7 +2,7 @@
 
 use super::phones::{self, PHONES};
 use crate::{
-    domain::json::Patch,
+    input::json::Patch,
     services::contacts::{self, ContactFields},
     ui::pages::prelude::*,
 };
@@ -35,8 +35,8 @@ pub async fn contact_form_page(input: Input) -> Answer {
     let page = |title| Page::new(Section::Contacts, title).crumb("Contacts", "/contacts");
     match contact {
         Some(contact) => page("Edit contact")
-            .crumb(&contact.name, to::contact(contact.id))
-            .part(form.submit(Button::Primary, "Save contact").cancel(to::contact(contact.id)).view()),
+            .crumb(&contact.name, paths::contact(contact.id))
+            .part(form.submit(Button::Primary, "Save contact").cancel(paths::contact(contact.id)).view()),
         None => page("New contact").part(form.submit(Button::Primary, "Add contact").cancel("/contacts").view()),
     }
     .reply()
@@ -56,12 +56,12 @@ pub async fn save_contact(input: Input) -> Answer {
         Some(id) => (contacts::update(&caller, id, &input.only_edits(patch)).await, "Contact saved."),
         None => (contacts::create(&caller, patch.apply(&ContactFields::default())?).await, "Contact added."),
     };
-    done(to::contact(saved.map_err(|error| renumbered(error, PHONES, &rows))?.id), message)
+    done(paths::contact(saved.map_err(|error| renumbered(error, PHONES, &rows))?.id), message)
 }
 
 #[server(input = Json)]
 pub async fn lock_contact(input: Input) -> Answer {
     let (caller, locked) = (caller()?, input.flag("locked"));
     let contact = contacts::update(&caller, input.id("contact")?, &Patch::default().with("locked", locked)).await?;
-    done(to::contact(contact.id), if locked { "Contact locked." } else { "Contact unlocked." })
+    done(paths::contact(contact.id), if locked { "Contact locked." } else { "Contact unlocked." })
 }

@@ -1,7 +1,7 @@
 //! The list of contacts.
 
 use crate::{
-    services::{contacts, wallets},
+    services::{contacts, money::wallets},
     ui::pages::prelude::*,
 };
 
@@ -29,7 +29,7 @@ pub async fn contacts_page(input: Input) -> Answer {
         let points = wallets.iter().find(|wallet| wallet.contact == contact.id && wallet.unit == Unit::Points);
         table.row(html![
             html![
-                link(&contact.name, to::contact(contact.id)),
+                link(&contact.name, paths::contact(contact.id)),
                 " ",
                 contact.locked.then(|| badge(Tone::Bad, "Locked"))
             ],

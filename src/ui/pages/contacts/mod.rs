@@ -12,5 +12,5 @@ use crate::services::contacts::Contact;
 
 /// A page that is reached from the contact's.
 pub fn page_under(contact: &Contact, title: impl std::fmt::Display) -> Page {
-    Page::new(Section::Contacts, title).crumb("Contacts", "/contacts").crumb(&contact.name, to::contact(contact.id))
+    Page::new(Section::Contacts, title).crumb("Contacts", "/contacts").crumb(&contact.name, paths::contact(contact.id))
 }

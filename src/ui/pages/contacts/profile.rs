@@ -2,10 +2,12 @@
 
 use super::{edit::LockContact, timeline};
 use crate::{
+    error::Error,
     services::{
-        Error, Order, accounts, addresses, groups,
-        loyalty::{self, Holdings},
-        payment_methods,
+        Order,
+        contacts::{addresses, payment_methods},
+        loyalty::{self, Holdings, groups},
+        money::accounts,
     },
     ui::pages::{
         accounts::state_badge,
@@ -22,7 +24,7 @@ const MOST_ACCOUNTS: i64 = 50;
 pub async fn contact_page(input: Input) -> Answer {
     let caller = caller()?;
     let holdings = loyalty::holdings(&caller, input.id("contact")?).await?;
-    let (contact, base) = (&holdings.contact, to::contact(holdings.contact.id));
+    let (contact, base) = (&holdings.contact, paths::contact(holdings.contact.id));
     let pool = match contact.group_id {
         Some(group) => Some(groups::pool(&caller, group).await?),
         None => None,
@@ -69,14 +71,14 @@ fn balances(caller: &Caller, holdings: &Holdings, pool: Option<&groups::Pool>) -
         let label = if unit.is_money() { format!("{unit} wallet") } else { text::capitalise(unit.label()) };
         stat(
             label,
-            linked(amount(unit, wallet.available(now)), to::wallet(wallet.id)),
+            linked(amount(unit, wallet.available(now)), paths::wallet(wallet.id)),
             notes.into_iter().flatten().collect(),
         )
     };
     let mut all =
         vec![holdings.points().map_or_else(|| stat("Points", amount(&Unit::Points, Amount::ZERO), Vec::new()), held)];
     all.extend(pool.filter(|_| caller.org.settings.cross_member_redemption).map(|pool| {
-        let figure = linked(amount(&Unit::Points, pool.balance), to::group(pool.group.id));
+        let figure = linked(amount(&Unit::Points, pool.balance), paths::group(pool.group.id));
         stat("Group pool", figure, vec![text(format!("Shared by {}", count(pool.members.len(), "member", "members")))])
     }));
     let others = holdings.wallets.iter().filter(|it| it.unit != Unit::Points && it.state == WalletState::Effective);
@@ -112,7 +114,7 @@ fn details(caller: &Caller, holdings: &Holdings, pool: Option<&groups::Pool>) ->
         facts = facts.with(text::label(phone.phone_type), text(&phone.number));
     }
     facts = facts
-        .with("Group", pool.map_or_else(|| muted("None"), |pool| link(&pool.group.name, to::group(pool.group.id))))
+        .with("Group", pool.map_or_else(|| muted("None"), |pool| link(&pool.group.name, paths::group(pool.group.id))))
         .with("Code", text(&contact.code))
         .with("Customer id", text(contact.id))
         .with("External id", contact.external_id.as_ref().map(text))
@@ -120,7 +122,7 @@ fn details(caller: &Caller, holdings: &Holdings, pool: Option<&groups::Pool>) ->
     for programme in holdings.programmes.iter().skip(1).filter(|programme| programme.terms.tiers.len() > 1) {
         facts = facts.with(&programme.name, text(programme.standing(holdings.lifetime()).tier));
     }
-    let edit = editor(caller, "Edit", "contact", format!("{}/edit", to::contact(contact.id)));
+    let edit = editor(caller, "Edit", "contact", format!("{}/edit", paths::contact(contact.id)));
     Card::new("Details").action(edit).body(vec![facts.view()]).view()
 }
 
@@ -130,11 +132,11 @@ async fn accounts_card(caller: &Caller, contact: ContactId) -> Result<Html, Erro
     let row = |account: accounts::AccountSummary| {
         let state = (account.state != AccountState::Active).then(|| state_badge(account.state));
         let notes = [account.is_primary.then_some("Primary"), account.overdue.is_positive().then_some("Overdue")];
-        let name = inline(html![link(&account.number, to::account(account.id)), state]);
+        let name = inline(html![link(&account.number, paths::account(account.id)), state]);
         (noted(name, dotted(notes.map(|note| note.map(str::to_owned)))), wording::owed(&account.unit, account.balance))
     };
     let rows = accounts::list(caller, &filter, &window).await?.rows.into_iter().map(row).collect();
-    let open = editor(caller, "Open", "an account", format!("{}/accounts/new", to::contact(contact)));
+    let open = editor(caller, "Open", "an account", format!("{}/accounts/new", paths::contact(contact)));
     Ok(Card::new("Accounts")
         .action(open)
         .flush(items(rows, "None. An account holds invoices and a money wallet."))
@@ -154,7 +156,7 @@ fn belongings(caller: &Caller, title: &str, one: &str, base: &str, all: Vec<(Str
 async fn addresses_card(caller: &Caller, contact: ContactId) -> Result<Html, Error> {
     let all = addresses::of(caller, &[contact]).await?.into_iter();
     let all = all.map(|(_, it)| (it.id.to_string(), it.postal.one_line(), it.is_primary)).collect();
-    Ok(belongings(caller, "Addresses", "an address", &format!("{}/addresses", to::contact(contact)), all))
+    Ok(belongings(caller, "Addresses", "an address", &format!("{}/addresses", paths::contact(contact)), all))
 }
 
 async fn methods_card(caller: &Caller, contact: ContactId) -> Result<Html, Error> {
@@ -164,7 +166,7 @@ async fn methods_card(caller: &Caller, contact: ContactId) -> Result<Html, Error
         caller,
         "Payment methods",
         "a payment method",
-        &format!("{}/payment-methods", to::contact(contact)),
+        &format!("{}/payment-methods", paths::contact(contact)),
         all,
     ))
 }

@@ -7,15 +7,18 @@ use crate::{
     services::{
         Caller,
         contacts::Contact,
-        events::{self, Record},
         exports::List,
-        journals,
-        names::{self, Names},
+        history::{
+            events::{self, Record},
+            journals,
+            names::{self, Names},
+        },
     },
     ui::{
         components::*,
         islands::{Failure, Input},
-        pages::{events::wording, to},
+        pages::events::wording,
+        paths,
         request::{AFTER, url},
     },
 };
@@ -57,7 +60,8 @@ fn row(caller: &Caller, record: &Record, names: &Names, contact: ContactId) -> H
     };
     let when = caller.org.calendar.local(event.posted_at).format("%-d %b, %H:%M").to_string();
     let note = dotted([Some(when), Some(wording::circumstances(event, names)).filter(|note| !note.is_empty())]);
-    let said = html![link(wording::sentence(event, names, contact), to::event(event.id)), " ", wording::status(record)];
+    let said =
+        html![link(wording::sentence(event, names, contact), paths::event(event.id)), " ", wording::status(record)];
     let changes = block("changes", changes.iter().map(|(unit, total)| change(unit, *total)).collect());
     view! { <li><span class=format!("mark {tone}")>{icon.view()}</span> <div>{noted(said.into_any(), note)}</div> {changes}</li> }
         .into_any()

@@ -1,7 +1,7 @@
 //! What an event did, or would do: to whose lots, and what is left.
 
 use super::wording::{self, contact_name};
-use crate::{services::names::Names, ui::pages::prelude::*};
+use crate::{services::history::names::Names, ui::pages::prelude::*};
 
 /// A table of a large pool's draws stops here. The event's entries list them all.
 const MOST_ROWS: usize = 50;
@@ -34,11 +34,11 @@ pub fn breakdown(caller: &Caller, event: &Event, names: &Names, posted: bool, la
     }));
     for entry in shown.iter().take(MOST_ROWS) {
         let name = contact_name(names, entry.contact);
-        let who = entry.contact.filter(|_| posted).map_or_else(|| text(name), |id| link(name, to::contact(id)));
+        let who = entry.contact.filter(|_| posted).map_or_else(|| text(name), |id| link(name, paths::contact(id)));
         let account = wording::name_of(names, entry.holder).filter(|_| entry.book == Book::Account);
         let what = dotted([Some(wording::movement(entry)), account.map(|number| format!("account {number}"))]);
         let expiry = wording::expiry(caller.org.calendar, entry.expiry);
-        let expiry = entry.lot.map(|lot| if posted { link(expiry, to::lot(lot)) } else { text(expiry) });
+        let expiry = entry.lot.map(|lot| if posted { link(expiry, paths::lot(lot)) } else { text(expiry) });
         let lapsed =
             event.moved(Movement::Expire).filter(|it| entry.movement == Movement::Restore && it.lot == entry.lot);
         let lapsed = Some(-lapsed.map(|it| it.amount).sum::<Amount>()).filter(|lapsed| lapsed.is_positive());

@@ -6,7 +6,7 @@ pub mod receipt;
 pub mod wording;
 
 use super::prelude::*;
-use crate::services::{
+use crate::services::history::{
     events::{self, Record},
     names::Names,
 };
@@ -22,7 +22,7 @@ pub fn page_under(event: &Event, names: &Names, title: impl std::fmt::Display) -
     match event.contact {
         Some(id) => {
             let page = Page::new(Section::Contacts, title).crumb("Contacts", "/contacts");
-            page.crumb(wording::contact_name(names, event.contact), to::contact(id))
+            page.crumb(wording::contact_name(names, event.contact), paths::contact(id))
         }
         None => Page::new(Section::Passes, title).crumb("Gift passes", "/passes"),
     }

@@ -1,7 +1,7 @@
 //! The list of gift passes.
 
 use super::wording;
-use crate::{services::events, ui::pages::prelude::*};
+use crate::{services::history::events, ui::pages::prelude::*};
 
 #[server(input = Json)]
 pub async fn passes_page(input: Input) -> Answer {
@@ -20,7 +20,7 @@ pub async fn passes_page(input: Input) -> Answer {
     for record in &page.rows {
         let event = &record.event;
         table.row(html![
-            noted(link(event.id.code(), to::event(event.id)), event.reason.as_deref().unwrap_or_default()),
+            noted(link(event.id.code(), paths::event(event.id)), event.reason.as_deref().unwrap_or_default()),
             muted(time(caller.org.calendar, event.posted_at)),
             muted(&event.actor),
             wording::status(record),

@@ -2,10 +2,13 @@
 
 use super::{effect, page_under, wording};
 use crate::{
+    error::Error,
     services::{
-        Error, accounts,
-        events::{self, Record},
-        names::{self, Names},
+        history::{
+            events::{self, Record},
+            names::{self, Names},
+        },
+        money::accounts,
     },
     ui::pages::{
         accounts::invoice_status,
@@ -18,7 +21,7 @@ use crate::{
 pub async fn event_page(input: Input) -> Answer {
     let caller = caller()?;
     let record = super::find(&caller, &input).await?;
-    let (event, base) = (&record.event, to::event(record.event.id));
+    let (event, base) = (&record.event, paths::event(record.event.id));
     let names = names::of(&caller, [event]).await?;
     let answers = events::answers(&caller, event.id).await?;
     let outcome = match event.kind {
@@ -89,7 +92,7 @@ fn draws(caller: &Caller, record: &Record, names: &Names) -> Html {
     for (entry, back) in record.event.draws_after(record.answered) {
         table.row(html![
             wording::contact_link(names, entry.contact),
-            entry.lot.map(|lot| link(wording::expiry(caller.org.calendar, entry.expiry), to::lot(lot))),
+            entry.lot.map(|lot| link(wording::expiry(caller.org.calendar, entry.expiry), paths::lot(lot))),
             amount(&entry.unit, -entry.amount),
             or_dash(back.is_positive().then(|| amount(&entry.unit, back))),
         ]);
@@ -118,7 +121,7 @@ fn later(caller: &Caller, event: &Event, answers: &[Event]) -> Option<Html> {
     );
     for answer in answers {
         table.row(html![
-            noted(link(wording::title(answer), to::event(answer.id)), answer.reason.as_deref().unwrap_or_default()),
+            noted(link(wording::title(answer), paths::event(answer.id)), answer.reason.as_deref().unwrap_or_default()),
             span("muted nowrap", time(caller.org.calendar, answer.posted_at)),
             muted(&answer.actor),
             amount(&answer.unit, answer.amount),
@@ -130,8 +133,8 @@ fn later(caller: &Caller, event: &Event, answers: &[Event]) -> Option<Html> {
 fn holder(names: &Names, book: Book, id: uuid::Uuid) -> Html {
     let name = wording::name_of(names, Some(id)).map_or("", String::as_str);
     match book {
-        Book::Account => link(format!("Account {name}"), to::account(AccountId(id))),
-        _ => link(wording::short_wallet(name), to::wallet(WalletId(id))),
+        Book::Account => link(format!("Account {name}"), paths::account(AccountId(id))),
+        _ => link(wording::short_wallet(name), paths::wallet(WalletId(id))),
     }
 }
 
@@ -154,12 +157,12 @@ fn entries(event: &Event, names: &Names) -> Option<Html> {
 async fn details(caller: &Caller, event: &Event, names: &Names) -> Result<Html, Error> {
     let (details, calendar) = (&event.details, caller.org.calendar);
     let answered = match event.answers {
-        Some(id) => Some(link(wording::title(&events::get(caller, id).await?.event), to::event(id))),
+        Some(id) => Some(link(wording::title(&events::get(caller, id).await?.event), paths::event(id))),
         None => None,
     };
     // A wallet's code is all digits, and an account's number is not.
     let is_account = wording::name_of(names, event.holder).is_some_and(|name| name.starts_with(char::is_alphabetic));
-    let group = event.group.and_then(|id| Some(link(names.groups.get(&id)?, to::group(id))));
+    let group = event.group.and_then(|id| Some(link(names.groups.get(&id)?, paths::group(id))));
     let method = details.reduction_method.filter(|method| *method == ReductionMethod::BackEnd);
     Ok(Facts::default()
         .with("Contact", wording::contact_link(names, event.contact))

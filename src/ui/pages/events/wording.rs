@@ -3,7 +3,7 @@
 use uuid::Uuid;
 
 use crate::{
-    services::{events::Record, names::Names},
+    services::history::{events::Record, names::Names},
     ui::pages::prelude::*,
 };
 
@@ -47,7 +47,7 @@ pub fn contact_name(names: &Names, contact: Option<ContactId>) -> &str {
 }
 
 pub fn contact_link(names: &Names, contact: Option<ContactId>) -> Option<Html> {
-    Some(link(contact_name(names, contact), to::contact(contact?)))
+    Some(link(contact_name(names, contact), paths::contact(contact?)))
 }
 
 /// An account's number, a wallet's code, or a merchant's or product's name.

@@ -1,10 +1,10 @@
 //! The forms for a group and its members.
 
 use crate::{
-    domain::json::Patch,
+    input::json::Patch,
     services::{
         contacts::{self, Contact},
-        groups::{self, GroupFields, Joiner},
+        loyalty::groups::{self, GroupFields, Joiner},
     },
     ui::pages::{prelude::*, search::Scope},
 };
@@ -33,9 +33,9 @@ pub async fn group_form_page(input: Input) -> Answer {
     let members = count(group.member_count, "member", "members");
     let question =
         format!("Delete {}? Its {members} will leave with their own points. This cannot be undone.", group.name);
-    let form = form.submit(Button::Primary, "Save group").cancel(to::group(group.id));
+    let form = form.submit(Button::Primary, "Save group").cancel(paths::group(group.id));
     let form = form.submit_after_asking("Delete group", question, "delete");
-    page("Edit group").crumb(&group.name, to::group(group.id)).part(form.view()).reply()
+    page("Edit group").crumb(&group.name, paths::group(group.id)).part(form.view()).reply()
 }
 
 #[server(input = Json)]
@@ -50,9 +50,9 @@ pub async fn save_group(input: Input) -> Answer {
     match id {
         Some(id) => {
             groups::update(&caller, id, &input.only_edits(Patch::of(&fields))).await?;
-            done(to::group(id), "Group saved.")
+            done(paths::group(id), "Group saved.")
         }
-        None => done(to::group(groups::create(&caller, &fields).await?), "Group added. Now add its members."),
+        None => done(paths::group(groups::create(&caller, &fields).await?), "Group added. Now add its members."),
     }
 }
 
@@ -64,7 +64,7 @@ pub async fn add_member(input: Input) -> Answer {
     let contact = Scope::Contact.picked(&caller, &input, "contact_id").await?;
     let joiner = Joiner { contact, primary: group.member_count == 0, permissions: Vec::new() };
     groups::join(&caller, group.id, &[joiner]).await?.into_iter().collect::<Result<(), _>>()?;
-    done(to::group(group.id), format!("{} joined the group.", contacts::get(&caller, contact).await?.name))
+    done(paths::group(group.id), format!("{} joined the group.", contacts::get(&caller, contact).await?.name))
 }
 
 async fn member(input: &Input) -> Result<(Caller, GroupId, Contact), Failure> {
@@ -87,7 +87,7 @@ pub async fn member_page(input: Input) -> Answer {
                 .hint("Otherwise they can redeem only their own points."),
         )
         .submit(Button::Primary, "Save member")
-        .cancel(to::group(id))
+        .cancel(paths::group(id))
         .submit_after_asking(
             "Remove from group",
             format!("Remove {}? They leave with their own points.", contact.name),
@@ -95,7 +95,7 @@ pub async fn member_page(input: Input) -> Answer {
         );
     Page::new(Section::Groups, &contact.name)
         .crumb("Groups", "/groups")
-        .crumb(group.name, to::group(id))
+        .crumb(group.name, paths::group(id))
         .part(form.view())
         .reply()
 }
@@ -105,10 +105,10 @@ pub async fn save_member(input: Input) -> Answer {
     let (caller, id, Contact { id: contact, name, mut permissions, .. }) = member(&input).await?;
     if input.flag("leave") {
         groups::leave(&caller, id, contact).await?;
-        return done(to::group(id), format!("{name} left the group."));
+        return done(paths::group(id), format!("{name} left the group."));
     }
     permissions.retain(|permission| permission != BLOCK_REDEMPTION);
     permissions.extend((!input.flag("pools")).then(|| BLOCK_REDEMPTION.to_owned()));
     groups::update_member(&caller, id, &Joiner { contact, primary: input.flag("primary"), permissions }).await?;
-    done(to::group(id), "Member saved.")
+    done(paths::group(id), "Member saved.")
 }

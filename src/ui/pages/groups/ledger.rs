@@ -3,9 +3,8 @@
 use crate::{
     services::{
         self, Span,
-        events::Record,
-        groups::{self, LedgerFilter, Member},
-        names,
+        history::{events::Record, names},
+        loyalty::groups::{self, LedgerFilter, Member},
     },
     ui::pages::{
         events::{effect, wording},
@@ -44,7 +43,7 @@ pub async fn card(caller: &Caller, group: GroupId, members: &[Member], input: &I
             |figure: Amount| change(&event.unit, if event.kind == EventKind::Redemption { -figure } else { figure });
         let shares = event.moved(Movement::Draw).chain(event.moved(Movement::Restore));
         let theirs = shares.filter(|entry| entry.contact == member).map(|entry| entry.amount.abs()).sum();
-        let title = html![link(wording::title(event), to::event(event.id)), " ", wording::status(record)];
+        let title = html![link(wording::title(event), paths::event(event.id)), " ", wording::status(record)];
         let mut cells = html![
             noted(title.into_any(), wording::circumstances(event, &names)),
             text(wording::contact_name(&names, event.contact)),

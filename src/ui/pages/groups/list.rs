@@ -1,6 +1,6 @@
 //! The list of groups.
 
-use crate::{services::groups, ui::pages::prelude::*};
+use crate::{services::loyalty::groups, ui::pages::prelude::*};
 
 #[server(input = Json)]
 pub async fn groups_page(input: Input) -> Answer {
@@ -12,7 +12,7 @@ pub async fn groups_page(input: Input) -> Answer {
     let mut table = Table::new("Groups", columns);
     for group in &page.rows {
         table.row(html![
-            link(&group.name, to::group(group.id)),
+            link(&group.name, paths::group(group.id)),
             or_dash(group.external_id.as_ref().map(muted)),
             span("amount", grouped(group.member_count)),
         ]);

@@ -6,7 +6,7 @@ use chrono::Months;
 
 use super::{edit::AddMember, ledger};
 use crate::{
-    services::groups::{self, Member, Pool},
+    services::loyalty::groups::{self, Member, Pool},
     ui::pages::{prelude::*, search::Scope},
 };
 
@@ -40,7 +40,7 @@ pub async fn group_page(input: Input) -> Answer {
         .crumb("Groups", "/groups")
         .badge((!group.active).then(|| badge(Tone::Plain, "Deleted")))
         .lead(dotted([Some(count(group.member_count, "member", "members")), group.external_id.clone()]))
-        .action(editable.then(|| Button::Normal.link("Edit group", format!("{}/edit", to::group(group.id)))))
+        .action(editable.then(|| Button::Normal.link("Edit group", format!("{}/edit", paths::group(group.id)))))
         .part((!caller.org.settings.cross_member_redemption).then(|| notice(Tone::Warn, off)))
         .part((!pool.members.is_empty()).then(|| side_by_side(vec![shares(&pool), expiry(&caller, &pool)])))
         .main(ledger::card(&caller, group.id, shown, &input).await?)
@@ -52,11 +52,12 @@ fn row(pool: &Pool, member: &Member, editable: bool) -> (Html, Html) {
     let notes = [(member.primary, "Primary"), (member.blocked, "Own points only")];
     let notes = dotted(notes.map(|(holds, note)| holds.then(|| note.to_owned())));
     let name = inline(html![
-        link(&member.name, to::contact(member.contact)),
+        link(&member.name, paths::contact(member.contact)),
         member.locked.then(|| badge(Tone::Bad, "Locked"))
     ]);
-    let edit = editable
-        .then(|| quiet_link("Edit", &member.name, format!("{}/members/{}", to::group(pool.group.id), member.contact)));
+    let edit = editable.then(|| {
+        quiet_link("Edit", &member.name, format!("{}/members/{}", paths::group(pool.group.id), member.contact))
+    });
     (noted(name, notes), edit.into_any())
 }
 

@@ -2,7 +2,7 @@
 
 use super::path;
 use crate::{
-    domain::typed::{DateOrder, DecimalMark},
+    input::{DateOrder, DecimalMark},
     services::{
         catalogue::labels,
         imports::{self, Field as Datum, Import, ImportKind, Options},

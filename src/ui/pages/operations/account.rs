@@ -2,9 +2,9 @@
 
 use super::{Offered, Sheet, fields};
 use crate::{
+    error::Error,
     services::{
-        Error,
-        accounts::{self, AccountSummary},
+        money::accounts::{self, AccountSummary},
         postings::{Holder, Operation, Remittance},
     },
     ui::pages::{accounts::page_under, prelude::*, search::Scope},
@@ -101,7 +101,7 @@ pub(super) async fn sheet(caller: &Caller, input: &Input) -> Result<Sheet, Failu
         permission: operation.permission(),
         fields: all,
         has_lines: operation == OnAccount::Invoice,
-        back: to::account(account.id),
+        back: paths::account(account.id),
     })
 }
 

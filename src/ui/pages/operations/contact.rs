@@ -2,10 +2,12 @@
 
 use super::{Offered, Sheet, fields};
 use crate::{
+    error::Error,
     services::{
-        Error, accounts,
         catalogue::{self, Merchant, labels},
-        contacts, groups, loyalty,
+        contacts,
+        loyalty::{self, groups},
+        money::accounts,
         postings::{self, Holder, Operation, Purse, SpendRequest},
     },
     ui::pages::{prelude::*, search::Scope},
@@ -106,11 +108,11 @@ pub(super) async fn sheet(caller: &Caller, input: &Input) -> Result<Sheet, Failu
     }
     let page = Page::new(Section::Contacts, operation.label()).crumb("Contacts", "/contacts");
     Ok(Sheet {
-        page: page.crumb(&holdings.contact.name, to::contact(id)).lead(standing(caller, &holdings).await?),
+        page: page.crumb(&holdings.contact.name, paths::contact(id)).lead(standing(caller, &holdings).await?),
         permission: operation.permission(),
         fields: all,
         has_lines: operation == OnContact::Purchase,
-        back: to::contact(id),
+        back: paths::contact(id),
     })
 }
 

@@ -2,7 +2,10 @@
 
 use super::{Offered, Sheet, fields};
 use crate::{
-    services::{events::Record, names, postings::Operation},
+    services::{
+        history::{events::Record, names},
+        postings::Operation,
+    },
     ui::pages::{
         events::{self, wording},
         prelude::*,
@@ -67,18 +70,19 @@ pub(super) async fn sheet(caller: &Caller, input: &Input) -> Result<Sheet, Failu
     let amount =
         Field::amount("amount", "Amount", &event.unit).hint(format!("Up to {}.", quantity(&event.unit, remaining)));
     let amount = match operation {
-        OnEvent::Reverse => Some(amount.value(crate::domain::typed::spell(remaining))),
+        OnEvent::Reverse => Some(amount.value(crate::input::spell(remaining))),
         OnEvent::Return => Some(amount),
         _ => None,
     };
-    let page = events::page_under(&event, &names, operation.label()).crumb(wording::title(&event), to::event(event.id));
+    let page =
+        events::page_under(&event, &names, operation.label()).crumb(wording::title(&event), paths::event(event.id));
     let lead = event.contact.map(|contact| wording::sentence(&event, &names, contact));
     Ok(Sheet {
         page: page.lead(dotted([lead, Some(time(caller.org.calendar, event.posted_at))])),
         permission: operation.permission(),
         fields: amount.into_iter().chain([fields::reason().optional()]).collect(),
         has_lines: false,
-        back: to::event(event.id),
+        back: paths::event(event.id),
     })
 }
 

@@ -1,9 +1,10 @@
 //! The fields that several operations share, each with the code that reads it.
 
 use crate::{
+    error::Error,
     services::{
-        Error, accounts,
         catalogue::{self, Product, Program, SpendCondition, Till},
+        money::accounts,
         postings::{Holder, Note, Purse, Validity},
     },
     ui::pages::{prelude::*, search::Scope},

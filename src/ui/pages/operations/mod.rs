@@ -16,7 +16,7 @@ use super::{
     prelude::*,
 };
 use crate::services::{
-    names,
+    history::names,
     postings::{self, Command, Outcome},
 };
 
@@ -111,7 +111,7 @@ async fn preview(caller: &Caller, input: &Input) -> Result<Html, Failure> {
         let said =
             format!("This reference was already used for {}. Nothing more would be posted.", wording::title(event));
         return Ok(panel()
-            .body(vec![notice(Tone::Warn, said), Button::Normal.link("Open it", to::event(event.id))])
+            .body(vec![notice(Tone::Warn, said), Button::Normal.link("Open it", paths::event(event.id))])
             .view());
     }
     let names = names::of(caller, [event]).await?;
@@ -206,7 +206,7 @@ pub async fn post_operation(input: Input) -> Answer {
                 EventKind::Termination => "Account terminated.".to_owned(),
                 kind => format!("{} of {} posted.", wording::kind(kind), quantity(&event.unit, event.amount)),
             };
-            done(to::event(event.id), what)
+            done(paths::event(event.id), what)
         }
     }
 }

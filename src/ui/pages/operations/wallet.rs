@@ -4,8 +4,8 @@ use super::{Offered, Sheet, fields};
 use crate::{
     services::{
         contacts,
+        money::wallets,
         postings::{Holder, Operation, Purse},
-        wallets,
     },
     ui::{
         pages::{prelude::*, wallets::page_under},
@@ -82,7 +82,7 @@ pub(super) async fn sheet(caller: &Caller, input: &Input) -> Result<Sheet, Failu
         permission: operation.permission(),
         fields: all,
         has_lines: false,
-        back: to::wallet(wallet.id),
+        back: paths::wallet(wallet.id),
     })
 }
 

@@ -7,10 +7,8 @@ use super::{
     records::{self, ADD_ROW},
 };
 use crate::{
-    services::{
-        Error,
-        catalogue::{self, Merchant, Product, SpendCondition, labels},
-    },
+    error::Error,
+    services::catalogue::{self, Merchant, Product, SpendCondition, labels},
     ui::pages::prelude::*,
 };
 

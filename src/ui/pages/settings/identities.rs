@@ -2,8 +2,8 @@
 
 use super::{Part, admin, records};
 use crate::{
-    domain::json::Patch,
-    services::identities::{self, Identity, Issued},
+    input::json::Patch,
+    services::access::identities::{self, Identity, Issued},
     ui::pages::prelude::*,
 };
 

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use super::{Part, admin, for_admins};
 use crate::{
-    domain::{json::Patch, typed::spell},
-    services::{catalogue::labels, organisations},
+    input::{json::Patch, spell},
+    services::{access::organisations, catalogue::labels},
     ui::pages::{
         prelude::*,
         wallets::rules::{limit_fields, read_limits},

@@ -2,7 +2,7 @@
 
 use super::Part;
 use crate::{
-    services::{auth::Ticket, identities},
+    services::access::{auth::Ticket, identities},
     ui::{guard, pages::prelude::*},
 };
 

@@ -3,7 +3,7 @@
 use chrono::{Months, NaiveDate};
 
 use super::Part;
-use crate::{services::periods, ui::pages::prelude::*};
+use crate::{services::money::periods, ui::pages::prelude::*};
 
 const PART: Part = Part::PERIODS;
 /// Besides these, every month that was closed is listed.

@@ -5,7 +5,7 @@ use super::{
     records::{self, ADD_ROW},
 };
 use crate::{
-    domain::typed::spell,
+    input::spell,
     services::catalogue::{Program, labels},
     ui::pages::prelude::*,
 };

@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::Part;
 use crate::{
-    domain::json::Patch,
+    input::json::Patch,
     services::catalogue::{self, Record},
     ui::pages::prelude::*,
 };

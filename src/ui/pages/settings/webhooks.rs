@@ -4,7 +4,7 @@ use strum::VariantArray;
 
 use super::{Part, admin, records};
 use crate::{
-    domain::json::Patch,
+    input::json::Patch,
     services::webhooks::{self, Delivery, DeliveryState, Signing, Topic, Webhook, WebhookFields},
     ui::pages::prelude::*,
 };
@@ -91,7 +91,7 @@ fn delivery_row(caller: &Caller, delivery: &Delivery) -> Vec<Html> {
     };
     let next = delivery.next_attempt_at.filter(|_| delivery.attempts > 0).map(|next| format!("next {}", at(next)));
     let attempts = (delivery.attempts > 0).then(|| count(delivery.attempts, "attempt", "attempts"));
-    let about = html![subject(delivery.topic), " ", delivery.event_id.map(|id| link(id.code(), to::event(id)))];
+    let about = html![subject(delivery.topic), " ", delivery.event_id.map(|id| link(id.code(), paths::event(id)))];
     html![
         noted(about.into_any(), at(delivery.created_at)),
         state,

@@ -2,10 +2,12 @@
 
 use super::page_under;
 use crate::{
+    error::Error,
     services::{
-        Error,
         catalogue::{self, SpendCondition},
-        contacts, names, wallets,
+        contacts,
+        history::names,
+        money::wallets,
     },
     ui::pages::{events::wording, prelude::*},
 };
@@ -42,7 +44,7 @@ pub async fn card(caller: &Caller, wallet: &Wallet, input: &Input) -> Result<Htm
     for lot in &page.rows {
         table.row(html![
             noted(
-                link(date(caller.org.calendar.day(lot.terms.awarded_at)), to::lot(lot.id)),
+                link(date(caller.org.calendar.day(lot.terms.awarded_at)), paths::lot(lot.id)),
                 condition(lot).unwrap_or_default()
             ),
             span("muted nowrap", wording::expiry(caller.org.calendar, lot.terms.expiry)),
@@ -71,7 +73,8 @@ pub async fn lot_page(input: Input) -> Answer {
         Table::new("History", vec![column("What happened"), column("When").minor(), column("This lot").right()]);
     for event in history.rows.iter().map(|record| &record.event) {
         for entry in event.entries.iter().filter(|entry| entry.lot == Some(lot.id)) {
-            let said = link(wording::sentence(event, &names, entry.contact.unwrap_or(owner.id)), to::event(event.id));
+            let said =
+                link(wording::sentence(event, &names, entry.contact.unwrap_or(owner.id)), paths::event(event.id));
             let note = [
                 Some(wording::movement(entry)),
                 Some(wording::circumstances(event, &names)).filter(|it| !it.is_empty()),
@@ -87,7 +90,7 @@ pub async fn lot_page(input: Input) -> Answer {
     let parts = [("Left", lot.remaining), ("Used", used), ("Expired", lot.expired), ("Taken back", lot.taken_back)];
     let parts = parts.map(|(name, figure)| (name.to_owned(), figure));
     let facts = Facts::default()
-        .with("Credited", link(time(calendar, lot.terms.awarded_at), to::event(lot.event)))
+        .with("Credited", link(time(calendar, lot.terms.awarded_at), paths::event(lot.event)))
         .with("Valid from", text(date(calendar.day(lot.terms.valid_from))))
         .with("Expires", text(wording::expiry(calendar, lot.terms.expiry)))
         .with("Spend condition", conditions(&caller).await?(&lot).map(text))

@@ -9,5 +9,5 @@ use crate::services::contacts::Contact;
 
 /// A page that is reached from the wallet's.
 pub fn page_under(owner: &Contact, wallet: &Wallet, title: impl std::fmt::Display) -> Page {
-    super::contacts::page_under(owner, title).crumb(wallet_name(&wallet.unit), to::wallet(wallet.id))
+    super::contacts::page_under(owner, title).crumb(wallet_name(&wallet.unit), paths::wallet(wallet.id))
 }

@@ -2,7 +2,11 @@
 
 use super::{lots, rules::SetWalletState};
 use crate::{
-    services::{accounts, contacts, journals::Filter, wallets},
+    services::{
+        contacts,
+        history::journals::Filter,
+        money::{accounts, wallets},
+    },
     ui::pages::{
         contacts::page_under,
         events::wording,
@@ -19,21 +23,21 @@ pub async fn wallet_page(input: Input) -> Answer {
     use OnWallet::*;
     let caller = caller()?;
     let wallet = wallets::get(&caller, input.id("wallet")?).await?;
-    let (owner, base) = (contacts::get(&caller, wallet.contact).await?, to::wallet(wallet.id));
+    let (owner, base) = (contacts::get(&caller, wallet.contact).await?, paths::wallet(wallet.id));
     let is_effective = wallet.state == WalletState::Effective;
     let mut page = page_under(&owner, wording::wallet_name(&wallet.unit)).lead(in_fours(&wallet.code));
     let (mut more, mut is_live) = (Vec::new(), true);
     if let Some(id) = wallet.account {
         let account = accounts::financials(&caller, id).await?.account;
         is_live = account.state != AccountState::Terminated;
-        page = page.crumb(account.number, to::account(id));
+        page = page.crumb(account.number, paths::account(id));
     }
     if is_effective && wallet.unit.is_money() {
         page = page.action(TopUp.button(&caller, &base, Button::Primary));
         more = operations::links(&caller, &base, &[Award, Journal, Transfer, RedeemPass, Fee]);
     } else if is_effective {
         let href = |operation: OnContact| {
-            url(&format!("{}/{operation}", to::contact(owner.id)), &[("unit", wallet.unit.as_str())])
+            url(&format!("{}/{operation}", paths::contact(owner.id)), &[("unit", wallet.unit.as_str())])
         };
         let allowed = [OnContact::Redeem, OnContact::Award, OnContact::Adjust, OnContact::Transfer].into_iter();
         more.extend(allowed.filter(|it| caller.may(it.permission())).map(|it| link(it.label(), href(it))));
@@ -49,7 +53,7 @@ pub async fn wallet_page(input: Input) -> Answer {
     let terminated = "This wallet is terminated: it refuses every operation, and its lots still expire.";
     let pending = wallet.pending_top_up.map(|id| {
         let said =
-            html![text("An auto top-up is waiting to be confirmed or declined. "), link("Open it", to::event(id))];
+            html![text("An auto top-up is waiting to be confirmed or declined. "), link("Open it", paths::event(id))];
         Card::default().body(vec![paragraph(said)]).view()
     });
     let own = Filter { wallet: Some(wallet.id), ..Filter::default() };
@@ -140,6 +144,6 @@ fn limits(caller: &Caller, wallet: &Wallet) -> Html {
     }));
     let editable = caller.may(Permission::Manage) && wallet.state == WalletState::Effective;
     let edit =
-        editable.then(|| quiet_link("Edit", "limits and auto top-up", format!("{}/rules", to::wallet(wallet.id))));
+        editable.then(|| quiet_link("Edit", "limits and auto top-up", format!("{}/rules", paths::wallet(wallet.id))));
     Card::new("Limits and auto top-up").action(edit).flush(items(rows, "No limits, and no auto top-up.")).view()
 }

@@ -2,8 +2,11 @@
 
 use super::page_under;
 use crate::{
-    domain::{json::Patch, typed::spell},
-    services::{accounts, contacts, payment_methods, wallets},
+    input::{json::Patch, spell},
+    services::{
+        contacts::{self, payment_methods},
+        money::{accounts, wallets},
+    },
     ui::pages::{accounts::page_under as page_under_account, prelude::*},
 };
 
@@ -63,14 +66,14 @@ pub async fn new_wallet_page(input: Input) -> Answer {
     let code =
         Field::text("code", "Wallet code").hint("Sixteen digits, as on a card. Made for you if left blank.").optional();
     let form = Form::new(OpenWallet::PATH).focused().field(code).submit(Button::Primary, "Open wallet");
-    page_under_account(&account, "Open a wallet").part(form.cancel(to::account(account.id)).view()).reply()
+    page_under_account(&account, "Open a wallet").part(form.cancel(paths::account(account.id)).view()).reply()
 }
 
 #[server(input = Json)]
 pub async fn open_wallet(input: Input) -> Answer {
     let code = input.text("code").map(|code| code.replace(' ', ""));
     done(
-        to::wallet(wallets::open(&caller()?, input.id("account")?, code.as_deref(), WalletRules::default()).await?),
+        paths::wallet(wallets::open(&caller()?, input.id("account")?, code.as_deref(), WalletRules::default()).await?),
         "Wallet opened.",
     )
 }
@@ -112,7 +115,7 @@ pub async fn wallet_rules_page(input: Input) -> Answer {
         .field(kind.value(auto.map_or(PaymentKind::Account, |auto| auto.payment_method)).half())
         .field(method.maybe(auto.and_then(|auto| auto.payment_method_id)).half())
         .submit(Button::Primary, "Save rules")
-        .cancel(to::wallet(wallet.id));
+        .cancel(paths::wallet(wallet.id));
     page_under(&owner, &wallet, "Limits and auto top-up").part(form.view()).reply()
 }
 
@@ -136,12 +139,12 @@ pub async fn save_wallet_rules(input: Input) -> Answer {
     }
     let patch = input.only_edits(Patch::of(&rules));
     wallets::update(&caller, id, &patch).await.map_err(|error| renumbered(error, LIMITS, &rows))?;
-    done(to::wallet(id), "Rules saved.")
+    done(paths::wallet(id), "Rules saved.")
 }
 
 #[server(input = Json)]
 pub async fn set_wallet_state(input: Input) -> Answer {
     let (caller, state) = (caller()?, input.chosen("state")?);
     let id = wallets::set_state(&caller, input.id("wallet")?, state).await?;
-    done(to::wallet(id), format!("The wallet is now {}.", text::label(state).to_lowercase()))
+    done(paths::wallet(id), format!("The wallet is now {}.", text::label(state).to_lowercase()))
 }

@@ -1,0 +1,7 @@
+//! Organisations, the operators and credentials in them, and how those prove who they are.
+
+pub(crate) mod auth;
+pub(crate) mod identities;
+pub(crate) mod organisations;
+pub(crate) mod passwords;
+pub(crate) mod tokens;

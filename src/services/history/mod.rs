@@ -1,0 +1,7 @@
+//! What has happened, read back: events, journals, reports and the audit log.
+
+pub(crate) mod audit;
+pub(crate) mod events;
+pub(crate) mod journals;
+pub(crate) mod names;
+pub(crate) mod reports;
