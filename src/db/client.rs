@@ -9,16 +9,19 @@ use sqlx::postgres::PgSslMode;
 use sqlx::{ConnectOptions, PgConnection, Row};
 use tempfile::NamedTempFile;
 
+use super::error::{Error, WithPath};
+use super::pool;
 use super::programs::{self, Version};
-use super::{At, Error, pool};
 
 const PEM_LINE_CHARACTERS: usize = 64;
 
 pub(super) struct Client {
     pub command: Command,
-    /// The major versions of the program and of the server.
+    /// The major version of the program.
     pub version: u32,
+    /// The major version of the server.
     pub server_version: u32,
+    /// The command names this file, which is removed when dropped.
     _certificates: Option<NamedTempFile>,
 }
 
@@ -33,7 +36,10 @@ impl Client {
         let mut command = Command::new(path);
         // Other users can read a command line, but not an environment.
         let (address, password) = split_password(url)?;
-        command.args(["--no-password", "--dbname", &address]).envs(password.map(|password| ("PGPASSWORD", password)));
+        command.args(["--no-password", "--dbname", &address]);
+        if let Some(password) = password {
+            command.env("PGPASSWORD", password);
+        }
         if std::env::var_os("PGCONNECT_TIMEOUT").is_none() {
             command.env("PGCONNECT_TIMEOUT", pool::CONNECT_TIMEOUT.as_secs().to_string());
         }
@@ -43,7 +49,9 @@ impl Client {
         let verifies = matches!(pool::options(url)?.get_ssl_mode(), PgSslMode::VerifyCa | PgSslMode::VerifyFull);
         let mut certificates = None;
         if verifies && std::env::var_os("PGSSLROOTCERT").is_none() {
-            command.env("PGSSLROOTCERT", certificates.insert(system_certificates()?).path());
+            let file = system_certificates()?;
+            command.env("PGSSLROOTCERT", file.path());
+            certificates = Some(file);
         }
         Ok(Self { command, version, server_version, _certificates: certificates })
     }
@@ -61,8 +69,8 @@ fn system_certificates() -> Result<NamedTempFile, Error> {
         }
         pem.extend(b"-----END CERTIFICATE-----\n");
     }
-    let mut file = NamedTempFile::new().at(std::env::temp_dir())?;
-    file.write_all(&pem).at(file.path())?;
+    let mut file = NamedTempFile::new().with_path(std::env::temp_dir())?;
+    file.write_all(&pem).with_path(file.path())?;
     Ok(file)
 }
 
@@ -88,11 +96,12 @@ fn split_password(url: &str) -> Result<(String, Option<String>), Error> {
     }
     // libpq does not read a plus as a space.
     let query = query.finish().replace('+', "%20");
-    address.set_query((!query.is_empty()).then_some(&query));
+    address.set_query(if query.is_empty() { None } else { Some(&query) });
     Ok((address.into(), password.map(|(password, _)| password.into_owned())))
 }
 
-/// libpq refuses the other spellings that sqlx takes. None for a parameter that is left out, or given another way.
+/// libpq's name for a parameter, since it refuses the other spellings that sqlx takes. It is None for a parameter that
+/// libpq lacks, or that it is given in another way.
 fn libpq_name(name: &str) -> Option<&str> {
     match name {
         "password" | "statement-cache-capacity" | "options" => None,

@@ -1,8 +1,8 @@
-//! A connection from the pool, which goes back only if it still answers.
+//! A connection from the connection pool, which goes back only if it still responds.
 //!
 //! sqlx tests each connection that is dropped with a round trip that has no time limit, so a silent one would keep
-//! its place in the pool for ever. [`Connection`] puts a limit on that test. Statements that are run on the pool
-//! itself have [`check_released`] in its place, which costs a round trip more.
+//! its place in the connection pool for ever. [`Connection`] puts a limit on that test. Statements that are run on
+//! the `PgPool` itself are covered by [`check_released`] instead, which costs a round trip more.
 
 use std::ops::{Deref, DerefMut};
 use std::time::Duration;
@@ -12,8 +12,8 @@ use sqlx::{PgConnection, PgPool, Postgres, Row};
 
 use super::deadline;
 
-/// How long a connection with nothing to do may take to answer. Replacing a sound one costs little.
-const CHECK_DEADLINE: Duration = Duration::from_secs(2);
+/// How long a connection with nothing to do may take to respond. It is short, since replacing a sound one costs little.
+const CHECK_TIMEOUT: Duration = Duration::from_secs(2);
 const PRESENT_UNTIL_DROPPED: &str = "the connection is taken only when this is dropped";
 
 pub(crate) struct Connection {
@@ -23,6 +23,7 @@ pub(crate) struct Connection {
 
 impl Connection {
     pub(crate) async fn acquire(pool: &PgPool) -> sqlx::Result<Self> {
+        // The connection pool has a time-out of its own for this wait.
         let pooled = deadline::paused(pool.acquire()).await?;
         Ok(Self { pooled: Some(pooled), may_be_read_only: false })
     }
@@ -57,6 +58,7 @@ impl Drop for Connection {
     fn drop(&mut self) {
         let Some(pooled) = self.pooled.take() else { return };
         if deadline::has_passed() {
+            // It may be in the middle of a statement that will never end, so it is closed and not given back.
             drop(pooled.detach());
         } else {
             tokio::spawn(release(pooled, self.may_be_read_only));
@@ -71,11 +73,12 @@ async fn release(mut pooled: PoolConnection<Postgres>, may_be_read_only: bool) {
             false
         });
         if !is_fit {
-            return drop(pooled.detach());
+            drop(pooled.detach());
+            return;
         }
     }
     // This is what dropping it would run. Giving up on it closes the connection and frees its place.
-    if let Err(overdue) = deadline::within(CHECK_DEADLINE, pooled.return_to_pool()).await {
+    if let Err(overdue) = deadline::within(CHECK_TIMEOUT, pooled.return_to_pool()).await {
         tracing::warn!(cause = %overdue, "closing a connection");
     }
 }
@@ -85,13 +88,16 @@ async fn is_writable(db: &mut PgConnection) -> sqlx::Result<bool> {
     Ok(row.try_get::<&str, _>(0)? == "off")
 }
 
-/// Whether a connection is fit to stay in the pool. It fails if there is no answer in time.
+/// Whether a connection is fit to stay in the connection pool. It fails if the server does not respond in time.
 pub(super) async fn check(db: &mut PgConnection) -> sqlx::Result<bool> {
-    let answer = deadline::within(CHECK_DEADLINE, is_writable(db)).await;
-    answer.unwrap_or_else(|overdue| Err(std::io::Error::other(overdue).into()))
+    match deadline::within(CHECK_TIMEOUT, is_writable(db)).await {
+        Ok(writable) => writable,
+        Err(overdue) => Err(std::io::Error::other(overdue).into()),
+    }
 }
 
-/// The pool's test of a connection that comes back. One that comes through [`release`] already has a deadline.
+/// The connection pool's test of a connection that comes back. One that comes through [`release`] needs none, since
+/// sqlx's own test then runs within a deadline.
 pub(super) async fn check_released(db: &mut PgConnection) -> sqlx::Result<bool> {
     if deadline::is_set() { Ok(true) } else { check(db).await }
 }

@@ -11,10 +11,13 @@ use std::time::Duration;
 
 use tokio::time::{Instant, sleep_until};
 
-/// It is five seconds longer than the time-outs that transactions give PostgreSQL, whose errors say more.
-pub(crate) const USUAL: Duration = Duration::from_secs(25);
-/// For a transaction of [`super::Transaction::long`], which may touch millions of rows.
-pub(crate) const LONG: Duration = Duration::from_secs(300);
+/// The limit for requests, batches and jobs. It is five seconds longer than the time-outs that transactions give
+/// PostgreSQL, so that PostgreSQL's errors, which say more, come first.
+pub(crate) const DEFAULT_LIMIT: Duration = Duration::from_secs(25);
+/// The limit for a transaction of [`super::Transaction::long`], which may touch millions of rows.
+pub(crate) const LONG_LIMIT: Duration = Duration::from_secs(300);
+pub(crate) const USUAL: Duration = DEFAULT_LIMIT;
+pub(crate) const LONG: Duration = LONG_LIMIT;
 
 tokio::task_local! {
     static TIMER: Timer;
@@ -29,7 +32,7 @@ pub(crate) fn within<T>(limit: Duration, work: impl Future<Output = T>) -> impl 
     // Without the box, each nested deadline would double the size of the future.
     let work = Box::pin(work);
     async move {
-        let _enclosing = Pause::begin();
+        let _enclosing_timer_paused = Pause::begin();
         let timer = Timer::start();
         tokio::select! {
             biased;
@@ -52,6 +55,7 @@ pub(crate) async fn paused<T>(wait: impl Future<Output = T>) -> T {
     wait.await
 }
 
+/// Whether the current work runs [`within`] a limit.
 pub(super) fn is_set() -> bool {
     Timer::current().is_some()
 }
@@ -107,18 +111,18 @@ impl Timer {
     }
 
     async fn run_out(&self, limit: Duration) {
-        while let Some(due) = self.next_look(limit) {
+        while let Some(due) = self.next_check_at(limit) {
             sleep_until(due).await;
         }
         self.state().has_run_out = true;
     }
 
     /// The earliest time at which it could run out, or None if it has.
-    fn next_look(&self, limit: Duration) -> Option<Instant> {
+    fn next_check_at(&self, limit: Duration) -> Option<Instant> {
         let state = self.state();
         let now = Instant::now();
         let due = if state.pauses > 0 { now + limit } else { state.started + limit };
-        (due > now).then_some(due)
+        if due > now { Some(due) } else { None }
     }
 }
 

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use super::Error;
+use super::error::Error;
 
-const OLDEST_SUPPORTED: u32 = 15;
+const OLDEST_MAJOR_VERSION: u32 = 15;
 
-/// Where packagers put each major version, off `PATH`: a parent directory and a name's prefix.
+/// Packagers give each major version a directory that is not on `PATH`. Each pair is the parent of such directories,
+/// and how their names begin.
 const INSTALLATIONS: [(&str, &str); 5] = [
     ("/usr/lib/postgresql", ""),
     ("/usr", "pgsql"),
@@ -27,37 +28,69 @@ pub(super) enum Version {
     ClientOf(u32),
 }
 
-pub(super) fn find(program: &'static str, version: Version) -> Result<PathBuf, Error> {
-    let mut found = directories().into_iter().filter_map(|directory| {
-        let path = directory.join(program);
-        Some((major_version(&path).filter(|major| *major >= OLDEST_SUPPORTED)?, path))
-    });
-    let (chosen, version, package) = match version {
-        Version::Newest => {
-            (found.max_by_key(|(major, _)| *major), format!("{OLDEST_SUPPORTED} or later"), "postgresql".to_owned())
-        }
-        Version::Exactly(wanted) => {
-            (found.find(|(major, _)| *major == wanted), wanted.to_string(), format!("postgresql-{wanted}"))
-        }
-        Version::ClientOf(server) => (
-            found.filter(|(major, _)| *major >= server).min_by_key(|(major, _)| *major),
-            format!("{server} or later"),
-            format!("postgresql-client-{server}"),
-        ),
-    };
-    chosen.map(|(_, path)| path).ok_or(Error::NotInstalled { program, version, package })
+struct Installed {
+    path: PathBuf,
+    major: u32,
 }
 
+impl Version {
+    fn choose(self, mut installed: impl Iterator<Item = Installed>) -> Option<Installed> {
+        match self {
+            Self::Newest => installed.max_by_key(|program| program.major),
+            Self::Exactly(wanted) => installed.find(|program| program.major == wanted),
+            Self::ClientOf(server) => {
+                installed.filter(|program| program.major >= server).min_by_key(|program| program.major)
+            }
+        }
+    }
+
+    fn description(self) -> String {
+        match self {
+            Self::Newest => format!("{OLDEST_MAJOR_VERSION} or later"),
+            Self::Exactly(wanted) => wanted.to_string(),
+            Self::ClientOf(server) => format!("{server} or later"),
+        }
+    }
+
+    fn debian_package(self) -> String {
+        match self {
+            Self::Newest => "postgresql".to_owned(),
+            Self::Exactly(wanted) => format!("postgresql-{wanted}"),
+            Self::ClientOf(server) => format!("postgresql-client-{server}"),
+        }
+    }
+}
+
+pub(super) fn find(program: &'static str, version: Version) -> Result<PathBuf, Error> {
+    let installed = directories().into_iter().filter_map(|directory| {
+        let path = directory.join(program);
+        let major = major_version(&path)?;
+        Some(Installed { path, major })
+    });
+    let supported = installed.filter(|program| program.major >= OLDEST_MAJOR_VERSION);
+    match version.choose(supported) {
+        Some(chosen) => Ok(chosen.path),
+        None => Err(Error::NotInstalled { program, version: version.description(), package: version.debian_package() }),
+    }
+}
+
+/// The directories to look in. One that cannot be read has no programs for us.
 fn directories() -> Vec<PathBuf> {
     if let Some(directory) = env::var_os("PURSER_PG_BIN") {
         return std::path::absolute(directory).into_iter().collect();
     }
-    let installed = INSTALLATIONS.iter().flat_map(|(parent, prefix)| {
-        let entries = fs::read_dir(parent).into_iter().flatten().flatten();
-        entries.filter(move |entry| entry.file_name().to_string_lossy().starts_with(prefix))
-    });
-    let path = env::var_os("PATH").unwrap_or_default();
-    installed.map(|entry| entry.path().join("bin")).chain(env::split_paths(&path).filter(|d| d.is_absolute())).collect()
+    let mut directories = Vec::new();
+    for (parent, prefix) in INSTALLATIONS {
+        let Ok(entries) = fs::read_dir(parent) else { continue };
+        for entry in entries.flatten() {
+            if entry.file_name().to_string_lossy().starts_with(prefix) {
+                directories.push(entry.path().join("bin"));
+            }
+        }
+    }
+    let search_path = env::var_os("PATH").unwrap_or_default();
+    directories.extend(env::split_paths(&search_path).filter(|directory| directory.is_absolute()));
+    directories
 }
 
 pub(super) fn major_version(program: &Path) -> Option<u32> {
@@ -84,7 +117,20 @@ pub(super) fn run(program: &'static str, command: &mut Command) -> Result<Vec<u8
 
 #[cfg(test)]
 mod tests {
-    use super::parse_major;
+    use super::*;
+
+    #[test]
+    fn a_client_is_the_oldest_that_is_as_new_as_its_server() {
+        let chosen = |version: Version| {
+            let installed = [17, 15, 18].into_iter().map(|major| Installed { path: PathBuf::new(), major });
+            version.choose(installed).map(|program| program.major)
+        };
+        assert_eq!(chosen(Version::ClientOf(16)), Some(17));
+        assert_eq!(chosen(Version::ClientOf(19)), None);
+        assert_eq!(chosen(Version::Exactly(15)), Some(15));
+        assert_eq!(chosen(Version::Exactly(16)), None);
+        assert_eq!(chosen(Version::Newest), Some(18));
+    }
 
     #[test]
     fn reads_the_major_version_from_a_banner() {

@@ -14,7 +14,7 @@ pub(super) async fn of(db: &mut PgConnection, table: &str) -> sqlx::Result<Optio
     sqlx::query_scalar(query).bind(table).fetch_optional(db).await
 }
 
-/// The name as SQL and `pg_dump`'s patterns both take it literally.
+/// Quotes the name so that both SQL and `pg_dump`'s patterns take it literally.
 pub(super) fn quoted(schema: &str) -> String {
     format!("\"{}\"", schema.replace('"', "\"\""))
 }
@@ -28,10 +28,10 @@ pub(super) async fn move_to_current(db: &mut PgConnection, from: &str) -> sqlx::
         "SELECT 'FUNCTION ' || oid::regprocedure FROM pg_proc WHERE pronamespace = $1::regnamespace",
         "SELECT 'TYPE ' || oid::regtype FROM pg_type WHERE typnamespace = $1::regnamespace AND typtype IN ('e', 'd')",
     ] {
-        let moves =
+        let list_moves =
             format!("SELECT format('ALTER %s SET SCHEMA %I', name, current_schema()) FROM ({objects}) o (name)");
         let moves: Vec<String> =
-            sqlx::query_scalar(sqlx::AssertSqlSafe(moves)).bind(quoted(from)).fetch_all(&mut *db).await?;
+            sqlx::query_scalar(sqlx::AssertSqlSafe(list_moves)).bind(quoted(from)).fetch_all(&mut *db).await?;
         sqlx::raw_sql(sqlx::AssertSqlSafe(moves.join(";"))).execute(&mut *db).await?;
     }
     Ok(())

@@ -10,9 +10,10 @@ use sqlx::postgres::PgTransactionManager;
 use sqlx::{PgConnection, PgPool, SqlStr};
 use sqlx_core::transaction::TransactionManager;
 
-use super::Connection;
+use super::connection::Connection;
 
-/// Lists differ too much from one holder to the next to share a plan.
+/// Each statement is planned afresh, because one holder's list can be so much longer than another's that no single plan
+/// suits both.
 pub(crate) const BEGIN_SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; \
     SET LOCAL statement_timeout = '20s'; SET LOCAL idle_in_transaction_session_timeout = '20s'; \
     SET LOCAL plan_cache_mode = force_custom_plan";
@@ -21,15 +22,15 @@ pub(crate) const BEGIN_SNAPSHOT: &str = "BEGIN ISOLATION LEVEL REPEATABLE READ R
 const BEGIN_WRITE: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '5s'; \
     SET LOCAL statement_timeout = '20s'; SET LOCAL idle_in_transaction_session_timeout = '20s'";
 
-/// The tables of an import grow too fast for a cached plan to stay right.
+/// Each statement is planned afresh, because the tables of an import grow too fast for a cached plan to stay right.
 const BEGIN_LONG: &str = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = '30s'; \
     SET LOCAL statement_timeout = '295s'; SET LOCAL idle_in_transaction_session_timeout = '20s'; \
     SET LOCAL plan_cache_mode = force_custom_plan";
 
-/// For work that sets no time-outs of its own.
+/// Sets no time-outs, for work such as a migration, which takes as long as it must.
 pub(super) const BEGIN_UNLIMITED: &str = "BEGIN ISOLATION LEVEL READ COMMITTED";
 
-/// As sqlx's own transaction, but on a [`Connection`]. It is rolled back when dropped.
+/// A transaction like sqlx's own, but on a [`Connection`]. It is rolled back when dropped.
 pub(crate) struct Transaction {
     connection: Connection,
     has_uncommitted_writes: bool,
@@ -47,7 +48,7 @@ impl Transaction {
         Self::begin(pool, BEGIN_WRITE).await
     }
 
-    /// A write that may touch very many rows. Run it within [`super::deadline::LONG`].
+    /// A write that may touch very many rows. Run it within [`super::deadline::LONG_LIMIT`].
     pub(crate) async fn long(pool: &PgPool) -> sqlx::Result<Self> {
         Self::begin(pool, BEGIN_LONG).await
     }
@@ -80,7 +81,7 @@ impl DerefMut for Transaction {
 
 impl Drop for Transaction {
     fn drop(&mut self) {
-        // After a commit this does nothing. Otherwise the rollback is sent as the connection goes back to the pool.
+        // After a commit this does nothing. Otherwise the rollback is sent as the connection is given back.
         PgTransactionManager::start_rollback(&mut self.connection);
         if self.has_uncommitted_writes {
             self.connection.suspect_read_only();
