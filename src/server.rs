@@ -4,7 +4,7 @@ mod deadline;
 mod headers;
 mod observe;
 
-use std::{io, time::Duration};
+use std::{io, net::SocketAddr, time::Duration};
 
 use axum::{Router, extract::State, http::StatusCode, middleware, routing::get, serve::ListenerExt};
 use futures::FutureExt;
@@ -13,6 +13,7 @@ use tower_http::{catch_panic::CatchPanicLayer, compression::CompressionLayer};
 
 use crate::{
     api,
+    error::Error,
     services::{self, App},
     ui,
 };
@@ -20,9 +21,9 @@ use crate::{
 pub(crate) use observe::start_metrics;
 
 /// How long requests in progress have to finish once the server is told to stop.
-const GRACE: Duration = Duration::from_secs(30);
-/// Connections that may wait to be accepted. The usual 128 resets some when all the tills call at once.
-const BACKLOG: u32 = 4096;
+const SHUTDOWN_GRACE: Duration = Duration::from_secs(30);
+/// How many connections may wait to be accepted. The usual 128 resets some when all the tills call at once.
+const ACCEPT_BACKLOG: u32 = 4096;
 
 fn router(app: App) -> Router {
     Router::new()
@@ -39,7 +40,7 @@ fn router(app: App) -> Router {
 }
 
 async fn health(State(app): State<App>) -> (StatusCode, &'static str) {
-    match services::ping(&app).await.inspect_err(services::Error::log) {
+    match services::ping(&app).await.inspect_err(Error::log) {
         Ok(()) => (StatusCode::OK, "ok\n"),
         Err(_) => (StatusCode::SERVICE_UNAVAILABLE, "the database does not answer, or is read-only\n"),
     }
@@ -47,27 +48,34 @@ async fn health(State(app): State<App>) -> (StatusCode, &'static str) {
 
 /// Listens on the first address that `host:port` resolves to and that can be bound.
 pub async fn listen(address: &str) -> io::Result<TcpListener> {
-    let mut bound = Err(io::ErrorKind::AddrNotAvailable.into());
+    let mut last_error = io::ErrorKind::AddrNotAvailable.into();
     for address in tokio::net::lookup_host(address).await? {
-        bound = bound.or_else(|_| {
-            let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
-            socket.set_reuseaddr(true)?;
-            socket.bind(address)?;
-            socket.listen(BACKLOG)
-        });
+        match bind(address) {
+            Ok(listener) => return Ok(listener),
+            Err(error) => last_error = error,
+        }
     }
-    bound
+    Err(last_error)
 }
 
-/// Serves until `stop`. Then it closes the port, and returns when the requests in progress are answered.
+fn bind(address: SocketAddr) -> io::Result<TcpListener> {
+    let socket = if address.is_ipv4() { TcpSocket::new_v4()? } else { TcpSocket::new_v6()? };
+    socket.set_reuseaddr(true)?;
+    socket.bind(address)?;
+    socket.listen(ACCEPT_BACKLOG)
+}
+
+/// Serves until `stop`. Then it closes the port, and returns when the requests in progress have their replies.
 pub async fn serve(app: App, listener: TcpListener, stop: impl Future<Output = ()> + Send + 'static) -> io::Result<()> {
     let stop = stop.shared();
     let upkeep = observe::record_metrics();
-    // Failing to set it costs only latency.
+    // If TCP_NODELAY cannot be set, the only cost is latency.
     let listener = listener.tap_io(|socket| drop(socket.set_nodelay(true)));
+    let server = axum::serve(listener, router(app).into_make_service()).with_graceful_shutdown(stop.clone());
+    let grace_is_over = stop.then(|()| tokio::time::sleep(SHUTDOWN_GRACE));
     tokio::select! {
-        served = axum::serve(listener, router(app).into_make_service()).with_graceful_shutdown(stop.clone()) => served,
-        () = stop.then(|()| tokio::time::sleep(GRACE)) => {
+        served = server => served,
+        () = grace_is_over => {
             tracing::warn!("stopping with requests unfinished");
             Ok(())
         }

@@ -12,7 +12,7 @@ use crate::{
 };
 
 const DEFAULT_DATA_DIR: &str = ".purser";
-const WATCH_INTERVAL: Duration = Duration::from_secs(1);
+const REVIVE_CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -37,7 +37,7 @@ pub struct Database {
 }
 
 impl Options {
-    fn outside(&self) -> Option<&str> {
+    fn external_url(&self) -> Option<&str> {
         self.database_url.as_deref().filter(|url| !url.is_empty())
     }
 
@@ -47,7 +47,7 @@ impl Options {
 
     pub fn open_or_create(&self) -> Result<Database> {
         let connections = self.database_connections;
-        if let Some(url) = self.outside() {
+        if let Some(url) = self.external_url() {
             if self.data_dir.is_some() {
                 tracing::warn!("DATABASE_URL is set, so the data directory is not used");
             }
@@ -61,7 +61,7 @@ impl Options {
     pub fn open(&self) -> Result<Database> {
         let data_dir = self.data_dir();
         ensure!(
-            self.outside().is_some() || Cluster::exists(&data_dir),
+            self.external_url().is_some() || Cluster::exists(&data_dir),
             "there is no database in {}; give --data-dir, or set DATABASE_URL",
             data_dir.display()
         );
@@ -81,12 +81,15 @@ impl Database {
     pub async fn keep_running(&self) -> Infallible {
         let Some(cluster) = &self.cluster else { return std::future::pending().await };
         loop {
-            tokio::time::sleep(WATCH_INTERVAL).await;
-            let cluster = cluster.clone();
-            let revived = spawn_blocking(move || anyhow::Ok(cluster.revive()?)).await;
-            if let Err(error) = revived.unwrap_or_else(|panic| Err(panic.into())) {
+            tokio::time::sleep(REVIVE_CHECK_INTERVAL).await;
+            if let Err(error) = revive(cluster.clone()).await {
                 tracing::error!(%error, "could not start the embedded PostgreSQL");
             }
         }
     }
+}
+
+async fn revive(cluster: Arc<Cluster>) -> Result<()> {
+    spawn_blocking(move || cluster.revive()).await??;
+    Ok(())
 }

@@ -1,11 +1,11 @@
-//! `import`.
+//! The `import` command.
 
-use std::{fs::File, path::PathBuf, time::Duration};
+use std::{collections::BTreeMap, fs::File, path::PathBuf, time::Duration};
 
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::database;
+use super::{database, stopping::with_deadline};
 use crate::{
     domain::{ImportId, OrgId, Unit, text},
     input::{DateOrder, DecimalMark},
@@ -15,15 +15,15 @@ use crate::{
     },
 };
 
-/// The pause while a running server takes a step of this import.
-const WAIT: Duration = Duration::from_millis(50);
-const PROBLEMS_AT_ONCE: i64 = 5000;
+/// How long to wait while a running server is taking a step of this import.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+const PROBLEMS_PER_PAGE: i64 = 5000;
 
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Options {
     /// contacts or balances
-    #[arg(value_parser = word::<ImportKind>)]
+    #[arg(value_parser = parse_word::<ImportKind>)]
     kind: ImportKind,
     /// A CSV or xlsx file.
     file: PathBuf,
@@ -34,26 +34,35 @@ pub struct Options {
     #[arg(long, env = "PURSER_DRY_RUN", value_parser = clap::builder::BoolishValueParser::new())]
     dry_run: bool,
     /// Read a field from the column with this heading or number, or with nothing after the = from none.
-    #[arg(long, env = "PURSER_COLUMN", value_name = "FIELD=HEADING", value_parser = assignment)]
-    column: Vec<(Field, String)>,
+    #[arg(long, env = "PURSER_COLUMN", value_name = "FIELD=HEADING", value_parser = parse_column_choice)]
+    column: Vec<ColumnChoice>,
     /// The unit of balances that name none: POINTS, a currency or an alternate currency.
     #[arg(long, env = "PURSER_UNIT")]
     unit: Option<Unit>,
     /// point (1,234.50) or comma (1.234,50). Needed only if the amounts do not show it.
-    #[arg(long, env = "PURSER_DECIMAL_MARK", value_name = "MARK", value_parser = word::<DecimalMark>)]
+    #[arg(long, env = "PURSER_DECIMAL_MARK", value_name = "MARK", value_parser = parse_word::<DecimalMark>)]
     decimal_mark: Option<DecimalMark>,
     /// day-first, month-first or year-first. Needed only if the dates do not show it.
-    #[arg(long, env = "PURSER_DATE_ORDER", value_name = "ORDER", value_parser = word::<DateOrder>)]
+    #[arg(long, env = "PURSER_DATE_ORDER", value_name = "ORDER", value_parser = parse_word::<DateOrder>)]
     date_order: Option<DateOrder>,
 }
 
-fn word<T: std::str::FromStr + strum::VariantArray + std::fmt::Display>(given: &str) -> Result<T, String> {
+/// One `--column` flag.
+#[derive(Clone)]
+struct ColumnChoice {
+    field: Field,
+    /// A heading in lower case, or a column's number from 1. If it is empty, the field is read from no column.
+    heading: String,
+}
+
+/// Reads a variant of an enum as the command line spells it: `day-first` for `DAY_FIRST`.
+fn parse_word<T: std::str::FromStr + strum::VariantArray + std::fmt::Display>(given: &str) -> Result<T, String> {
     text::word(&given.replace('-', "_")).map_err(|problem| problem.to_lowercase().replace('_', "-"))
 }
 
-fn assignment(given: &str) -> Result<(Field, String), String> {
+fn parse_column_choice(given: &str) -> Result<ColumnChoice, String> {
     let (field, heading) = given.split_once('=').ok_or("must be like code=Member")?;
-    Ok((word(field)?, heading.trim().to_lowercase()))
+    Ok(ColumnChoice { field: parse_word(field)?, heading: heading.trim().to_lowercase() })
 }
 
 pub async fn run(options: Options, database: &database::Options) -> Result<()> {
@@ -61,7 +70,8 @@ pub async fn run(options: Options, database: &database::Options) -> Result<()> {
     ensure!(path.is_file(), "there is no file {}", path.display());
     let file = File::open(path).with_context(|| format!("cannot read {}", path.display()))?;
     let database = database.open()?;
-    super::with_deadline(import_file(&database.app().await?, file, &options)).await
+    let app = database.app().await?;
+    with_deadline(import_file(&app, file, &options)).await
 }
 
 async fn import_file(app: &App, file: File, options: &Options) -> Result<()> {
@@ -88,34 +98,63 @@ async fn import_file(app: &App, file: File, options: &Options) -> Result<()> {
         }
         println!("Imported {} of {} rows.", import.findings.added, import.layout.rows);
     }
-    let (left_out, tense) = (import.findings.left_out(), if options.dry_run { "would be" } else { "were" });
+    let left_out = import.findings.left_out();
+    let tense = if options.dry_run { "would be" } else { "were" };
     ensure!(left_out == 0, "{left_out} of the rows {tense} left out; mend them, and import the file again");
     Ok(())
 }
 
+/// Checks every row with the options given, and prints what an import would do.
 async fn preview(caller: &Caller, uploaded: &Import, options: &Options) -> Result<Import> {
-    let headings = &uploaded.layout.headings;
-    let mut columns = uploaded.options.columns.clone();
-    for (field, heading) in &options.column {
+    let columns = choose_columns(uploaded.options.columns.clone(), &uploaded.layout.headings, &options.column)?;
+    print_columns(uploaded, &columns);
+    let chosen = imports::Options {
+        columns,
+        unit: options.unit.clone().or(uploaded.options.unit.clone()),
+        decimal_mark: options.decimal_mark,
+        date_order: options.date_order,
+    };
+    imports::configure(caller, uploaded.id, chosen).await?;
+
+    let import = follow(caller, uploaded.id).await?;
+    ensure_no_option_is_lacking(&import)?;
+    list_problems(caller, import.id).await?;
+    print_findings(&import);
+    Ok(import)
+}
+
+/// Applies the `--column` flags to the columns that were guessed from the headings. A column gives one field at most.
+fn choose_columns(
+    mut columns: BTreeMap<Field, usize>,
+    headings: &[String],
+    choices: &[ColumnChoice],
+) -> Result<BTreeMap<Field, usize>> {
+    for ColumnChoice { field, heading } in choices {
         columns.remove(field);
-        if !heading.is_empty() {
-            let named = |column: &usize| [headings[*column].to_lowercase(), (column + 1).to_string()].contains(heading);
-            let column = (0..headings.len()).find(named);
-            let column = column.with_context(|| format!("no column is headed {heading}: {}", headings.join(", ")))?;
-            columns.retain(|_, taken| *taken != column);
-            columns.insert(*field, column);
+        if heading.is_empty() {
+            continue;
         }
+        let is_named =
+            |column: usize| headings[column].to_lowercase() == *heading || (column + 1).to_string() == *heading;
+        let Some(column) = (0..headings.len()).find(|column| is_named(*column)) else {
+            bail!("no column is headed {heading}: {}", headings.join(", "));
+        };
+        columns.retain(|_, taken| *taken != column);
+        columns.insert(*field, column);
     }
+    Ok(columns)
+}
+
+fn print_columns(uploaded: &Import, columns: &BTreeMap<Field, usize>) {
     println!("{}: {}, {} rows.", uploaded.file_name, uploaded.layout.format, uploaded.layout.rows);
-    for (column, heading) in headings.iter().enumerate() {
+    for (column, heading) in uploaded.layout.headings.iter().enumerate() {
         let field = columns.iter().find(|(_, taken)| **taken == column).map(|(field, _)| field.name());
         println!("  {} → {}", heading.replace(char::is_control, " "), field.as_deref().unwrap_or("(not imported)"));
     }
-    let Options { decimal_mark, date_order, .. } = *options;
-    let unit = options.unit.clone().or(uploaded.options.unit.clone());
-    imports::configure(caller, uploaded.id, imports::Options { columns, unit, decimal_mark, date_order }).await?;
+}
 
-    let import = follow(caller, uploaded.id).await?;
+/// Fails, naming the flag to give, if the file does not show where a field is or how it is written.
+fn ensure_no_option_is_lacking(import: &Import) -> Result<()> {
     match import.missing().first() {
         Some(Field::Unit) => bail!("found no column for unit; give --unit, or --column unit=HEADING"),
         Some(field) => bail!("found no column for {0}; give --column {0}=HEADING", field.name()),
@@ -124,16 +163,19 @@ async fn preview(caller: &Caller, uploaded: &Import, options: &Options) -> Resul
     match import.findings.ambiguous.first_key_value() {
         Some((Field::Amount, example)) => bail!("amount {example}; give --decimal-mark point or comma"),
         Some((_, example)) => bail!("expires {example}; give --date-order day-first, month-first or year-first"),
-        None => {}
+        None => Ok(()),
     }
-    list_problems(caller, import.id).await?;
+}
+
+fn print_findings(import: &Import) {
     let found = &import.findings;
     println!("{} new, {} already there, {} bad.", found.new, found.known, found.bad);
     for (unit, total) in &found.totals {
         println!("The new rows add {}.", Unit::named(unit).quantity(*total));
     }
-    import.caveat().inspect(|caveat| println!("{caveat}"));
-    Ok(import)
+    if let Some(caveat) = import.caveat() {
+        println!("{caveat}");
+    }
 }
 
 /// Works on the import until it needs a decision or is done, showing its progress on a terminal.
@@ -148,20 +190,49 @@ async fn follow(caller: &Caller, id: ImportId) -> Result<Import> {
         bar.set_length(import.layout.rows.into());
         bar.set_position(import.done as u64);
         bar.set_message(if import.state == ImportState::Running { "Importing" } else { "Checking" });
-        if !work::step(&caller.app, Some(id)).await? {
-            tokio::time::sleep(WAIT).await;
+        let took_a_step = work::step(&caller.app, Some(id)).await?;
+        if !took_a_step {
+            tokio::time::sleep(POLL_INTERVAL).await;
         }
     }
 }
 
 async fn list_problems(caller: &Caller, id: ImportId) -> Result<()> {
-    let mut window = Window::after(None, PROBLEMS_AT_ONCE).sorted(Sort::CreatedDate, Order::Asc);
+    let mut window = Window::after(None, PROBLEMS_PER_PAGE).sorted(Sort::CreatedDate, Order::Asc);
     loop {
         let page = imports::problems(caller, id, &window).await?;
-        page.rows.iter().for_each(|problem| println!("line {}: {}", problem.line, problem.cause));
+        for problem in &page.rows {
+            println!("line {}: {}", problem.line, problem.cause);
+        }
         window.after = page.next;
         if window.after.is_none() {
             return Ok(());
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Applies flags to a file whose first column was guessed to be the amount.
+    fn chosen(flags: &[&str]) -> Result<Vec<(Field, usize)>> {
+        let headings = ["Points".to_owned(), "Kind".to_owned()];
+        let choices: Vec<ColumnChoice> = flags.iter().map(|flag| parse_column_choice(flag).unwrap()).collect();
+        let columns = choose_columns(BTreeMap::from([(Field::Amount, 0)]), &headings, &choices)?;
+        Ok(columns.into_iter().collect())
+    }
+
+    #[test]
+    fn a_column_is_chosen_by_its_heading_or_its_number() {
+        assert_eq!(chosen(&["amount= KIND"]).unwrap(), [(Field::Amount, 1)]);
+        assert_eq!(chosen(&["amount=2"]).unwrap(), [(Field::Amount, 1)]);
+        assert_eq!(chosen(&["amount=3"]).unwrap_err().to_string(), "no column is headed 3: Points, Kind");
+    }
+
+    #[test]
+    fn a_choice_overrides_a_guess() {
+        assert_eq!(chosen(&["unit=points"]).unwrap(), [(Field::Unit, 0)]);
+        assert_eq!(chosen(&["amount="]).unwrap(), []);
     }
 }

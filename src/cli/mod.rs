@@ -6,18 +6,16 @@ mod logging;
 mod maintenance;
 mod organisation;
 mod serve;
+mod stopping;
 
 use std::{path::PathBuf, process::ExitCode};
 
-use anyhow::{Result, anyhow};
+use anyhow::Result;
 use clap::{Parser, Subcommand};
-use futures::{
-    FutureExt,
-    future::{BoxFuture, Shared},
-};
-use tokio::signal::unix::{SignalKind, signal};
+use futures::FutureExt;
 
-use crate::{db::deadline, services};
+use self::stopping::{stop_signal, unless_stopped};
+use crate::error::Error;
 
 /// A back office for loyalty points and stored value.
 #[derive(Parser)]
@@ -55,15 +53,12 @@ enum Command {
     SkipIds,
 }
 
-/// Completes at SIGTERM or Ctrl-C.
-type Stop = Shared<BoxFuture<'static, ()>>;
-
 /// Runs the command that the arguments name.
 pub async fn run() -> ExitCode {
     let Err(error) = execute(Cli::parse()).await else { return ExitCode::SUCCESS };
     match error.downcast_ref() {
         // Whoever runs a command may see the cause, which the API keeps from its callers.
-        Some(services::Error::Unavailable(cause) | services::Error::Internal(cause)) => eprintln!("purser: {cause}"),
+        Some(Error::Unavailable(cause) | Error::Internal(cause)) => eprintln!("purser: {cause}"),
         _ => eprintln!("purser: {error:#}"),
     }
     ExitCode::FAILURE
@@ -71,9 +66,10 @@ pub async fn run() -> ExitCode {
 
 async fn execute(Cli { command, database, logging }: Cli) -> Result<()> {
     logging.install();
-    // Caught from the start, so that an interrupted command still stops its embedded cluster.
+    // Signals are caught from the start, so that an interrupted command still stops its embedded cluster.
     let stop = stop_signal()?;
     let work = match command {
+        // A server finishes its requests before it stops, so it watches for the signal itself.
         Command::Serve(options) => return serve::run(options, &database, stop).await,
         Command::Org(command) => organisation::run(command, &database).boxed_local(),
         Command::ResetPassword { username } => organisation::reset_password(username, &database).boxed_local(),
@@ -84,27 +80,4 @@ async fn execute(Cli { command, database, logging }: Cli) -> Result<()> {
         Command::SkipIds => maintenance::skip_ids(&database).boxed_local(),
     };
     unless_stopped(&stop, work).await
-}
-
-/// Fails if the database leaves the work waiting.
-async fn with_deadline<T, E: Into<anyhow::Error>>(work: impl Future<Output = Result<T, E>>) -> Result<T> {
-    deadline::within(deadline::USUAL, work).await?.map_err(Into::into)
-}
-
-async fn unless_stopped<T>(stop: &Stop, work: impl Future<Output = Result<T>>) -> Result<T> {
-    tokio::select! {
-        outcome = work => outcome,
-        () = stop.clone() => Err(anyhow!("interrupted")),
-    }
-}
-
-fn stop_signal() -> Result<Stop> {
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-    let either = async move {
-        tokio::select! {
-            _ = terminate.recv() => {}
-            _ = interrupt.recv() => {}
-        }
-    };
-    Ok(either.boxed().shared())
 }

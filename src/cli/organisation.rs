@@ -1,11 +1,11 @@
-//! `org create` and `reset-password`.
+//! The `org create` and `reset-password` commands.
 
 use anyhow::{Context, Result};
 use clap::builder::BoolishValueParser;
 use futures::TryFutureExt;
 use serde_json::json;
 
-use super::{database, with_deadline};
+use super::{database, stopping::with_deadline};
 use crate::{
     domain::Calendar,
     services::access::{
@@ -14,8 +14,8 @@ use crate::{
     },
 };
 
-/// The services' names for what the flags give.
-const FLAGS: &[(&str, &str)] =
+/// Each field that a refusal may name, with the flag that gave it.
+const FLAG_OF_FIELD: &[(&str, &str)] =
     &[("name", "--name"), ("admin_email", "--admin-email"), ("country", "--country"), ("currency", "--currency")];
 
 #[derive(clap::Subcommand)]
@@ -47,7 +47,7 @@ pub async fn run(command: Command, database: &database::Options) -> Result<()> {
     let database = database.open_or_create()?;
     let new = NewOrganisation { name, admin_email, calendar: timezone, country, currency, is_demo: false };
     let app = database.app().await?;
-    let founded = with_deadline(organisations::create(&app, new).map_err(|error| error.renamed(FLAGS))).await?;
+    let founded = with_deadline(organisations::create(&app, new).map_err(|error| error.renamed(FLAG_OF_FIELD))).await?;
     if json {
         let admin = json!({"username": founded.admin_username, "password": founded.admin_password});
         let api = json!({"username": founded.api_username, "secret": founded.api_secret});
@@ -58,7 +58,7 @@ pub async fn run(command: Command, database: &database::Options) -> Result<()> {
     Ok(())
 }
 
-pub fn secrets(founded: &Founded) -> String {
+fn secrets(founded: &Founded) -> String {
     let Founded { admin_username, admin_password, api_username, api_secret, .. } = founded;
     format!(
         "  Sign in as:    {admin_username}\n  Password:      {admin_password}\n  \
@@ -68,7 +68,9 @@ pub fn secrets(founded: &Founded) -> String {
 
 pub async fn reset_password(username: String, database: &database::Options) -> Result<()> {
     let database = database.open()?;
-    let issued = with_deadline(identities::reset_by_username(&database.app().await?, &username)).await?;
-    println!("New password for {}: {}", issued.username, issued.secret.context("no password was issued")?);
+    let app = database.app().await?;
+    let issued = with_deadline(identities::reset_by_username(&app, &username)).await?;
+    let password = issued.secret.context("no password was issued")?;
+    println!("New password for {}: {password}", issued.username);
     Ok(())
 }

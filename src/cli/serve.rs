@@ -1,8 +1,11 @@
-//! `serve`.
+//! The `serve` command.
 
 use anyhow::{Context, Result};
 
-use super::{Stop, database, unless_stopped};
+use super::{
+    database,
+    stopping::{StopSignal, unless_stopped},
+};
 use crate::{demo, domain::text, jobs, server, services::App};
 
 #[derive(clap::Args)]
@@ -19,10 +22,10 @@ pub struct Options {
     demo: bool,
 }
 
-pub async fn run(options: Options, database: &database::Options, stop: Stop) -> Result<()> {
-    // First, so that a port in use is reported before any slow work.
-    let listener = server::listen(&options.listen).await;
-    let listener = listener.with_context(|| format!("cannot listen on {}", options.listen))?;
+pub async fn run(options: Options, database: &database::Options, stop: StopSignal) -> Result<()> {
+    // This comes first, so that a port in use is reported before any slow work.
+    let listener =
+        server::listen(&options.listen).await.with_context(|| format!("cannot listen on {}", options.listen))?;
     let database = database.open_or_create()?;
     let app = unless_stopped(&stop, database.app()).await?;
     if options.allow_private_webhooks {

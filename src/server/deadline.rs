@@ -1,6 +1,4 @@
-//! Answers 503 to a request that the database has left waiting.
-
-use std::task::Poll;
+//! Replies with 503 to a request that the database has left waiting.
 
 use axum::{
     body::{Body, HttpBody},
@@ -17,15 +15,19 @@ use crate::{
 };
 
 pub(super) async fn enforce(request: Request, next: Next) -> Response {
-    deadline::within(deadline::USUAL, next.run(request.map(untimed))).await.unwrap_or_else(|overdue| {
-        let error = Error::from(overdue);
-        error.log();
-        (StatusCode::SERVICE_UNAVAILABLE, [(header::RETRY_AFTER, "1")], format!("{error}\n")).into_response()
-    })
+    let request = request.map(pause_deadline_while_waiting);
+    match deadline::within(deadline::DEFAULT_LIMIT, next.run(request)).await {
+        Ok(response) => response,
+        Err(overdue) => {
+            let error = Error::from(overdue);
+            error.log();
+            (StatusCode::SERVICE_UNAVAILABLE, [(header::RETRY_AFTER, "1")], format!("{error}\n")).into_response()
+        }
+    }
 }
 
 /// The time spent waiting for a client's upload is not the database's.
-fn untimed(body: Body) -> Body {
+fn pause_deadline_while_waiting(body: Body) -> Body {
     if body.is_end_stream() {
         return body;
     }
@@ -33,9 +35,10 @@ fn untimed(body: Body) -> Body {
     let mut pause = None;
     Body::from_stream(stream::poll_fn(move |context| {
         let polled = chunks.poll_next_unpin(context);
-        match polled {
-            Poll::Pending => _ = pause.get_or_insert_with(Pause::begin),
-            Poll::Ready(_) => drop(pause.take()),
+        if polled.is_ready() {
+            drop(pause.take());
+        } else if pause.is_none() {
+            pause = Some(Pause::begin());
         }
         polled
     }))

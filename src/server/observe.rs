@@ -19,15 +19,18 @@ use uuid::Uuid;
 
 use crate::services::{self, App};
 
-const SECONDS: [f64; 12] = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0];
-const COUNTS: [f64; 10] = [1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0, 1024.0];
-const UPKEEP: Duration = Duration::from_secs(2);
-/// A client can invent methods, and each label is kept for ever.
-const METHODS: [&str; 7] = ["GET", "POST", "PUT", "DELETE", "HEAD", "PATCH", "OPTIONS"];
+const DURATION_BUCKETS_SECONDS: [f64; 12] = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0];
+const COUNT_BUCKETS: [f64; 10] = [1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0, 128.0, 256.0, 1024.0];
+const UPKEEP_INTERVAL: Duration = Duration::from_secs(2);
+/// Any other method is labelled "other", because a client can invent methods and each label is kept for ever.
+const LABELLED_METHODS: [&str; 7] = ["GET", "POST", "PUT", "DELETE", "HEAD", "PATCH", "OPTIONS"];
 
 static PROMETHEUS: LazyLock<PrometheusHandle> = LazyLock::new(|| {
-    let handle = (PrometheusBuilder::new().set_buckets(&COUNTS))
-        .and_then(|builder| builder.set_buckets_for_metric(Matcher::Suffix("_seconds".into()), &SECONDS))
+    let handle = PrometheusBuilder::new()
+        .set_buckets(&COUNT_BUCKETS)
+        .and_then(|builder| {
+            builder.set_buckets_for_metric(Matcher::Suffix("_seconds".into()), &DURATION_BUCKETS_SECONDS)
+        })
         .and_then(PrometheusBuilder::install_recorder)
         .expect("there are buckets, and this is the only recorder");
     describe_metrics();
@@ -47,11 +50,11 @@ fn describe_metrics() {
         "When each background job last finished a round without failure, in Unix time; 0 if it has not yet."
     );
     describe_counter!("purser_job_failures_total", "Rounds of each background job that failed.");
-    // A counter that first appears at 1 shows no increase.
+    // It starts at zero, because Prometheus sees no increase in a counter that first appears at 1.
     metrics::counter!("purser_batches_split_total").increment(0);
 }
 
-/// Whatever is measured before this is lost.
+/// Installs the recorder. Whatever is measured before this is lost.
 pub(crate) fn start_metrics() {
     LazyLock::force(&PROMETHEUS);
 }
@@ -61,7 +64,7 @@ pub(super) fn record_metrics() -> impl Future<Output = Infallible> {
     let prometheus = LazyLock::force(&PROMETHEUS);
     async move {
         loop {
-            tokio::time::sleep(UPKEEP).await;
+            tokio::time::sleep(UPKEEP_INTERVAL).await;
             prometheus.run_upkeep();
         }
     }
@@ -76,15 +79,17 @@ pub(super) async fn metrics(State(app): State<App>) -> impl IntoResponse {
 /// Gives the request an id, which its reply, its log lines and its events all carry. The log names the
 /// route's pattern, never the address asked for, which can hold a phone number or a code.
 pub(super) async fn request(request: Request, next: Next) -> Response {
-    let (id, started) = (Uuid::now_v7(), Instant::now());
-    let method = METHODS.into_iter().find(|known| request.method() == *known).unwrap_or("other");
+    let id = Uuid::now_v7();
+    let started = Instant::now();
+    let method = LABELLED_METHODS.into_iter().find(|known| request.method() == *known).unwrap_or("other");
     let route = request.extensions().get::<MatchedPath>().map_or("other", MatchedPath::as_str).to_owned();
-    // At this level the span stays on whatever is logged.
+    // The span has the highest level so that no filter drops it, and every line that is logged has the id.
     let span = tracing::error_span!("request", %id);
 
     let mut response = services::REQUEST_ID.scope(id, next.run(request)).instrument(span.clone()).await;
 
-    let (status, elapsed) = (response.status(), started.elapsed());
+    let status = response.status();
+    let elapsed = started.elapsed();
     let ms = elapsed.as_micros() as f64 / 1000.0;
     span.in_scope(|| tracing::info!(method, route, status = status.as_u16(), ms, "answered"));
     let labels = [("method", method.to_owned()), ("route", route), ("status", status.as_str().to_owned())];
