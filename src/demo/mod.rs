@@ -14,13 +14,12 @@ use crate::{
     domain::*,
     error::{Error, Result},
     services::{
-        App, Caller,
+        App, Begun, Caller,
         access::{
             identities::{self, Identity},
             organisations::{self, NewOrganisation},
             passwords, tokens,
         },
-        begin,
     },
 };
 
@@ -105,7 +104,10 @@ async fn remove_demo_identities(app: &App) -> Result<()> {
 }
 
 async fn add(admin: &Caller, identity: Identity, hash: &str) -> Result<IdentityId> {
-    let mut write = begin!(admin, Permission::Administer);
+    let mut write = match admin.write(Permission::Administer).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     identities::insert(write.db(), admin.org.id, &identity, hash).await?;
     write.commit(identity.id).await
 }

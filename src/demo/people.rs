@@ -8,7 +8,7 @@ use crate::{
     error::Result,
     input::json::Patch,
     services::{
-        Caller, begin,
+        Begun, Caller,
         contacts::{self, ContactFields, addresses, payment_methods},
         loyalty::groups::{self, GroupFields, Joiner},
         money::{
@@ -59,7 +59,10 @@ fn person(first: &str, last: &str, number: usize) -> ContactFields {
 }
 
 async fn insert(admin: &Caller, mut rows: Vec<ContactFields>) -> Result<Vec<ContactId>> {
-    let mut write = begin!(admin, Permission::Enrol);
+    let mut write = match admin.write(Permission::Enrol).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     rows.iter_mut().try_for_each(|row| row.tidy(&admin.org.country))?;
     let ids = contacts::insert(write.db(), admin, &rows).await?;
     write.commit(ids).await

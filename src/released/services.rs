@@ -22,7 +22,7 @@ pub mod audit {
 }
 
 pub mod auth {
-    pub use crate::services::access::auth::*;
+    pub use crate::services::access::authentication::*;
 }
 
 pub mod demo {

@@ -2,7 +2,6 @@
 
 use axum::http::StatusCode;
 use leptos::server_fn::ServerFn;
-use serde::de::IgnoredAny;
 
 use super::{
     edits::{self, SEEN},
@@ -14,7 +13,7 @@ use super::{
     request::{ACTION, KEY, Request},
     saved_forms::{SAVED_FORM, SavedForm},
 };
-use crate::{domain::Permission, error::Error};
+use crate::error::Error;
 
 /// The page that a request is for.
 pub(super) struct Target {
@@ -98,8 +97,7 @@ async fn bring_up_to_date(
 /// The second request of a double click meets the first one's edit, which is no conflict.
 async fn was_already_saved(keyed: &Request) -> Result<bool, Error> {
     let Some(caller) = &keyed.caller else { return Ok(false) };
-    // A write that does begin is dropped, which leaves the key unused.
-    Ok(caller.write::<IgnoredAny>(Permission::Read).await?.is_err())
+    caller.is_repeat().await
 }
 
 /// The sign-in page carries the form, so that the server stores nothing for someone who is not signed in.

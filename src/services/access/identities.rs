@@ -4,12 +4,15 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
-use super::{auth::Ticket, passwords};
+use super::{
+    authentication::{self, Ticket},
+    passwords,
+};
 use crate::{
     domain::*,
     error::Result,
     input::json::Patch,
-    services::{App, Caller, Write, begin, catalogue, stored_answer::Saved},
+    services::{App, Begun, Caller, Write, stored_result::Saved},
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -45,24 +48,38 @@ pub struct Changes {
 
 impl Identity {
     pub(crate) fn new(kind: IdentityKind, username: &str, name: &str, role: Role) -> Self {
-        let (username, name) = (username.to_lowercase(), name.to_owned());
-        Self { id: IdentityId::generate(), kind, username, name, role, disabled: false, refusals_as_200: false }
+        Self {
+            id: IdentityId::generate(),
+            kind,
+            username: username.to_lowercase(),
+            name: name.to_owned(),
+            role,
+            disabled: false,
+            refusals_as_200: false,
+        }
     }
 
+    /// A credential with a generated username, and its secret.
     pub(crate) fn credential(name: &str, role: Role) -> (Self, String) {
-        (
-            Self::new(IdentityKind::Credential, &format!("api-{}", random_code(10)), name, role),
-            format!("psk_{}", random_code(44)),
-        )
+        let username = format!("api-{}", random_code(10));
+        (Self::new(IdentityKind::Credential, &username, name, role), new_secret())
     }
 
-    fn issued(&self) -> Issued {
+    fn is_enabled_admin_operator(&self) -> bool {
+        self.kind == IdentityKind::Operator && self.role == Role::Admin && !self.disabled
+    }
+
+    fn issued_without_secret(&self) -> Issued {
         Issued { id: self.id, username: self.username.clone(), secret: None }
     }
 }
 
+fn new_secret() -> String {
+    format!("psk_{}", random_code(44))
+}
+
 fn check_role(kind: IdentityKind, role: Role) -> Result<(), Refusal> {
-    if (kind, role) == (IdentityKind::Operator, Role::Partner) {
+    if kind == IdentityKind::Operator && role == Role::Partner {
         return Err(Refusal::invalid("role", "may be partner for an API credential only"));
     }
     Ok(())
@@ -87,7 +104,7 @@ pub(crate) async fn insert(db: &mut PgConnection, org: OrgId, new: &Identity, ha
     Ok(())
 }
 
-async fn all(db: &mut PgConnection, caller: &Caller) -> Result<Vec<Identity>> {
+async fn load_all(db: &mut PgConnection, caller: &Caller) -> Result<Vec<Identity>> {
     let rows = sqlx::query_as!(
         Identity,
         "SELECT id, kind, username, name, role, disabled, refusals_as_200 FROM identities
@@ -102,12 +119,15 @@ fn find(identities: &[Identity], id: IdentityId) -> Result<&Identity, Refusal> {
 }
 
 pub async fn list(caller: &Caller, kind: IdentityKind) -> Result<Vec<Identity>> {
-    let identities = all(&mut *caller.read(Permission::Administer).await?, caller).await?;
+    let mut db = caller.read(Permission::Administer).await?;
+    let identities = load_all(&mut db, caller).await?;
     Ok(identities.into_iter().filter(|identity| identity.kind == kind).collect())
 }
 
 pub async fn get(caller: &Caller, id: IdentityId) -> Result<Identity> {
-    Ok(find(&all(&mut *caller.read(Permission::Administer).await?, caller).await?, id)?.clone())
+    let mut db = caller.read(Permission::Administer).await?;
+    let identities = load_all(&mut db, caller).await?;
+    Ok(find(&identities, id)?.clone())
 }
 
 /// The operator signs in with the e-mail address and a generated password.
@@ -126,22 +146,22 @@ pub async fn create_credential(caller: &Caller, name: &str, role: Role, refusals
 }
 
 async fn issue(caller: &Caller, new: Identity, secret: String, hash: &str) -> Result<Issued> {
-    let mut write = match caller.write::<Saved<IdentityId>>(Permission::Administer).await? {
-        Ok(write) => write,
-        Err(first) => return Ok(get(caller, first.id).await?.issued()),
+    let mut write = match caller.write(Permission::Administer).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(Saved { id }) => return Ok(get(caller, id).await?.issued_without_secret()),
     };
     let identities = lock_all(&mut write, caller).await?;
     check_name(&new.name, new.id, &identities)?;
     insert(write.db(), caller.org.id, &new, hash).await?;
     write.commit(Saved { id: new.id }).await?;
-    Ok(Issued { secret: Some(secret), ..new.issued() })
+    Ok(Issued { secret: Some(secret), ..new.issued_without_secret() })
 }
 
 /// Reads the identities once other admins' changes to them have finished, and holds back later ones. Refuses a caller
 /// who was disabled or demoted since being let in, and who could otherwise undo that.
 async fn lock_all(write: &mut Write<'_>, caller: &Caller) -> Result<Vec<Identity>> {
-    catalogue::queue(write.db(), caller).await?;
-    let identities = all(write.db(), caller).await?;
+    write.lock_organisation().await?;
+    let identities = load_all(write.db(), caller).await?;
     // Purser's own commands act under no identity.
     if let Ok(own) = find(&identities, caller.actor.id) {
         if own.disabled {
@@ -164,7 +184,10 @@ pub async fn update(caller: &Caller, id: IdentityId, changes: Changes) -> Result
 
 /// Sets only the [`Changes`] that the patch names, so it cannot undo what another admin did meanwhile.
 pub(crate) async fn change(caller: &Caller, id: IdentityId, patch: &Patch) -> Result<()> {
-    let mut write = begin!(caller, Permission::Administer);
+    let mut write = match caller.write(Permission::Administer).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let identities = lock_all(&mut write, caller).await?;
     let identity = find(&identities, id)?;
     let Identity { name, role, disabled, refusals_as_200, .. } = identity.clone();
@@ -174,9 +197,9 @@ pub(crate) async fn change(caller: &Caller, id: IdentityId, patch: &Patch) -> Re
     if name != identity.name {
         check_name(&name, id, &identities)?;
     }
-    let is_admin = |it: &Identity| it.kind == IdentityKind::Operator && it.role == Role::Admin && !it.disabled;
-    let last = is_admin(identity) && identities.iter().filter(|it| is_admin(it)).count() == 1;
-    if last && (changes.disabled || changes.role != Role::Admin) {
+    let admins = identities.iter().filter(|other| other.is_enabled_admin_operator()).count();
+    let is_last_admin = identity.is_enabled_admin_operator() && admins == 1;
+    if is_last_admin && (changes.disabled || changes.role != Role::Admin) {
         return Err(Refusal::invalid("role", "must leave the organisation one operator who is an enabled admin").into());
     }
     sqlx::query!(
@@ -192,7 +215,7 @@ pub(crate) async fn change(caller: &Caller, id: IdentityId, patch: &Patch) -> Re
     .execute(write.db())
     .await?;
     write.commit(()).await?;
-    caller.app.gate.forget();
+    caller.app.identity_cache.clear();
     Ok(())
 }
 
@@ -205,25 +228,27 @@ pub async fn reset(caller: &Caller, id: IdentityId) -> Result<Issued> {
     let (secret, hash) = match identity.kind {
         IdentityKind::Operator => {
             let password = passwords::generate();
-            (password.clone(), passwords::hash(&caller.app, &password).await?)
+            let hash = passwords::hash(&caller.app, &password).await?;
+            (password, hash)
         }
         IdentityKind::Credential => {
-            let (_, secret) = Identity::credential("", identity.role);
-            (secret.clone(), passwords::secret_hash(&secret))
+            let secret = new_secret();
+            let hash = passwords::secret_hash(&secret);
+            (secret, hash)
         }
     };
     let mut write = match caller.write::<Saved<IdentityId>>(Permission::Administer).await? {
-        Ok(write) => write,
-        Err(_) => return Ok(identity.issued()),
+        Begun::New(write) => write,
+        Begun::Repeat(_) => return Ok(identity.issued_without_secret()),
     };
     lock_all(&mut write, caller).await?;
     set_hash(write.db(), caller, id, &hash, None).await?;
     write.commit(Saved { id }).await?;
-    caller.app.gate.forget();
-    Ok(Issued { secret: Some(secret), ..identity.issued() })
+    caller.app.identity_cache.clear();
+    Ok(Issued { secret: Some(secret), ..identity.issued_without_secret() })
 }
 
-/// [`reset`], for whoever runs the server, when no admin can sign in.
+/// Does a [`reset`] for whoever runs the server, when no admin can sign in.
 pub async fn reset_by_username(app: &App, username: &str) -> Result<Issued> {
     let found = sqlx::query!("SELECT org_id, id FROM identities WHERE username = $1", username.trim().to_lowercase());
     let found = found.fetch_optional(&app.pool).await?.ok_or(Refusal::not_found("username", Thing::Identity))?;
@@ -239,20 +264,26 @@ pub async fn change_password(caller: &Caller, current: &str, new: &str) -> Resul
         caller.actor.id.0
     );
     let username = own.fetch_optional(&caller.app.pool).await?.ok_or(Refusal::Unauthenticated)?;
-    let Some(checked) = super::auth::check_password(&caller.app, &username, current).await? else {
+    let Some(checked) = authentication::check_password(&caller.app, &username, current).await? else {
         return Err(Refusal::invalid("current_password", "is not right").into());
     };
     let hash = passwords::hash(&caller.app, new).await?;
     // An idempotency key would store a fast hash of the form, passwords included.
     let caller = &Caller { retry: None, ..caller.clone() };
-    let mut write = begin!(caller, Permission::Read);
+    let mut write = match caller.write(Permission::Read).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let generation = set_hash(write.db(), caller, caller.actor.id, &hash, Some(checked)).await?;
     write.commit(generation).await?;
-    caller.app.gate.forget();
+    caller.app.identity_cache.clear();
     Ok(generation)
 }
 
-/// With `checked`, the identity must be as it was then. Disabling it, or a reset, has moved its generation on.
+/// Sets the hash, enables the identity and forgives its failed sign-ins. Returns its new generation.
+///
+/// `checked` is the ticket from checking the present password. With one, nothing is changed if the identity has been
+/// disabled or reset since, because either moves its generation on.
 async fn set_hash(
     db: &mut PgConnection,
     caller: &Caller,
@@ -272,4 +303,23 @@ async fn set_hash(
         checked.map(|ticket| ticket.generation),
     );
     Ok(changed.fetch_optional(db).await?.ok_or(Refusal::Unauthenticated)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_credential_may_be_a_partner() {
+        assert!(check_role(IdentityKind::Credential, Role::Partner).is_ok());
+        assert!(check_role(IdentityKind::Operator, Role::Partner).is_err());
+        assert!(check_role(IdentityKind::Operator, Role::Admin).is_ok());
+    }
+
+    #[test]
+    fn an_identity_may_keep_its_name_but_not_take_another_s() {
+        let identities = [Identity::new(IdentityKind::Operator, "ada@example.com", "Ada", Role::Admin)];
+        assert!(check_name("Ada", identities[0].id, &identities).is_ok());
+        assert!(check_name("Ada", IdentityId::generate(), &identities).is_err());
+    }
 }

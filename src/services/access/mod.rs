@@ -1,7 +1,9 @@
 //! Organisations, the operators and credentials in them, and how those prove who they are.
 
-pub(crate) mod auth;
+pub(crate) mod authentication;
 pub(crate) mod identities;
 pub(crate) mod organisations;
 pub(crate) mod passwords;
 pub(crate) mod tokens;
+
+pub(crate) use authentication as auth;

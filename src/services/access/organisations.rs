@@ -2,15 +2,13 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use sqlx::PgConnection;
-
 use super::{identities, passwords};
 use crate::{
     db::Transaction,
     domain::*,
     error::Result,
     input::json::Patch,
-    services::{App, Caller, app::name_actor, begin, catalogue::labels, stored_answer},
+    services::{App, Begun, Caller, caller::load_organisation, catalogue::labels, stored_result, write::name_actor},
 };
 
 pub struct NewOrganisation {
@@ -24,7 +22,7 @@ pub struct NewOrganisation {
     pub is_demo: bool,
 }
 
-/// The only time that these secrets are known.
+/// A new organisation and the ways into it. Only hashes of the secrets are kept, so they cannot be shown again.
 pub struct Founded {
     pub org: OrgId,
     pub admin_username: String,
@@ -36,10 +34,13 @@ pub struct Founded {
 /// Makes an organisation with its admin, an admin-role credential, the default programme and "Anywhere".
 pub async fn create(app: &App, new: NewOrganisation) -> Result<Founded> {
     let name = text::required("name", Some(&new.name), text::SHORT)?;
-    let address = email("admin_email", Some(&new.admin_email))?.ok_or(Refusal::required("admin_email"))?.to_lowercase();
+    let address = email("admin_email", Some(&new.admin_email))?.ok_or(Refusal::required("admin_email"))?;
+    let address = address.to_lowercase();
     let country = country("country", &new.country)?.alpha2();
-    let currency =
-        new.currency.map_or_else(|| Ok(Unit::of_country(country)), |code| Unit::currency("currency", &code))?;
+    let currency = match &new.currency {
+        Some(code) => Unit::currency("currency", code)?,
+        None => Unit::of_country(country),
+    };
     let admin_password = passwords::generate();
     let admin_hash = passwords::hash(app, &admin_password).await?;
 
@@ -56,7 +57,7 @@ pub async fn create(app: &App, new: NewOrganisation) -> Result<Founded> {
     )
     .fetch_one(&mut *db)
     .await?;
-    let taken = sqlx::query_scalar!(
+    let is_username_taken = sqlx::query_scalar!(
         r#"WITH programme AS (INSERT INTO programmes (org_id, name, is_default, terms) VALUES ($1, 'Default', true, $2)),
                 condition AS (INSERT INTO spend_conditions (org_id, id, name, built_in, rules) VALUES ($1, $3, 'Anywhere', true, $4))
            SELECT EXISTS (SELECT FROM identities WHERE username = $5) AS "taken!""#,
@@ -70,7 +71,7 @@ pub async fn create(app: &App, new: NewOrganisation) -> Result<Founded> {
     .await?;
 
     // One person may administer several organisations, with a sign-in for each.
-    let admin_username = if taken { format!("{address}/{org}") } else { address.clone() };
+    let admin_username = if is_username_taken { format!("{address}/{org}") } else { address.clone() };
     let admin = identities::Identity::new(IdentityKind::Operator, &admin_username, &address, Role::Admin);
     identities::insert(&mut db, org, &admin, &admin_hash).await?;
     let (credential, api_secret) = identities::Identity::credential("First credential", Role::Admin);
@@ -79,29 +80,22 @@ pub async fn create(app: &App, new: NewOrganisation) -> Result<Founded> {
     Ok(Founded { org, admin_username, admin_password, api_username: credential.username, api_secret })
 }
 
-pub(crate) async fn load(db: &mut PgConnection, id: OrgId) -> Result<Organisation> {
-    let found = sqlx::query_as!(
-        Organisation,
-        "SELECT id, name, timezone AS calendar, country, currency, settings FROM organisations WHERE id = $1",
-        id.0
-    );
-    Ok(found.fetch_optional(db).await?.ok_or(Refusal::not_found("org", Thing::Organisation))?)
-}
-
 /// The organisation as it is at this moment.
 pub async fn get(caller: &Caller) -> Result<Arc<Organisation>> {
-    Ok(Arc::new(load(&mut *caller.read(Permission::Read).await?, caller.org.id).await?))
+    let mut db = caller.read(Permission::Read).await?;
+    Ok(Arc::new(load_organisation(&mut db, caller.org.id).await?))
 }
 
 /// Changes the [`Settings`] fields that the patch names.
 pub async fn update_settings(caller: &Caller, patch: &Patch) -> Result<Settings> {
     let mut write = match caller.write(Permission::Administer).await? {
-        Ok(write) => write,
-        Err(first) => return Ok(stored_answer::overlay(&first, get(caller).await?.settings.clone())),
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored_result::overlay(&stored, get(caller).await?.settings.clone())),
     };
-    let current =
+    let query =
         sqlx::query_scalar!("SELECT settings FROM organisations WHERE id = $1 FOR NO KEY UPDATE", caller.org_id());
-    let mut settings = patch.apply(&current.fetch_one(write.db()).await?)?;
+    let current = query.fetch_one(write.db()).await?;
+    let mut settings = patch.apply(&current)?;
     settings.check()?;
     for (field, figures) in [("csr_limits", &mut settings.csr_limits), ("unit_values", &mut settings.unit_values)] {
         let mut spelt = BTreeMap::new();
@@ -115,18 +109,22 @@ pub async fn update_settings(caller: &Caller, patch: &Patch) -> Result<Settings>
         .execute(write.db())
         .await?;
     let settings = write.commit(settings).await?;
-    caller.app.gate.forget();
+    caller.app.identity_cache.clear();
     Ok(settings)
 }
 
 /// The time zone and currency stay as they were made, since days already counted and prices depend on them.
 pub async fn update_profile(caller: &Caller, name: &str, home: &str) -> Result<()> {
-    let mut write = begin!(caller, Permission::Administer);
-    let (name, home) = (text::required("name", Some(name), text::SHORT)?, country("country", home)?.alpha2());
+    let mut write = match caller.write(Permission::Administer).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
+    let name = text::required("name", Some(name), text::SHORT)?;
+    let home = country("country", home)?.alpha2();
     sqlx::query!("UPDATE organisations SET name = $2, country = $3 WHERE id = $1", caller.org_id(), name, home)
         .execute(write.db())
         .await?;
     write.commit(()).await?;
-    caller.app.gate.forget();
+    caller.app.identity_cache.clear();
     Ok(())
 }

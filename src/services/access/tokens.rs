@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 use jsonwebtoken::{Algorithm, DecodingKey, EncodingKey, Header, Validation};
 use serde::{Deserialize, Serialize};
 
-use super::auth::{self, Ticket};
+use super::authentication::{self, Ticket};
 use crate::{
     domain::{Refusal, Timestamp},
     error::{Error, Result},
@@ -14,11 +14,23 @@ use crate::{
 pub const ACCESS_LIFE: TimeDelta = TimeDelta::hours(1);
 const REFRESH_LIFE: TimeDelta = TimeDelta::days(7);
 
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Access,
+    Refresh,
+}
+
 #[derive(Serialize, Deserialize)]
 struct Claims {
     ticket: Ticket,
     refresh: bool,
     exp: i64,
+}
+
+impl Claims {
+    fn purpose(&self) -> Purpose {
+        if self.refresh { Purpose::Refresh } else { Purpose::Access }
+    }
 }
 
 pub struct Tokens {
@@ -30,53 +42,58 @@ pub struct Tokens {
 
 pub(crate) async fn key(app: &App) -> Result<&[u8]> {
     let read = || sqlx::query_scalar!("SELECT secret FROM token_key").fetch_one(&app.pool);
-    Ok(app.gate.token_key.get_or_try_init(read).await?.as_bytes())
+    Ok(app.token_key.get_or_try_init(read).await?.as_bytes())
 }
 
 async fn issue(app: &App, ticket: Ticket) -> Result<Tokens> {
-    let (caller, now) = (auth::with_ticket(app, ticket).await?, app.clock.now());
-    auth::throttle(&caller)?;
+    let caller = authentication::with_ticket(app, ticket).await?;
+    let now = app.clock.now();
+    authentication::throttle(&caller)?;
     let key = EncodingKey::from_secret(key(app).await?).map_err(Error::internal)?;
-    let sign = |refresh: bool, life: TimeDelta| {
-        let claims = Claims { ticket, refresh, exp: (now + life).timestamp() };
+    let sign = |purpose: Purpose, life: TimeDelta| {
+        let claims = Claims { ticket, refresh: purpose == Purpose::Refresh, exp: (now + life).timestamp() };
         jsonwebtoken::encode(&Header::default(), &claims, &key).map_err(Error::internal)
     };
     Ok(Tokens {
-        access: sign(false, ACCESS_LIFE)?,
-        refresh: sign(true, REFRESH_LIFE)?,
+        access: sign(Purpose::Access, ACCESS_LIFE)?,
+        refresh: sign(Purpose::Refresh, REFRESH_LIFE)?,
         expires_at: now + ACCESS_LIFE,
         caller,
     })
 }
 
-async fn read(app: &App, token: &str, refresh: bool) -> Result<Ticket> {
+async fn read(app: &App, token: &str, purpose: Purpose) -> Result<Ticket> {
     let mut validation = Validation::new(Algorithm::HS256);
     // The expiry is checked below, against the application's clock.
     validation.validate_exp = false;
     let key = DecodingKey::from_secret(key(app).await?).map_err(Error::internal)?;
     let decoded = jsonwebtoken::decode::<Claims>(token.trim(), &key, &validation);
-    let claims = decoded.ok().map(|token| token.claims);
-    let valid = claims.filter(|claims| claims.refresh == refresh && app.clock.now().timestamp() < claims.exp);
-    Ok(valid.ok_or(Refusal::Unauthenticated)?.ticket)
+    let claims = decoded.map_err(|_| Refusal::Unauthenticated)?.claims;
+    if claims.purpose() != purpose || claims.exp <= app.clock.now().timestamp() {
+        return Err(Refusal::Unauthenticated.into());
+    }
+    Ok(claims.ticket)
 }
 
 /// Tokens for a credential, or for an operator.
 pub async fn authenticate(app: &App, username: &str, password: &str) -> Result<Tokens> {
-    match auth::credential_ticket(app, username, password).await? {
-        Some(ticket) => issue(app, ticket).await,
-        None => issue(app, auth::sign_in(app, username, password).await?).await,
-    }
+    let ticket = match authentication::credential_ticket(app, username, password).await? {
+        Some(ticket) => ticket,
+        None => authentication::sign_in(app, username, password).await?,
+    };
+    issue(app, ticket).await
 }
 
 /// Tokens for a credential alone.
 pub async fn generate(app: &App, username: &str, secret: &str) -> Result<Tokens> {
-    issue(app, auth::credential_ticket(app, username, secret).await?.ok_or(Refusal::Unauthenticated)?).await
+    let ticket = authentication::credential_ticket(app, username, secret).await?;
+    issue(app, ticket.ok_or(Refusal::Unauthenticated)?).await
 }
 
 pub async fn refresh(app: &App, refresh_token: &str) -> Result<Tokens> {
-    issue(app, read(app, refresh_token, true).await?).await
+    issue(app, read(app, refresh_token, Purpose::Refresh).await?).await
 }
 
 pub async fn caller(app: &App, access_token: &str) -> Result<Caller> {
-    auth::with_ticket(app, read(app, access_token, false).await?).await
+    authentication::with_ticket(app, read(app, access_token, Purpose::Access).await?).await
 }

@@ -7,7 +7,7 @@ use sqlx::PgConnection;
 use crate::{
     domain::*,
     error::Result,
-    services::{Caller, Page, Select, Window, stored_answer},
+    services::{Begun, Caller, Page, Select, Window, stored_result},
 };
 
 /// A label, or a product where one may stand in a label's place.
@@ -58,8 +58,8 @@ pub async fn get(caller: &Caller, kind: LabelKind, id: CatalogueId) -> Result<La
 /// Adds a label, or renames the one with `id`.
 pub async fn save(caller: &Caller, kind: LabelKind, id: Option<CatalogueId>, name: &str) -> Result<Label> {
     let mut write = match caller.write(Permission::Administer).await? {
-        Ok(write) => write,
-        Err(first) => return stored_answer::replay(first, |id| get(caller, kind, id)).await,
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return stored_result::replay(stored, |id| get(caller, kind, id)).await,
     };
     let name = text::required("name", Some(name), text::SHORT)?;
     require(write.db(), caller, "id", Some(kind), id.as_slice()).await?;

@@ -18,7 +18,7 @@ pub use products::{LabelRef, Product};
 pub use programmes::Program;
 pub use tills::Till;
 
-use super::{Caller, Order, Page, Select, Sort, Window, listing::Key, stored_answer};
+use super::{Begun, Caller, Order, Page, Select, Sort, Window, listing::Key, stored_result};
 use crate::{domain::*, error::Result, input::json::Patch};
 
 /// The most records that a screen offers to choose from.
@@ -86,10 +86,10 @@ pub async fn get<R: Record>(caller: &Caller, id: R::Id) -> Result<R> {
 
 pub async fn create<R: Record>(caller: &Caller, record: R) -> Result<R> {
     let mut write = match caller.write(Permission::Administer).await? {
-        Ok(write) => write,
-        Err(first) => return stored_answer::replay(first, |id| get(caller, id)).await,
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return stored_result::replay(stored, |id| get(caller, id)).await,
     };
-    queue(write.db(), caller).await?;
+    write.lock_organisation().await?;
     let id = record.save(write.db(), caller, None).await?;
     let saved = load(write.db(), caller, id).await?;
     write.commit(saved).await
@@ -98,18 +98,12 @@ pub async fn create<R: Record>(caller: &Caller, record: R) -> Result<R> {
 /// Changes the fields that the patch names.
 pub async fn update<R: Record>(caller: &Caller, id: R::Id, patch: &Patch) -> Result<R> {
     let mut write = match caller.write(Permission::Administer).await? {
-        Ok(write) => write,
-        Err(first) => return stored_answer::replay(first, |id| get(caller, id)).await,
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return stored_result::replay(stored, |id| get(caller, id)).await,
     };
-    queue(write.db(), caller).await?;
+    write.lock_organisation().await?;
     let record: R = patch.apply(&load(write.db(), caller, id).await?)?;
     record.save(write.db(), caller, Some(id)).await?;
     let saved = load(write.db(), caller, id).await?;
     write.commit(saved).await
-}
-
-/// Edits are rare, so an organisation's take turns.
-pub(super) async fn queue(db: &mut PgConnection, caller: &Caller) -> Result<()> {
-    sqlx::query!("SELECT id FROM organisations WHERE id = $1 FOR NO KEY UPDATE", caller.org_id()).fetch_one(db).await?;
-    Ok(())
 }

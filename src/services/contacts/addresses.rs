@@ -9,7 +9,7 @@ use crate::{
     domain::*,
     error::{Error, Result},
     input::json::Patch,
-    services::{Caller, begin, contacts},
+    services::{Begun, Caller, contacts},
 };
 
 const MOST_ADDRESSES: usize = 50;
@@ -94,7 +94,10 @@ pub async fn change(
     id: Option<AddressId>,
     patch: Option<&Patch>,
 ) -> Result<AddressId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     write.lock_contacts(&[contact]).await?;
     contacts::load(write.db(), caller, contact).await?;
     let mut all: Vec<Address> = load(write.db(), caller, &[contact]).await?.into_iter().map(|(_, it)| it).collect();

@@ -12,7 +12,7 @@ use sqlx::{PgConnection, types::Json};
 use uuid::Uuid;
 
 use self::addresses::Address;
-use super::{Caller, Page, Select, Sort, Window, stored_answer::Saved};
+use super::{Begun, Caller, Page, Select, Sort, Window, stored_result::Saved};
 use crate::{db::column, domain::*, error::Result, input::json::Patch};
 
 const MOST_PHONES: usize = 10;
@@ -156,9 +156,9 @@ impl Contact {
 }
 
 pub async fn create(caller: &Caller, mut fields: ContactFields) -> Result<Contact> {
-    let mut write = match caller.write::<Saved<ContactId>>(Permission::Enrol).await? {
-        Ok(write) => write,
-        Err(first) => return get(caller, first.id).await,
+    let mut write = match caller.write(Permission::Enrol).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(Saved { id }) => return get(caller, id).await,
     };
     fields.tidy(&caller.org.country)?;
     let id = insert(write.db(), caller, std::slice::from_ref(&fields)).await?[0];
@@ -214,9 +214,9 @@ async fn index(db: &mut PgConnection, caller: &Caller, ids: &[ContactId], rows: 
 
 /// Changes the [`ContactFields`] that the patch names.
 pub async fn update(caller: &Caller, id: ContactId, patch: &Patch) -> Result<Contact> {
-    let mut write = match caller.write::<Saved<ContactId>>(Permission::Edit).await? {
-        Ok(write) => write,
-        Err(first) => return get(caller, first.id).await,
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(Saved { id }) => return get(caller, id).await,
     };
     write.lock_contacts(&[id]).await?;
     let current = load(write.db(), caller, id).await?;

@@ -8,7 +8,7 @@ use crate::{
     domain::*,
     error::Result,
     input::json::Patch,
-    services::{Caller, begin, contacts},
+    services::{Begun, Caller, contacts},
 };
 
 const MOST_METHODS: usize = 50;
@@ -53,7 +53,10 @@ pub async fn change(
     id: Option<PaymentMethodId>,
     patch: Option<&Patch>,
 ) -> Result<PaymentMethodId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     write.lock_contacts(&[contact]).await?;
     contacts::load(write.db(), caller, contact).await?;
     let (org, mut all) = (caller.org_id(), load(write.db(), caller, contact).await?);

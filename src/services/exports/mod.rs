@@ -5,14 +5,13 @@ mod description;
 mod ledgers;
 mod records;
 mod settings;
-mod writer;
 
 use chrono::NaiveDate;
 use futures::{StreamExt, stream, stream::BoxStream};
 use serde::Serialize;
 use uuid::Uuid;
-pub use writer::{CsvWriter, Value, unguard};
 
+pub use super::safe_csv::{CsvWriter, Value, unguard};
 use super::{
     Caller, Order, Page, Sort, Window, contacts,
     history::{audit, events, journals},

@@ -10,7 +10,7 @@ use crate::{
     db::column,
     domain::*,
     error::Result,
-    services::{Caller, Page, Select, Sort, Span, Window, listing::Key},
+    services::{Caller, Page, Select, Sort, Span, Window, listing::Key, owners},
 };
 
 pub(crate) const BY_TIME: Key = &[("t.posted_at", "timestamptz"), ("t.event_id", "int8"), ("t.line", "int4")];
@@ -217,7 +217,7 @@ pub(crate) async fn balance_before(
 /// What a wallet held at the end of a day, counting what was not yet valid.
 pub async fn balance_on(caller: &Caller, wallet: WalletId, day: NaiveDate) -> Result<Amount> {
     let mut db = caller.read(Permission::LookUp).await?;
-    crate::services::money::wallets::owner(&mut db, caller, wallet).await?;
+    owners::of_wallet(&mut db, caller, wallet).await?;
     balance_before(&mut db, caller, wallet.0, caller.org.calendar.end_of(day)).await
 }
 
@@ -236,9 +236,9 @@ pub async fn statement(
     }
     let mut filter = Filter { book: Some(book), from: Some(from), to: Some(to), ..Filter::default() };
     if book == Book::Account {
-        crate::services::money::accounts::owner(&mut db, caller, *filter.account.insert(AccountId(holder))).await?;
+        owners::of_account(&mut db, caller, *filter.account.insert(AccountId(holder))).await?;
     } else {
-        crate::services::money::wallets::owner(&mut db, caller, *filter.wallet.insert(WalletId(holder))).await?;
+        owners::of_wallet(&mut db, caller, *filter.wallet.insert(WalletId(holder))).await?;
     }
     let opening = balance_before(&mut db, caller, holder, calendar.start_of(from)).await?;
     let closing = balance_before(&mut db, caller, holder, calendar.end_of(to)).await?;

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::{PgConnection, types::Json};
 pub use upload::upload;
 
-use super::{Caller, Page, Select, Window, Write, begin};
+use super::{Begun, Caller, Page, Select, Window, Write};
 use crate::{
     domain::*,
     error::Result,
@@ -217,7 +217,10 @@ pub async fn problems(caller: &Caller, id: ImportId, window: &Window) -> Result<
 
 /// Reassigns the columns or states their style, and makes the preview again.
 pub async fn configure(caller: &Caller, id: ImportId, options: Options) -> Result<()> {
-    let mut write = begin!(caller, Permission::Manage);
+    let mut write = match caller.write(Permission::Manage).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let mut import = lock(&mut write, caller, id).await?;
     import.require_unstarted()?;
     for (field, column) in &options.columns {
@@ -236,7 +239,10 @@ pub async fn configure(caller: &Caller, id: ImportId, options: Options) -> Resul
 
 /// Sets the preview that the caller saw, by its `revision`, going. Starting it again does nothing.
 pub async fn start(caller: &Caller, id: ImportId, revision: i64) -> Result<()> {
-    let mut write = begin!(caller, Permission::Manage);
+    let mut write = match caller.write(Permission::Manage).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let mut import = lock(&mut write, caller, id).await?;
     if !import.state.has_started() {
         if import.state != ImportState::Ready || import.revision != revision {
@@ -265,7 +271,10 @@ pub async fn start(caller: &Caller, id: ImportId, revision: i64) -> Result<()> {
 
 /// Removes an import that has not started, with its file.
 pub async fn discard(caller: &Caller, id: ImportId) -> Result<()> {
-    let mut write = begin!(caller, Permission::Manage);
+    let mut write = match caller.write(Permission::Manage).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let import = lock(&mut write, caller, id).await?;
     import.require_unstarted()?;
     import.delete(write.db()).await?;

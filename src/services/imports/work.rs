@@ -15,8 +15,7 @@ use crate::{
     db::{Connection, Transaction, column, deadline},
     domain::*,
     error::{Error, Result},
-    jobs::Failures,
-    services::{App, Caller},
+    services::{App, Caller, first_error::FirstError},
 };
 
 /// How long the others leave a step to the server that began it.
@@ -46,12 +45,13 @@ pub async fn step(app: &App, only: Option<ImportId>) -> Result<bool> {
     db.commit().await?;
     let had_steps = !claimed.is_empty();
     // One import's failure must not hold up the others.
-    let mut failures = Failures::default();
+    let mut errors = FirstError::default();
     for import in claimed {
         let taken = async { deadline::within(deadline::LONG, take_step(app, import)).await? };
-        failures.note(Error::catch_panic(taken).await.flatten());
+        errors.check(Error::catch_panic(taken).await.flatten());
     }
-    failures.or(had_steps)
+    errors.finish()?;
+    Ok(had_steps)
 }
 
 /// Takes steps until no import has one.

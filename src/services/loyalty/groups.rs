@@ -11,7 +11,7 @@ use crate::{
     input::json::Patch,
     ledger::load,
     services::{
-        Caller, Page, Select, Sort, Span, Window, Write, begin, contacts,
+        Begun, Caller, Page, Select, Sort, Span, Window, Write, contacts,
         history::events::{self, Record},
         loyalty,
     },
@@ -159,7 +159,10 @@ pub async fn list(caller: &Caller, search: Option<&str>, window: &Window) -> Res
 }
 
 pub async fn create(caller: &Caller, fields: &GroupFields) -> Result<GroupId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let (external_id, name, size) = fields.tidy()?;
     let id = sqlx::query_scalar!(
         "INSERT INTO groups (org_id, external_id, name, max_size) VALUES ($1, $2, $3, $4) RETURNING id",
@@ -174,7 +177,10 @@ pub async fn create(caller: &Caller, fields: &GroupFields) -> Result<GroupId> {
 
 /// Changes the [`GroupFields`] that the patch names.
 pub async fn update(caller: &Caller, key: impl Into<GroupKey>, patch: &Patch) -> Result<GroupId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let group @ Group { id, .. } = lock(&mut write, caller, key).await?;
     let current =
         GroupFields { external_id: group.external_id, name: Some(group.name), max_size: Some(group.max_size) };
@@ -201,7 +207,10 @@ pub async fn update(caller: &Caller, key: impl Into<GroupKey>, patch: &Patch) ->
 
 /// The members leave with their own points, and the history stays.
 pub async fn delete(caller: &Caller, key: impl Into<GroupKey>) -> Result<GroupId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let id = lock(&mut write, caller, key).await?.id;
     release(&mut write, caller, id, None).await?;
     sqlx::query!("UPDATE groups SET active = false WHERE org_id = $1 AND id = $2", caller.org_id(), id.0)
@@ -211,7 +220,10 @@ pub async fn delete(caller: &Caller, key: impl Into<GroupKey>) -> Result<GroupId
 }
 
 pub async fn leave(caller: &Caller, id: GroupId, contact: ContactId) -> Result<()> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     lock(&mut write, caller, id).await?;
     if release(&mut write, caller, id, Some(contact)).await? == 0 {
         return Err(Refusal::NotAMember.into());
@@ -251,7 +263,10 @@ pub async fn join(caller: &Caller, id: GroupId, joiners: &[Joiner]) -> Result<Ve
 }
 
 async fn admit(caller: &Caller, id: GroupId, joiners: &[Joiner]) -> Result<Vec<Result<(), Barred>>> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     text::list("members", joiners, text::MOST_ITEMS)?;
     let mut group = lock(&mut write, caller, id).await?;
     let ids = column(joiners, |joiner| joiner.contact);
@@ -285,7 +300,10 @@ async fn admit(caller: &Caller, id: GroupId, joiners: &[Joiner]) -> Result<Vec<R
 
 /// Changes a member's permissions, or makes it the primary member in place of the present one.
 pub async fn update_member(caller: &Caller, id: GroupId, member: &Joiner) -> Result<()> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     lock(&mut write, caller, id).await?;
     if contacts::load(write.db(), caller, member.contact).await?.group_id != Some(id) {
         return Err(Refusal::NotAMember.into());

@@ -8,8 +8,9 @@ use crate::{
     error::Result,
     input::json::Patch,
     services::{
-        Caller, Write, begin,
+        Begun, Caller, Write,
         catalogue::labels::{self, Label},
+        owners,
     },
 };
 
@@ -26,7 +27,7 @@ pub struct FundedMember {
 
 pub async fn members(caller: &Caller, parent: AccountId) -> Result<Vec<FundedMember>> {
     let mut db = caller.read(Permission::LookUp).await?;
-    accounts::owner(&mut db, caller, parent).await?;
+    owners::of_account(&mut db, caller, parent).await?;
     let rows = sqlx::query!(
         "SELECT m.id, number, name, funding FROM account_members m JOIN accounts a USING (org_id, id)
          JOIN contacts c ON c.org_id = $1 AND c.id = a.contact_id WHERE m.org_id = $1 AND parent_id = $2 ORDER BY m.id",
@@ -51,8 +52,8 @@ pub async fn members(caller: &Caller, parent: AccountId) -> Result<Vec<FundedMem
 
 /// Locks both accounts, and gives the member's funding by this parent, if it has any.
 async fn lock(write: &mut Write<'_>, caller: &Caller, parent: AccountId, member: AccountId) -> Result<Option<Funding>> {
-    let first = accounts::owner(write.db(), caller, parent).await?;
-    let second = accounts::owner(write.db(), caller, member).await;
+    let first = owners::of_account(write.db(), caller, parent).await?;
+    let second = owners::of_account(write.db(), caller, member).await;
     write
         .lock_contacts(&[first, second.map_err(|error| error.renamed(&[("account_id", "member_account_id")]))?])
         .await?;
@@ -66,7 +67,10 @@ async fn lock(write: &mut Write<'_>, caller: &Caller, parent: AccountId, member:
 }
 
 pub async fn add(caller: &Caller, parent: AccountId, member: AccountId, funding: Funding) -> Result<AccountId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     lock(&mut write, caller, parent, member).await?;
     let (payer, joiner) =
         (accounts::load(write.db(), caller, parent).await?, accounts::load(write.db(), caller, member).await?);
@@ -96,14 +100,20 @@ pub async fn add(caller: &Caller, parent: AccountId, member: AccountId, funding:
 
 /// Changes the [`Funding`] fields that the patch names.
 pub async fn update(caller: &Caller, parent: AccountId, member: AccountId, patch: &Patch) -> Result<AccountId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let current =
         lock(&mut write, caller, parent, member).await?.ok_or(Refusal::not_found("member_id", Thing::Member))?;
     save(write, caller, parent, member, patch.apply(&current)?).await
 }
 
 pub async fn remove(caller: &Caller, parent: AccountId, member: AccountId) -> Result<AccountId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     lock(&mut write, caller, parent, member).await?.ok_or(Refusal::not_found("member_id", Thing::Member))?;
     sqlx::query!("DELETE FROM account_members WHERE org_id = $1 AND id = $2", caller.org_id(), member.0)
         .execute(write.db())

@@ -7,7 +7,7 @@ use sqlx::PgConnection;
 use crate::{
     domain::*,
     error::Result,
-    services::{Caller, stored_answer::Saved},
+    services::{Begun, Caller, stored_result::Saved},
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -47,9 +47,9 @@ pub(crate) async fn get(caller: &Caller, id: PeriodId) -> Result<AccountingPerio
 
 /// Closes the month that `day` is in, and with it any earlier month that is still open.
 pub async fn close(caller: &Caller, day: NaiveDate) -> Result<AccountingPeriod> {
-    let mut write = match caller.write::<Saved<PeriodId>>(Permission::Manage).await? {
-        Ok(write) => write,
-        Err(first) => return get(caller, first.id).await,
+    let mut write = match caller.write(Permission::Manage).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(Saved { id }) => return get(caller, id).await,
     };
     let month = first_of_month(day);
     let (ends_at, closed_at) = (caller.org.calendar.start_of(month + Months::new(1)), caller.now());

@@ -11,10 +11,11 @@ use crate::{
     input::json::Patch,
     ledger::load,
     services::{
-        Caller, Order, Page, Select, Sort, Window, Write, begin,
+        Begun, Caller, Order, Page, Select, Sort, Window, Write,
         catalogue::{self, ConditionDetail},
         contacts::payment_methods,
         history::events::{self, Record},
+        owners,
     },
 };
 
@@ -26,20 +27,10 @@ pub struct Balance {
     pub bands: ExpiryBands,
 }
 
-fn missing() -> Refusal {
-    Refusal::not_found("wallet_id", Thing::Wallet)
-}
-
-pub(crate) async fn owner(db: &mut PgConnection, caller: &Caller, id: WalletId) -> Result<ContactId> {
-    let found =
-        sqlx::query_scalar!("SELECT contact_id FROM wallets WHERE org_id = $1 AND id = $2", caller.org_id(), id.0);
-    Ok(found.fetch_optional(db).await?.ok_or_else(missing)?)
-}
-
 async fn load(db: &mut PgConnection, caller: &Caller, id: WalletId) -> Result<Wallet> {
-    let contact = owner(db, caller, id).await?;
+    let contact = owners::of_wallet(db, caller, id).await?;
     let wallets = load::wallets(db, caller.org.id, &[contact], None, &[]).await?;
-    Ok(wallets.into_iter().find(|wallet| wallet.id == id).ok_or_else(missing)?)
+    Ok(wallets.into_iter().find(|wallet| wallet.id == id).ok_or_else(owners::unknown_wallet)?)
 }
 
 /// With its live lots, and how much of its limits it has used.
@@ -99,7 +90,10 @@ pub async fn lot_history(caller: &Caller, id: LotId, window: &Window) -> Result<
 
 /// `code` is sixteen digits, generated if there is none.
 pub async fn open(caller: &Caller, account: AccountId, code: Option<&str>, rules: WalletRules) -> Result<WalletId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let account = accounts::lock(&mut write, caller, account).await?;
     if account.state != AccountState::Active {
         return Err(Refusal::AccountNotActive { account: account.number, state: account.state }.into());
@@ -137,7 +131,7 @@ pub async fn open(caller: &Caller, account: AccountId, code: Option<&str>, rules
 }
 
 async fn lock(write: &mut Write<'_>, caller: &Caller, id: WalletId) -> Result<Wallet> {
-    let contact = owner(write.db(), caller, id).await?;
+    let contact = owners::of_wallet(write.db(), caller, id).await?;
     write.lock_contacts(&[contact]).await?;
     let wallet = load(write.db(), caller, id).await?;
     if let Some(account) = wallet.account {
@@ -148,7 +142,10 @@ async fn lock(write: &mut Write<'_>, caller: &Caller, id: WalletId) -> Result<Wa
 
 /// Changes the [`WalletRules`] that the patch names.
 pub async fn update(caller: &Caller, id: WalletId, patch: &Patch) -> Result<WalletId> {
-    let mut write = begin!(caller, Permission::Manage);
+    let mut write = match caller.write(Permission::Manage).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let wallet = lock(&mut write, caller, id).await?;
     if wallet.state == WalletState::Terminated {
         return Err(Refusal::WalletTerminated { wallet: wallet.code }.into());
@@ -164,7 +161,10 @@ pub async fn update(caller: &Caller, id: WalletId, patch: &Patch) -> Result<Wall
 }
 
 pub async fn set_state(caller: &Caller, id: WalletId, state: WalletState) -> Result<WalletId> {
-    let mut write = begin!(caller, Permission::Manage);
+    let mut write = match caller.write(Permission::Manage).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let wallet = lock(&mut write, caller, id).await?;
     if state == WalletState::Effective {
         require_vacancy(write.db(), caller, &wallet).await?;

@@ -7,7 +7,7 @@ use crate::{
     domain::*,
     error::Result,
     ledger::Request,
-    services::{Caller, Page, Select, Window, begin, postings},
+    services::{Begun, Caller, Page, Select, Window, postings},
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize, sqlx::FromRow)]
@@ -67,7 +67,10 @@ pub async fn approve(caller: &Caller, id: ApprovalId) -> Result<Outcome> {
 }
 
 pub async fn reject(caller: &Caller, id: ApprovalId, comment: Option<&str>) -> Result<ApprovalId> {
-    let mut write = begin!(caller, Permission::Manage);
+    let mut write = match caller.write(Permission::Manage).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let found = sqlx::query!(
         "SELECT state, requested_by FROM approvals WHERE org_id = $1 AND id = $2 FOR NO KEY UPDATE",
         caller.org_id(),

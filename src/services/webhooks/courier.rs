@@ -1,14 +1,8 @@
 //! Empties the outbox. No transaction or connection is held while a receiver answers, and each webhook
 //! is served apart from the others, so a slow receiver delays only its own messages.
 
-use std::{collections::HashSet, time::Duration};
-
 use chrono::TimeDelta;
-use futures::{
-    StreamExt,
-    future::{join_all, try_join_all},
-    stream::FuturesUnordered,
-};
+use futures::future::{join_all, try_join_all};
 use tokio::sync::Semaphore;
 
 use super::{
@@ -21,11 +15,9 @@ use crate::{
     db::{Connection, Transaction, column, deadline},
     domain::*,
     error::{Error, Result},
-    jobs::Job,
     services::App,
 };
 
-const POLL: Duration = Duration::from_secs(1);
 /// The requests that one server has open to one receiver.
 const AT_ONCE: i64 = 32;
 /// The connections that all deliveries may take from the pool.
@@ -45,36 +37,11 @@ pub struct Courier {
     connections: Semaphore,
 }
 
-type Hook = (OrgId, WebhookId);
+pub(crate) type Hook = (OrgId, WebhookId);
 
 impl Courier {
     pub fn new(app: &App) -> Result<Self> {
         Ok(Self { app: app.clone(), sender: Sender::new(Guard::of(app))?, connections: Semaphore::new(CONNECTIONS) })
-    }
-
-    /// Runs until it is dropped.
-    pub async fn run(&self) {
-        let (mut busy, mut rounds) = (HashSet::new(), FuturesUnordered::new());
-        let mut polls = std::pin::pin!(futures::stream::repeat(()).then(|()| async {
-            tokio::time::sleep(POLL).await;
-            let hooks = Job::Webhooks.run_part(self.waiting()).await;
-            // With something to send, the job has succeeded only once that has been tried.
-            if hooks.as_ref().is_some_and(Vec::is_empty) {
-                Job::Webhooks.note_success();
-            }
-            hooks.unwrap_or_default()
-        }));
-        loop {
-            tokio::select! {
-                Some(hook) = rounds.next() => { busy.remove(&hook); }
-                Some(hooks) = polls.next() => {
-                    rounds.extend(hooks.into_iter().filter(|hook| busy.insert(*hook)).map(|hook| async move {
-                        while Job::Webhooks.run(self.attempt(hook)).await == Some(true) {}
-                        hook
-                    }));
-                }
-            }
-        }
     }
 
     /// One round of what [`Self::run`] does.
@@ -82,7 +49,8 @@ impl Courier {
         try_join_all(self.waiting().await?.into_iter().map(|hook| self.serve(hook))).await.map(drop)
     }
 
-    async fn waiting(&self) -> Result<Vec<Hook>> {
+    /// The webhooks that have a message to send now.
+    pub(crate) async fn waiting(&self) -> Result<Vec<Hook>> {
         let hooks = sqlx::query!(
             "SELECT org_id, id FROM webhooks hook WHERE NOT disabled AND (
                  SELECT min(next_attempt_at) FROM webhook_deliveries
@@ -97,12 +65,12 @@ impl Courier {
 
     /// Goes on while there is more and the receiver takes some of it.
     async fn serve(&self, hook: Hook) -> Result<()> {
-        while self.attempt(hook).await? {}
+        while self.send_next(hook).await? {}
         Ok(())
     }
 
     /// Sends the next few messages, and says whether the receiver took any.
-    async fn attempt(&self, (org, id): Hook) -> Result<bool> {
+    pub(crate) async fn send_next(&self, (org, id): Hook) -> Result<bool> {
         let turn = deadline::paused(self.connections.acquire()).await.map_err(Error::internal)?;
         let mut db = Transaction::write(&self.app.pool).await?;
         let now = self.app.clock.now();

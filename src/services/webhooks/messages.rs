@@ -13,9 +13,8 @@ use crate::{
     db::{Connection, Transaction, column, deadline},
     domain::*,
     error::{Error, Result},
-    jobs::Failures,
     ledger::load,
-    services::App,
+    services::{App, first_error::FirstError},
 };
 
 /// How long before points expire a webhook is told.
@@ -216,7 +215,7 @@ pub async fn announce_expiries(app: &App) -> Result<()> {
     );
     let hooks = hooks.fetch_all(&mut *Connection::acquire(&app.pool).await?).await?;
     let now = app.clock.now();
-    let mut failures = Failures::default();
+    let mut errors = FirstError::default();
     for hook in hooks {
         let today = hook.timezone.day(now);
         if hook.expiry_checked_on >= Some(today) {
@@ -249,7 +248,7 @@ pub async fn announce_expiries(app: &App) -> Result<()> {
             announce.execute(&mut *db).await?;
             Ok(db.commit().await?)
         });
-        failures.note(announced.await?);
+        errors.check(announced.await?);
     }
-    failures.or(())
+    errors.finish()
 }

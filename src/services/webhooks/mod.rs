@@ -13,7 +13,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
-use super::{Caller, Page, Select, Window, begin, stored_answer::Saved};
+use super::{Begun, Caller, Page, Select, Window, stored_result::Saved};
 use crate::{domain::*, error::Result, input::json::Patch};
 
 pub const MOST_WEBHOOKS: i64 = 20;
@@ -104,12 +104,12 @@ pub async fn get(caller: &Caller, id: WebhookId) -> Result<Webhook> {
 }
 
 pub async fn create(caller: &Caller, mut fields: WebhookFields) -> Result<Signing> {
-    let mut write = match caller.write::<Saved<WebhookId>>(Permission::Administer).await? {
-        Ok(write) => write,
-        Err(first) => return Ok(Signing { id: first.id, secret: None }),
+    let mut write = match caller.write(Permission::Administer).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(Saved { id }) => return Ok(Signing { id, secret: None }),
     };
     fields.tidy(caller, None)?;
-    super::catalogue::queue(write.db(), caller).await?;
+    write.lock_organisation().await?;
     let (id, secret) = (WebhookId::generate(), sender::new_secret());
     let added = sqlx::query!(
         "INSERT INTO webhooks (org_id, id, url, events, disabled, secret)
@@ -131,8 +131,11 @@ pub async fn create(caller: &Caller, mut fields: WebhookFields) -> Result<Signin
 
 /// Changes the [`WebhookFields`] that the patch names.
 pub async fn update(caller: &Caller, id: WebhookId, patch: &Patch) -> Result<WebhookId> {
-    let mut write = begin!(caller, Permission::Administer);
-    super::catalogue::queue(write.db(), caller).await?;
+    let mut write = match caller.write(Permission::Administer).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
+    write.lock_organisation().await?;
     let current = load(write.db(), caller, id).await?.fields;
     let mut fields = patch.apply(&current)?;
     fields.tidy(caller, Some(&current.url))?;
@@ -154,9 +157,9 @@ pub async fn update(caller: &Caller, id: WebhookId, patch: &Patch) -> Result<Web
 
 /// For a day, messages are signed with the old secret as well as the new.
 pub async fn replace_secret(caller: &Caller, id: WebhookId) -> Result<Signing> {
-    let mut write = match caller.write::<Saved<WebhookId>>(Permission::Administer).await? {
-        Ok(write) => write,
-        Err(first) => return Ok(Signing { id: first.id, secret: None }),
+    let mut write = match caller.write(Permission::Administer).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(Saved { id }) => return Ok(Signing { id, secret: None }),
     };
     load(write.db(), caller, id).await?;
     sqlx::query!(
@@ -178,7 +181,10 @@ pub async fn replace_secret(caller: &Caller, id: WebhookId) -> Result<Signing> {
 
 /// Its deliveries are never sent or shown again, and are swept away with age.
 pub async fn delete(caller: &Caller, id: WebhookId) -> Result<WebhookId> {
-    let mut write = begin!(caller, Permission::Administer);
+    let mut write = match caller.write(Permission::Administer).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     load(write.db(), caller, id).await?;
     sqlx::query!("DELETE FROM webhooks WHERE org_id = $1 AND id = $2", caller.org_id(), id.0)
         .execute(write.db())
@@ -203,7 +209,10 @@ pub async fn deliveries(
 /// Sends one delivery again, or with None all that failed, under the same ids and with every retry. Says how many.
 /// It ends any pause that the receiver asked for.
 pub async fn resend(caller: &Caller, id: WebhookId, delivery: Option<i64>) -> Result<u64> {
-    let mut write = begin!(caller, Permission::Administer);
+    let mut write = match caller.write(Permission::Administer).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     load(write.db(), caller, id).await?;
     let queued = sqlx::query!(
         "UPDATE webhook_deliveries SET state = 'PENDING', attempts = 0, next_attempt_at = $4

@@ -7,7 +7,7 @@ use super::sender::{Attempt, Verdict};
 use crate::{
     domain::*,
     error::Result,
-    services::{Caller, app::name_actor},
+    services::{Caller, write::name_actor},
 };
 
 /// A receiver is reported once it has failed for this long, so that a restart of it is not.

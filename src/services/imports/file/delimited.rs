@@ -9,7 +9,7 @@ use std::{
 use super::{
     Cell, ImportKind, MOST_ROW_BYTES, OPENING_ROWS, ReadError, Row, best_headings, encoding, row_too_large, unusable,
 };
-use crate::services::exports::unguard;
+use crate::services::safe_csv::unguard;
 
 const SEPARATORS: [(u8, &str); 4] = [(b'|', "bars"), (b'\t', "tabs"), (b',', "commas"), (b';', "semicolons")];
 /// A row added after the last. An unclosed quote swallows it, which the CSV reader would not report.

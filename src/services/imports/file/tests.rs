@@ -5,7 +5,7 @@ use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 use zip::{ZipWriter, write::SimpleFileOptions};
 
 use super::*;
-use crate::services::exports::{CsvWriter, Value};
+use crate::services::safe_csv::{CsvWriter, Value};
 
 const CLEAN: &str = "code,first_name,last_name\n007,Zoë,O’Neil\n008,André,\"Müller, Jr\"\n";
 const ROWS: [[&str; 3]; 2] = [["007", "Zoë", "O’Neil"], ["008", "André", "Müller, Jr"]];

@@ -15,14 +15,17 @@ use crate::{
     input::json::Patch,
     ledger::load,
     services::{
-        Caller, Page, Select, Sort, Window, Write, begin,
+        Begun, Caller, Page, Select, Sort, Window, Write,
+        caller::load_organisation,
         catalogue::labels,
         contacts::{
             self,
             addresses::{self, Address},
         },
         history::journals,
+        owners,
         postings::{self, Operation},
+        write::name_actor,
     },
 };
 
@@ -110,24 +113,18 @@ impl AccountSummary {
     }
 }
 
-fn missing() -> Refusal {
-    Refusal::not_found("account_id", Thing::Account)
-}
-
-pub(crate) async fn owner(db: &mut PgConnection, caller: &Caller, id: AccountId) -> Result<ContactId> {
-    let found =
-        sqlx::query_scalar!("SELECT contact_id FROM accounts WHERE org_id = $1 AND id = $2", caller.org_id(), id.0);
-    Ok(found.fetch_optional(db).await?.ok_or_else(missing)?)
-}
-
 /// Without its overdue amount or its wallets.
 pub(crate) async fn load(db: &mut PgConnection, caller: &Caller, id: AccountId) -> Result<AccountSummary> {
-    Ok(Select::new(FROM, caller.org.id).given("t.id = {}", Some(id)).first(db, COLUMNS).await?.ok_or_else(missing)?)
+    Ok(Select::new(FROM, caller.org.id)
+        .given("t.id = {}", Some(id))
+        .first(db, COLUMNS)
+        .await?
+        .ok_or_else(owners::unknown_account)?)
 }
 
 /// Takes the lock that a posting takes, and then reads the account, which must not be terminated.
 pub(crate) async fn lock(write: &mut Write<'_>, caller: &Caller, id: AccountId) -> Result<AccountSummary> {
-    let contact = owner(write.db(), caller, id).await?;
+    let contact = owners::of_account(write.db(), caller, id).await?;
     write.lock_contacts(&[contact]).await?;
     let account = load(write.db(), caller, id).await?;
     account.require_live()?;
@@ -185,7 +182,10 @@ pub async fn financials(caller: &Caller, id: AccountId) -> Result<Financials> {
 }
 
 pub async fn open(caller: &Caller, contact: ContactId, mut fields: AccountFields) -> Result<AccountId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     write.lock_contacts(&[contact]).await?;
     contacts::load(write.db(), caller, contact).await?;
     let unit = text::optional("currency_code", fields.currency_code.as_deref(), text::SHORT)?;
@@ -219,7 +219,10 @@ pub async fn open(caller: &Caller, contact: ContactId, mut fields: AccountFields
 
 /// Changes the [`AccountFields`] that the patch names.
 pub async fn update(caller: &Caller, id: AccountId, patch: &Patch) -> Result<AccountId> {
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     let old = lock(&mut write, caller, id).await?;
     let fields = patch.apply(&AccountFields {
         currency_code: None,
@@ -280,7 +283,7 @@ async fn check(
     if new.credit_limit != old_limit {
         caller.actor.require(Permission::Manage)?;
         if let Some(limit) = new.credit_limit {
-            let settings = crate::services::access::organisations::load(db, caller.org.id).await?.settings;
+            let settings = load_organisation(db, caller.org.id).await?.settings;
             settings.check_credit_limit("credit_limit", limit.check_figure("credit_limit", unit.decimals())?)?;
         }
     }
@@ -325,7 +328,10 @@ pub async fn set_state(
     if state == AccountState::Terminated {
         return postings::post(caller, Operation::Terminate { account: id, transfer_to }.into()).await.map(|_| id);
     }
-    let mut write = begin!(caller, Permission::Manage);
+    let mut write = match caller.write(Permission::Manage).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     if transfer_to.is_some() {
         return Err(Refusal::invalid("transfer_to_account_id", "applies to termination only").into());
     }
@@ -347,9 +353,12 @@ pub(crate) async fn open_missing(caller: &Caller, wanted: &[(ContactId, &Unit)])
     if wanted.is_empty() {
         return Ok(());
     }
-    let mut write = begin!(caller, Permission::Edit);
+    let mut write = match caller.write(Permission::Edit).await? {
+        Begun::New(write) => write,
+        Begun::Repeat(stored) => return Ok(stored),
+    };
     // The import is audited as a whole: a record of each account would take longer than all the rest.
-    crate::services::app::name_actor(write.db(), "", caller.now()).await?;
+    name_actor(write.db(), "", caller.now()).await?;
     let contacts = column(wanted, |it| it.0);
     write.lock_contacts(&contacts).await?;
     sqlx::query!(
