@@ -6,7 +6,7 @@ use futures::FutureExt;
 
 use crate::{
     db::deadline::Overdue,
-    domain::{Refusal, Thing, text},
+    domain::{Refusal, Thing, field::Field, text},
 };
 
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -60,6 +60,27 @@ impl Error {
         }
     }
 
+    /// See [`Refusal::respelt`].
+    pub(crate) fn respelt(self, names: &[(Field, &str)]) -> Self {
+        match self {
+            Self::Refused(refusal) => refusal.respelt(names).into(),
+            other => other,
+        }
+    }
+
+    /// See [`Refusal::subject`].
+    pub(crate) fn subject(&self) -> Option<Field> {
+        self.refusal()?.subject()
+    }
+
+    /// The refusal, if the fault is the caller's.
+    pub(crate) fn refusal(&self) -> Option<&Refusal> {
+        match self {
+            Self::Refused(refusal) => Some(refusal),
+            Self::Unavailable(_) | Self::Internal(_) => None,
+        }
+    }
+
     /// Logs the cause of a failure that is not the caller's.
     pub fn log(&self) {
         match self {
@@ -71,20 +92,20 @@ impl Error {
 }
 
 /// The unique indexes that a request can run into, with the field that it would repeat.
-const UNIQUE: &[(&str, &str, Thing)] = &[
-    ("contacts_code", "code", Thing::Contact),
-    ("contacts_email", "email_address", Thing::Contact),
-    ("contacts_external_id", "external_id", Thing::Contact),
-    ("groups_external_id", "external_id", Thing::Group),
-    ("identities_name", "name", Thing::Identity),
-    ("identities_username", "username", Thing::Identity),
-    ("labels_name", "name", Thing::Record),
-    ("merchants_name", "name", Thing::Merchant),
-    ("products_sku", "sku", Thing::Product),
-    ("programmes_name", "name", Thing::Programme),
-    ("spend_conditions_name", "name", Thing::SpendCondition),
-    ("tills_code", "code", Thing::Till),
-    ("wallets_code", "code", Thing::Wallet),
+const UNIQUE: &[(&str, Field, Thing)] = &[
+    ("contacts_code", Field::Code, Thing::Contact),
+    ("contacts_email", Field::Email, Thing::Contact),
+    ("contacts_external_id", Field::ExternalId, Thing::Contact),
+    ("groups_external_id", Field::ExternalId, Thing::Group),
+    ("identities_name", Field::Name, Thing::Identity),
+    ("identities_username", Field::Username, Thing::Identity),
+    ("labels_name", Field::Name, Thing::Record),
+    ("merchants_name", Field::Name, Thing::Merchant),
+    ("products_sku", Field::Sku, Thing::Product),
+    ("programmes_name", Field::Name, Thing::Programme),
+    ("spend_conditions_name", Field::Name, Thing::SpendCondition),
+    ("tills_code", Field::Code, Thing::Till),
+    ("wallets_code", Field::Code, Thing::Wallet),
 ];
 
 /// PostgreSQL's code for a write to a standby, or to a database that was made read-only.
@@ -122,10 +143,10 @@ impl From<sqlx::Error> for Error {
             _ => return Self::Internal(cause),
         };
         if let Some(&(_, field, what)) = UNIQUE.iter().find(|(index, ..)| database.constraint() == Some(index)) {
-            return Refusal::Duplicate { field: field.into(), what }.into();
+            return Refusal::duplicate_at(field, what).into();
         }
         match database.code().as_deref().unwrap_or_default() {
-            "22021" | "22P05" => Refusal::invalid("text", text::HOLDS_NUL).into(),
+            "22021" | "22P05" => Refusal::invalid_at(Field::Text, text::HOLDS_NUL).into(),
             code if UNAVAILABLE.iter().any(|start| code.starts_with(start)) => Self::Unavailable(cause),
             _ => Self::Internal(cause),
         }

@@ -6,17 +6,10 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
-    AccountId, Amount, CatalogueId, ContactId, EventId, EventStatus, Expiry, GroupId, IdentityId, LotId, MerchantId,
-    PaymentKind, PaymentMethodId, ProgrammeId, Standing, TillId, Timestamp, Unit, WalletId, draw::Share,
+    AccountId, Amount, CatalogueId, ContactId, EventId, EventKind, EventStatus, Expiry, GroupId, IdentityId, LotId,
+    MerchantId, PaymentKind, PaymentMethodId, ProgrammeId, Standing, TillId, Timestamp, Unit, WalletId, draw::Share,
     stored_as_json, words,
 };
-
-words!(EventKind in "event_kind" {
-    Award, AwardCancellation, Redemption, Reversal, Expiry, Adjustment, OpeningBalance, Transfer,
-    TopUp, TopUpRequest, TopUpDecline, PassIssue, PassRedemption, Fee, UseOfFunds,
-    Invoice, Payment, PaymentCancellation, CreditNote, Refund,
-    Purchase, PurchaseCancellation, Return, Termination,
-});
 
 words!(
     /// Where an entry is booked: on a wallet, an account, or one of the system accounts.
@@ -169,27 +162,6 @@ pub struct Entry {
     pub balance_after: Option<Amount>,
     /// The total of the journal that ends with this entry.
     pub journal: Option<Amount>,
-}
-
-impl EventKind {
-    /// Whether a repeat of its reference returns the first answer. The indexes `events_reference` and
-    /// `events_return_reference` agree.
-    pub fn is_guarded(self) -> bool {
-        use EventKind::*;
-        matches!(self, Redemption | Award | Purchase | Payment | TopUp | OpeningBalance | Return)
-    }
-
-    /// The number by which a customer knows an event of this kind.
-    pub fn number(self, id: EventId) -> String {
-        let prefix = match self {
-            Self::Invoice => "INV",
-            Self::Payment => "PAY",
-            Self::CreditNote => "CN",
-            Self::Refund => "REF",
-            _ => return id.code(),
-        };
-        format!("{prefix}-{id}")
-    }
 }
 
 impl Direction {

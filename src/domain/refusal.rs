@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{AccountState, Amount, Period, Permission, Role, Unit, text::label};
+use super::{AccountState, Amount, Period, Permission, Role, Unit, field::Field, text::label};
 
 /// A variant's name, in capitals, is the stable `error` of the back-office API.
 #[derive(Clone, Debug, PartialEq, thiserror::Error, strum::IntoStaticStr)]
@@ -167,12 +167,36 @@ impl Refusal {
         Self::NotFound { field: field.into(), what }
     }
 
+    pub(crate) fn invalid_at(field: Field, problem: impl Display) -> Self {
+        Self::invalid(&field.spelling(), problem)
+    }
+
+    pub(crate) fn required_at(field: Field) -> Self {
+        Self::required(&field.spelling())
+    }
+
+    pub(crate) fn bad_amount_at(field: Field, problem: impl Display) -> Self {
+        Self::bad_amount(&field.spelling(), problem)
+    }
+
+    pub(crate) fn not_found_at(field: Field, what: Thing) -> Self {
+        Self::not_found(&field.spelling(), what)
+    }
+
+    pub(crate) fn duplicate_at(field: Field, what: Thing) -> Self {
+        Self::Duplicate { field: field.spelling().into_owned(), what }
+    }
+
+    pub(crate) fn unit_mismatch_at(field: Field, expected: &Unit, found: &Unit) -> Self {
+        Self::UnitMismatch { field: field.spelling().into_owned(), expected: expected.clone(), found: found.clone() }
+    }
+
     pub fn code(&self) -> &'static str {
         self.into()
     }
 
-    /// The field that the message begins with, if it begins with one.
-    fn named_field(&mut self) -> Option<&mut String> {
+    /// The field that the refusal holds as text, if it holds one.
+    fn held_field(&mut self) -> Option<&mut String> {
         match self {
             Self::Invalid { field, .. }
             | Self::Required { field }
@@ -187,19 +211,9 @@ impl Refusal {
         }
     }
 
-    /// Renames the field, for a caller that knows it by another name.
-    pub fn renamed(mut self, names: &[(&str, &str)]) -> Self {
-        if let Some(field) = self.named_field()
-            && let Some((_, name)) = names.iter().find(|(ours, _)| ours == field)
-        {
-            *field = (*name).to_owned();
-        }
-        self
-    }
-
-    /// The request's field that caused the refusal.
-    pub fn field(&self) -> Option<String> {
-        let implied = match self {
+    /// The field that a refusal of this kind is always about, though it holds none.
+    fn implied_field(&self) -> Option<Field> {
+        match self {
             Self::InsufficientBalance { .. }
             | Self::MinimumBalance { .. }
             | Self::LimitExceeded { .. }
@@ -207,19 +221,63 @@ impl Refusal {
             | Self::CreditLimitExceeded { .. }
             | Self::RefundExceedsCredit { .. }
             | Self::ValueExpires { .. }
-            | Self::ExceedsRemaining { .. } => "amount",
-            Self::ReferenceConflict { .. } | Self::ReferenceReversed { .. } => "reference_number",
-            Self::IdempotencyKeyReused => "Idempotency-Key",
-            Self::ContactLocked | Self::NoWallet | Self::AlreadyInGroup => "contact_id",
-            Self::AccountNotActive { .. } => "account_id",
-            Self::WalletTerminated { .. } => "wallet_id",
-            Self::BalanceRemains { .. } => "transfer_to_account_id",
-            Self::AlreadyDone { what: Thing::Pass, .. } => "code",
-            Self::AlreadyDone { what: Thing::Period, .. } => "month",
-            Self::AlreadyDone { .. } | Self::WalletExists => "id",
-            _ => return self.clone().named_field().cloned(),
-        };
-        Some(implied.to_owned())
+            | Self::ExceedsRemaining { .. } => Some(Field::Amount),
+            Self::ReferenceConflict { .. } | Self::ReferenceReversed { .. } => Some(Field::Reference),
+            Self::IdempotencyKeyReused => Some(Field::IdempotencyKey),
+            Self::ContactLocked | Self::NoWallet | Self::AlreadyInGroup => Some(Field::Contact),
+            Self::AccountNotActive { .. } => Some(Field::Account),
+            Self::WalletTerminated { .. } => Some(Field::Wallet),
+            Self::BalanceRemains { .. } => Some(Field::Heir),
+            Self::AlreadyDone { what: Thing::Pass, .. } => Some(Field::Code),
+            Self::AlreadyDone { what: Thing::Period, .. } => Some(Field::Month),
+            Self::AlreadyDone { .. } | Self::WalletExists => Some(Field::Id),
+            _ => None,
+        }
+    }
+
+    /// The request's field that caused the refusal.
+    pub fn field(&self) -> Option<String> {
+        match self.implied_field() {
+            Some(field) => Some(field.spelling().into_owned()),
+            None => self.clone().held_field().map(std::mem::take),
+        }
+    }
+
+    /// [`Self::field`] as a type. It is None for a name that only one client has, so ask before respelling.
+    pub(crate) fn subject(&self) -> Option<Field> {
+        Field::from_spelling(&self.field()?)
+    }
+
+    /// Whether the request was refused for leaving this field out.
+    pub(crate) fn is_missing(&self, field: Field) -> bool {
+        matches!(self, Self::Required { .. }) && self.subject() == Some(field)
+    }
+
+    /// Renames the field, for a caller that knows it by another name.
+    pub fn renamed(mut self, names: &[(&str, &str)]) -> Self {
+        if let Some(field) = self.held_field()
+            && let Some((_, name)) = names.iter().find(|(ours, _)| ours == field)
+        {
+            *field = (*name).to_owned();
+        }
+        self
+    }
+
+    /// Gives the field that the refusal holds the name that a client has for it. An implied field is not in the
+    /// message, and stays as it is.
+    pub(crate) fn respelt(mut self, names: &[(Field, &str)]) -> Self {
+        if let Some(held) = self.held_field()
+            && let Some(name) = name_for(held, names)
+        {
+            *held = name.to_owned();
+        }
+        self
+    }
+
+    /// [`Self::field`] under the name that a client has for it, whether it is held or implied.
+    pub(crate) fn field_spelt(&self, names: &[(Field, &str)]) -> Option<String> {
+        let field = self.field()?;
+        Some(name_for(&field, names).map_or(field, str::to_owned))
     }
 
     /// The HTTP status that fits.
@@ -243,5 +301,33 @@ impl Refusal {
             Self::Moved => 503,
             _ => 400,
         }
+    }
+}
+
+fn name_for<'a>(spelling: &str, names: &[(Field, &'a str)]) -> Option<&'a str> {
+    let (_, name) = names.iter().find(|(field, _)| field.spelling() == spelling)?;
+    Some(name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const NAMES: &[(Field, &str)] = &[(Field::Amount, "points"), (Field::Contact, "userId")];
+
+    #[test]
+    fn a_held_field_is_respelt_in_the_message() {
+        let refusal = Refusal::required_at(Field::Amount);
+        assert_eq!(refusal.subject(), Some(Field::Amount));
+        assert!(refusal.is_missing(Field::Amount) && !refusal.is_missing(Field::Reason));
+        assert_eq!(refusal.respelt(NAMES).to_string(), "points is required");
+        assert_eq!(Refusal::required_at(Field::Reason).respelt(NAMES).to_string(), "reason is required");
+    }
+
+    #[test]
+    fn an_implied_field_is_spelt_only_when_asked_for() {
+        assert_eq!(Refusal::ContactLocked.respelt(NAMES).subject(), Some(Field::Contact));
+        assert_eq!(Refusal::ContactLocked.field_spelt(NAMES).as_deref(), Some("userId"));
+        assert_eq!(Refusal::ReversalsOff.field_spelt(NAMES), None);
     }
 }

@@ -4,7 +4,7 @@ use std::{convert::Infallible, fmt, str::FromStr, sync::Arc};
 
 use iso_currency::Currency;
 
-use super::{Amount, Refusal, macros::stored_as_text};
+use super::{Amount, Refusal, field::Field, macros::stored_as_text};
 
 /// A currency, `POINTS`, or a named alternate currency. Units are never added together.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -73,6 +73,11 @@ impl Unit {
             return Err(Refusal::bad_amount(field, "must be above zero"));
         }
         amount.check_figure(field, self.decimals())
+    }
+
+    /// [`Self::check`] for a typed field.
+    pub(crate) fn check_at(&self, field: Field, amount: Amount) -> Result<Amount, Refusal> {
+        self.check(&field.spelling(), amount)
     }
 
     /// The unit as a sentence names it: "points", "EUR", "Stars".

@@ -2,27 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Request, books::Books};
+use super::{Request, books::Books, policy::Counted};
 use crate::domain::*;
-
-/// Which of what an operation posts counts towards the limit.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Counted {
-    Nothing,
-    Amount,
-    /// A purchase's total, and each thing that it earns in that thing's own unit.
-    AmountAndEarnings,
-    /// What a return or a cancellation puts back into a money wallet.
-    MoneyGivenBack,
-    /// What wallet funds pay beyond the account's debt.
-    TransferredPart,
-}
-
-impl Request {
-    pub(super) fn is_limited(&self) -> bool {
-        self.actor.role == Role::Csr && self.command.operation.counted() != Counted::Nothing
-    }
-}
 
 /// Records on a decided event what it uses of its actor's limit, if anything.
 pub(super) fn count(request: &Request, event: &mut Event) {
@@ -30,7 +11,7 @@ pub(super) fn count(request: &Request, event: &mut Event) {
         return;
     }
     let mut totals: BTreeMap<String, Amount> = BTreeMap::new();
-    for (unit, amount) in counted_amounts(request.command.operation.counted(), event) {
+    for (unit, amount) in counted_amounts(request.command.operation.policy().counted, event) {
         *totals.entry(unit.to_string()).or_default() += amount;
     }
     if !totals.is_empty() {

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::{Holder, Operation, Purse, Request, books::Member, load};
+use super::{Request, books::Member, load, request::Party};
 use crate::{db::column, domain::*};
 
 /// What the requests name, and the contacts that it belongs to.
@@ -31,14 +31,14 @@ pub(super) struct Held {
 
 pub(super) async fn scope(db: &mut PgConnection, requests: &[&Request]) -> sqlx::Result<Scope> {
     let org = requests[0].actor.org;
-    let operations = || requests.iter().map(|request| &request.command.operation);
-    let events = load::events(db, org, &Vec::from_iter(operations().filter_map(Operation::answers))).await?;
+    let targets = || requests.iter().map(|request| request.command.operation.targets());
+    let events = load::events(db, org, &Vec::from_iter(targets().filter_map(|targets| targets.answers))).await?;
 
     let (mut contacts, mut holders) = (Vec::<i64>::new(), Vec::<Uuid>::new());
-    for holder in operations().filter(|operation| operation.pool_of().is_none()).flat_map(Operation::holders) {
-        match holder {
-            Holder::Wallet(Purse::Of(contact, _)) => contacts.push(contact.0),
-            Holder::Wallet(Purse::Wallet(WalletId(id))) | Holder::Account(AccountId(id)) => holders.push(id),
+    for party in targets().filter(|targets| targets.pool_draw.is_none()).flat_map(|targets| targets.parties()) {
+        match party {
+            Party::Contact(contact) => contacts.push(contact.0),
+            Party::Wallet(WalletId(id)) | Party::Account(AccountId(id)) => holders.push(id),
         }
     }
     for event in &events {
@@ -48,7 +48,7 @@ pub(super) async fn scope(db: &mut PgConnection, requests: &[&Request]) -> sqlx:
     if !holders.is_empty() {
         contacts.extend(owners(db, org, &holders).await?);
     }
-    let redeemers = operations().filter_map(Operation::pool_of).map(|contact| contact.0).collect();
+    let redeemers = targets().filter_map(|targets| targets.pool_draw).map(|draw| draw.redeemer.0).collect();
     Ok(Scope { org, events, contacts: load::distinct(&contacts), redeemers })
 }
 
@@ -153,11 +153,7 @@ pub(super) fn limited_actors(requests: &[&Request]) -> Vec<Uuid> {
 }
 
 pub(super) fn pass_codes(requests: &[&Request]) -> Vec<String> {
-    let code = |request: &&Request| match &request.command.operation {
-        Operation::RedeemPass { code, .. } => Some(code.clone()),
-        _ => None,
-    };
-    requests.iter().filter_map(code).collect()
+    requests.iter().filter_map(|request| request.command.operation.targets().pass_code).map(str::to_owned).collect()
 }
 
 pub(super) fn approvals(requests: &[&Request]) -> Vec<Uuid> {

@@ -1,21 +1,31 @@
 //! Invoices, and what settles them.
 
 use super::draft::{Decision, Draft};
-use crate::{db::column, domain::*, ledger::Remittance};
+use crate::{
+    db::column,
+    domain::{field::Field, *},
+    ledger::Remittance,
+};
 
 fn open(draft: &mut Draft, kind: EventKind, account: &Account, amount: Amount) -> Decision {
-    draft.open(kind, account.contact, Some(account.id.0), account.unit.clone(), account.unit.check("amount", amount)?)
+    draft.open(
+        kind,
+        account.contact,
+        Some(account.id.0),
+        account.unit.clone(),
+        account.unit.check_at(Field::Amount, amount)?,
+    )
 }
 
 pub(super) fn invoice(draft: &mut Draft, id: AccountId, due: Option<When>, lines: &[Line]) -> Decision {
-    let (account, calendar) = (draft.find_account("account_id", id)?, draft.books.org.calendar);
+    let (account, calendar) = (draft.find_account(Field::Account, id)?, draft.books.org.calendar);
     if lines.is_empty() {
-        return Err(Refusal::required("lines").into());
+        return Err(Refusal::required_at(Field::Lines).into());
     }
     let mut lines = lines.to_vec();
     for (index, line) in lines.iter_mut().enumerate() {
-        account.unit.check(&format!("lines[{index}].amount"), line.amount)?;
-        let ids = draft.books.catalogue.ids_of(&format!("lines[{index}].product_id"), line)?;
+        account.unit.check_at(Field::LineAmount(index), line.amount)?;
+        let ids = draft.books.catalogue.ids_of(Field::LineProduct(index), line)?;
         line.funded_by =
             account.funded_by.as_ref().filter(|(_, funding)| funding.covers(ids)).map(|(parent, _)| *parent);
     }
@@ -45,12 +55,12 @@ pub(super) fn invoice(draft: &mut Draft, id: AccountId, due: Option<When>, lines
 
 /// A payment, a credit note or a refund.
 pub(super) fn remit(draft: &mut Draft, kind: EventKind, paid: &Remittance) -> Decision {
-    let account = draft.find_account("account_id", paid.account)?;
+    let account = draft.find_account(Field::Account, paid.account)?;
     open(draft, kind, account, paid.amount)?;
     account.require_live()?;
     let is_invoice = |id: &EventId| account.items.iter().any(|item| item.event == *id && item.due_at.is_some());
     if !paid.invoices.iter().all(is_invoice) {
-        return Err(Refusal::invalid("invoice_ids", "must be invoices of this account").into());
+        return Err(Refusal::invalid_at(Field::Invoices, "must be invoices of this account").into());
     }
     let billed: Amount =
         account.items.iter().filter(|item| paid.invoices.contains(&item.event)).map(|item| item.amount).sum();
@@ -58,10 +68,12 @@ pub(super) fn remit(draft: &mut Draft, kind: EventKind, paid: &Remittance) -> De
         draft.warn(format!("those invoices billed this account only {}", account.unit.quantity(billed)));
     }
     draft.event().details.payment_method = paid.method;
-    let (kind, against) = match kind {
-        EventKind::Payment => (TransactionType::Payment, Book::Cash),
-        EventKind::CreditNote => (TransactionType::CreditNote, Book::Sales),
-        _ => (TransactionType::Refund, Book::Cash),
+    let (kind, against) = if kind == EventKind::Payment {
+        (TransactionType::Payment, Book::Cash)
+    } else if kind == EventKind::CreditNote {
+        (TransactionType::CreditNote, Book::Sales)
+    } else {
+        (TransactionType::Refund, Book::Cash)
     };
     if kind == TransactionType::Refund {
         account.require_active()?;
@@ -79,7 +91,7 @@ pub(super) fn remit(draft: &mut Draft, kind: EventKind, paid: &Remittance) -> De
 }
 
 pub(super) fn cancel_payment(draft: &mut Draft, id: EventId) -> Decision {
-    let (payment, remaining) = draft.earlier(id, EventKind::Payment, Thing::Payment)?;
+    let (payment, remaining) = draft.earlier(id, Thing::Payment)?;
     if remaining.is_zero() {
         return Err(Refusal::AlreadyDone { what: Thing::Payment, state: "cancelled" }.into());
     }
@@ -103,10 +115,10 @@ pub(super) fn cancel_payment(draft: &mut Draft, id: EventId) -> Decision {
 }
 
 pub(super) fn use_funds(draft: &mut Draft, id: AccountId, amount: Amount) -> Decision {
-    let account = draft.find_account("account_id", id)?;
+    let account = draft.find_account(Field::Account, id)?;
     open(draft, EventKind::UseOfFunds, account, amount)?;
     account.require_active()?;
-    let wallet = draft.wallet_of_account(id).ok_or(Refusal::invalid("account_id", "has no wallet"))?.id;
+    let wallet = draft.wallet_of_account(id).ok_or(Refusal::invalid_at(Field::Account, "has no wallet"))?.id;
     draft.require_effective(wallet)?;
     draft.require_unlocked(account.contact)?;
     let against_debt = amount.min(account.balance.at_least_zero());

@@ -5,9 +5,9 @@ use std::collections::{BTreeMap, HashMap};
 use uuid::Uuid;
 
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     ledger::{
-        Note, Purse, Request,
+        Note, Policy, Purse, Request,
         books::{Books, Member, Pass},
     },
 };
@@ -16,6 +16,7 @@ pub(crate) struct Draft<'a> {
     pub books: &'a Books,
     pub note: &'a Note,
     pub now: Timestamp,
+    policy: Policy,
     pub effect: Effect,
 }
 
@@ -73,7 +74,7 @@ impl<'a> Draft<'a> {
             entries: Vec::new(),
         };
         let effect = Effect { event, wallets: BTreeMap::new(), accounts: BTreeMap::new(), pass: None };
-        Ok(Self { books, note, now: books.now, effect })
+        Ok(Self { books, note, now: books.now, policy: request.command.operation.policy(), effect })
     }
 
     pub fn event(&mut self) -> &mut Event {
@@ -149,7 +150,7 @@ impl<'a> Draft<'a> {
     /// Opens an event that moves `amount` in or out of a wallet that is in use.
     pub fn open_on_wallet(&mut self, kind: EventKind, id: WalletId, amount: Amount) -> Decision {
         let wallet = self.wallet(id);
-        let amount = wallet.unit.check("amount", amount)?;
+        let amount = wallet.unit.check_at(Field::Amount, amount)?;
         self.open(kind, wallet.contact, Some(id.0), wallet.unit.clone(), amount)?;
         Ok(self.require_usable(id)?)
     }
@@ -165,14 +166,18 @@ impl<'a> Draft<'a> {
     }
 
     /// An earlier event of this kind, with how much of it is not yet answered.
-    pub fn earlier(&self, id: EventId, kind: EventKind, what: Thing) -> Result<(&'a Event, Amount), Refusal> {
+    pub fn earlier(&self, id: EventId, what: Thing) -> Result<(&'a Event, Amount), Refusal> {
         let history = &self.books.history;
-        let event = history.events.get(&id).filter(|event| event.kind == kind).ok_or(Refusal::not_found("id", what))?;
+        let event = history
+            .events
+            .get(&id)
+            .filter(|event| self.policy.answers.contains(&event.kind))
+            .ok_or(Refusal::not_found_at(Field::Id, what))?;
         Ok((event, event.amount - history.answers.get(&id).map_or(Amount::ZERO, |(total, _)| *total)))
     }
 
     pub fn member(&self, id: ContactId) -> Result<&'a Member, Refusal> {
-        self.books.members.get(&id).ok_or_else(|| Refusal::not_found("contact_id", Thing::Contact))
+        self.books.members.get(&id).ok_or_else(|| Refusal::not_found_at(Field::Contact, Thing::Contact))
     }
 
     pub fn require_unlocked(&self, id: ContactId) -> Result<(), Refusal> {
@@ -236,18 +241,18 @@ impl<'a> Draft<'a> {
         Ok(id)
     }
 
-    pub fn find_wallet(&self, field: &str, id: WalletId) -> Result<WalletId, Refusal> {
+    pub fn find_wallet(&self, field: Field, id: WalletId) -> Result<WalletId, Refusal> {
         let is_known = self.books.wallets.contains_key(&id) || self.effect.wallets.contains_key(&id);
-        if is_known { Ok(id) } else { Err(Refusal::not_found(field, Thing::Wallet)) }
+        if is_known { Ok(id) } else { Err(Refusal::not_found_at(field, Thing::Wallet)) }
     }
 
-    pub fn find_account(&self, field: &str, id: AccountId) -> Result<&'a Account, Refusal> {
-        self.books.accounts.get(&id).ok_or_else(|| Refusal::not_found(field, Thing::Account))
+    pub fn find_account(&self, field: Field, id: AccountId) -> Result<&'a Account, Refusal> {
+        self.books.accounts.get(&id).ok_or_else(|| Refusal::not_found_at(field, Thing::Account))
     }
 
     pub fn purse(&mut self, purse: &Purse) -> Result<WalletId, Refusal> {
         let (contact, unit) = match purse {
-            Purse::Wallet(id) => return self.find_wallet("wallet_id", *id),
+            Purse::Wallet(id) => return self.find_wallet(Field::Wallet, *id),
             Purse::Of(contact, unit) => (self.member(*contact)?.id, self.books.catalogue.unit(unit)?),
         };
         let mut account = None;
@@ -255,7 +260,7 @@ impl<'a> Draft<'a> {
         if unit.is_money() {
             let found = self.accounts_of(contact).into_iter().find(|account| account.unit == unit);
             let id = found
-                .ok_or_else(|| Refusal::invalid("unit", format!("needs the contact to have a {unit} account")))?
+                .ok_or_else(|| Refusal::invalid_at(Field::Unit, format!("needs the contact to have a {unit} account")))?
                 .id;
             (account, wallet) = (Some(id), self.wallet_of_account(id));
         }
@@ -323,7 +328,7 @@ impl<'a> Draft<'a> {
         let before =
             points(contact).and_then(|it| self.books.wallets.get(&it.id)).map_or(Amount::ZERO, |it| it.lifetime);
         let alternate = event.entries.iter().any(|entry| matches!(entry.unit, Unit::Alternate(_)));
-        if !(alternate || before != after || matches!(event.kind, EventKind::Award | EventKind::Purchase)) {
+        if !(alternate || before != after || event.kind.reports_tiers()) {
             return;
         }
         let (tiers, mut new_tiers) = (standings(before), standings(after));

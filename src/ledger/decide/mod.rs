@@ -16,7 +16,7 @@ use super::{
     books::{Answer, Approved, Books, Requested},
     daily_limit,
 };
-use crate::domain::*;
+use crate::domain::{field::Field, *};
 
 pub(super) fn post(books: &mut Books, request: &Request) -> Result<Outcome, Refusal> {
     let mut key = request.retry.as_ref().map(|retry| ((request.actor.id, retry.key.clone()), &retry.fingerprint));
@@ -73,7 +73,7 @@ pub(super) fn preview(books: &Books, request: &Request) -> Result<Preview, Refus
 fn decide(books: &Books, request: &Request) -> Result<Effect, Stop> {
     let mut draft = Draft::new(books, request, &request.command.note)?;
     if let Some(id) = request.approves {
-        let waiting = books.history.approvals.get(&id).ok_or(Refusal::not_found("id", Thing::Request))?;
+        let waiting = books.history.approvals.get(&id).ok_or(Refusal::not_found_at(Field::Id, Thing::Request))?;
         waiting.state.require_decidable(waiting.requested_by, &request.actor)?;
         draft.event().actor = waiting.requester.clone();
         draft.event().details.approved_by = Some(request.actor.name.clone());
@@ -117,9 +117,7 @@ fn decide(books: &Books, request: &Request) -> Result<Effect, Stop> {
 /// A purchase is in the currency of the primary account, which may have changed while it waited for approval.
 fn require_approved_unit(books: &Books, request: &Request, found: &Unit) -> Result<(), Refusal> {
     match request.approves.map(|id| &books.history.approvals[&id].unit) {
-        Some(expected) if expected != found => {
-            Err(Refusal::UnitMismatch { field: "contact_id".into(), expected: expected.clone(), found: found.clone() })
-        }
+        Some(expected) if expected != found => Err(Refusal::unit_mismatch_at(Field::Contact, expected, found)),
         _ => Ok(()),
     }
 }

@@ -4,7 +4,7 @@ use strum::VariantArray;
 
 use super::draft::Draft;
 use crate::{
-    domain::{draw::Share, *},
+    domain::{draw::Share, field::Field, *},
     ledger::Validity,
 };
 
@@ -46,7 +46,12 @@ impl Draft<'_> {
         match movement {
             Movement::Expire => held.expired -= amount,
             Movement::TakeBack | Movement::Recall => held.taken_back -= amount,
-            _ => {}
+            Movement::Credit
+            | Movement::Draw
+            | Movement::Restore
+            | Movement::Repay
+            | Movement::HandOver
+            | Movement::Book => {}
         }
         let expiry = held.terms.expiry;
         if !wallet.unit.is_money() && (kind == TransactionType::Award || movement == Movement::TakeBack) {
@@ -119,11 +124,11 @@ impl Draft<'_> {
         let expiry = asked.expires.map(|when| when.expiry(calendar));
         let expiry = expiry.or_else(|| programme?.terms.expires(calendar, now));
         if expiry.is_some_and(|expiry| expiry.at <= now) {
-            return Err(Refusal::invalid("valid_to", "must be in the future"));
+            return Err(Refusal::invalid_at(Field::Expiry, "must be in the future"));
         }
         if expiry.is_some_and(|expiry| expiry.at <= valid_from) {
-            return Err(Refusal::invalid(
-                "valid_to",
+            return Err(Refusal::invalid_at(
+                Field::Expiry,
                 format!("must be after the value becomes valid, at {}", iso(valid_from)),
             ));
         }
@@ -139,10 +144,10 @@ impl Draft<'_> {
     fn check_condition(&self, id: WalletId, condition: Option<ConditionId>) -> Result<(), Refusal> {
         let Some(condition) = condition else { return Ok(()) };
         if !self.wallet(id).unit.is_money() {
-            return Err(Refusal::invalid("spend_condition_id", "applies to money wallets only"));
+            return Err(Refusal::invalid_at(Field::Condition, "applies to money wallets only"));
         }
         if !self.books.catalogue.conditions.contains_key(&condition) {
-            return Err(Refusal::not_found("spend_condition_id", Thing::SpendCondition));
+            return Err(Refusal::not_found_at(Field::Condition, Thing::SpendCondition));
         }
         Ok(())
     }

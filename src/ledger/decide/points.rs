@@ -5,7 +5,7 @@ use super::{
     undo::Undone,
 };
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     ledger::{Purse, Validity},
 };
 
@@ -23,7 +23,7 @@ pub(super) fn award(draft: &mut Draft, purse: &Purse, amount: Amount, mut validi
 }
 
 pub(super) fn cancel_award(draft: &mut Draft, id: EventId) -> Decision {
-    let (award, remaining) = draft.earlier(id, EventKind::Award, Thing::Award)?;
+    let (award, remaining) = draft.earlier(id, Thing::Award)?;
     if remaining.is_zero() {
         return Err(Refusal::AlreadyDone { what: Thing::Award, state: "cancelled" }.into());
     }
@@ -37,7 +37,7 @@ pub(super) fn cancel_award(draft: &mut Draft, id: EventId) -> Decision {
 
 pub(super) fn redeem(draft: &mut Draft, contact: ContactId, unit: &Unit, asked: Amount) -> Decision {
     if unit.is_money() {
-        return Err(Refusal::not_found("unit", Thing::AlternateCurrency).into());
+        return Err(Refusal::not_found_at(Field::Unit, Thing::AlternateCurrency).into());
     }
     let own = draft.purse(&Purse::Of(contact, unit.clone()))?;
     draft.open_on_wallet(EventKind::Redemption, own, asked)?;
@@ -74,9 +74,9 @@ pub(super) fn redeem(draft: &mut Draft, contact: ContactId, unit: &Unit, asked: 
 }
 
 pub(super) fn reverse(draft: &mut Draft, id: EventId, redeemer: ContactId, asked: Option<Amount>) -> Decision {
-    let (redemption, remaining) = draft.earlier(id, EventKind::Redemption, Thing::Redemption)?;
+    let (redemption, remaining) = draft.earlier(id, Thing::Redemption)?;
     let (unit, settings) = (redemption.unit.clone(), draft.settings());
-    let asked = asked.map(|asked| unit.check("amount", asked)).transpose()?.unwrap_or(remaining);
+    let asked = asked.map(|asked| unit.check_at(Field::Amount, asked)).transpose()?.unwrap_or(remaining);
     if !settings.reversals_allowed {
         return Err(Refusal::ReversalsOff.into());
     }
@@ -104,7 +104,7 @@ pub(super) fn reverse(draft: &mut Draft, id: EventId, redeemer: ContactId, asked
 
 /// Lots expire whatever the state of their wallet or account.
 pub(super) fn expire(draft: &mut Draft, id: WalletId) -> Decision {
-    let wallet = draft.wallet(draft.find_wallet("wallet_id", id)?);
+    let wallet = draft.wallet(draft.find_wallet(Field::Wallet, id)?);
     let due = draft.due(id);
     if due.is_empty() {
         return Err(Refusal::AlreadyDone { what: Thing::Wallet, state: "expired" }.into());

@@ -2,7 +2,7 @@
 
 use super::draft::{Decision, Draft};
 use crate::{
-    domain::{draw::Share, *},
+    domain::{draw::Share, field::Field, *},
     ledger::{Purchase, Purse, SpendRequest, Validity},
 };
 
@@ -13,12 +13,12 @@ pub(super) fn purchase(draft: &mut Draft, purchase: &Purchase) -> Decision {
         first.contact == Some(contact) && first.amount == purchase.total && named.is_none_or(|unit| first.unit == *unit)
     })?;
     let (account, unit) = account_and_currency(draft, contact)?;
-    let total = unit.check("total_amount", purchase.total)?;
+    let total = unit.check_at(Field::Total, purchase.total)?;
     let basket = basket(draft, purchase, &unit)?;
-    let asked = purchase.spend.and_then(|spend| spend.amount).map(|it| unit.check("spend_request.amount", it));
+    let asked = purchase.spend.and_then(|spend| spend.amount).map(|it| unit.check_at(Field::SpendAmount, it));
     let asked = asked.transpose()?.unwrap_or(total);
     if asked > total {
-        return Err(Refusal::bad_amount("spend_request.amount", "must not be above total_amount").into());
+        return Err(Refusal::bad_amount_at(Field::SpendAmount, "must not be above total_amount").into());
     }
     draft.open(EventKind::Purchase, contact, account.map(|id| id.0), unit.clone(), total)?;
     account.map(|id| draft.account(id).require_active()).transpose()?;
@@ -39,7 +39,7 @@ pub(super) fn purchase(draft: &mut Draft, purchase: &Purchase) -> Decision {
                 ReductionMethod::FrontEnd => spend(draft, wallet, basket, asked, in_full),
                 ReductionMethod::BackEnd => release(draft, wallet, basket, asked, in_full),
             }
-            .map_err(|refusal| refusal.renamed(&[("amount", "spend_request.amount")]))?;
+            .map_err(|refusal| refusal.respelt(&[(Field::Amount, &Field::SpendAmount.spelling())]))?;
         }
     }
     Ok(earn(draft, contact, account, total, &unit)?)
@@ -49,7 +49,7 @@ pub(super) fn purchase(draft: &mut Draft, purchase: &Purchase) -> Decision {
 fn account_and_currency(draft: &Draft, contact: ContactId) -> Result<(Option<AccountId>, Unit), Refusal> {
     let accounts = draft.accounts_of(contact);
     let currency = match (&draft.note.currency, accounts.first()) {
-        (Some(named), _) => Unit::currency("currency_code", named.as_str())?,
+        (Some(named), _) => Unit::currency(&Field::Currency.spelling(), named.as_str())?,
         (None, Some(primary)) => primary.unit.clone(),
         (None, None) => draft.books.org.currency.clone(),
     };
@@ -66,14 +66,14 @@ fn account_and_currency(draft: &Draft, contact: ContactId) -> Result<(Option<Acc
 fn basket(draft: &Draft, purchase: &Purchase, unit: &Unit) -> Result<Basket, Refusal> {
     let mut lines = Vec::new();
     for (index, line) in purchase.lines.iter().enumerate() {
-        let unpaid = unit.check(&format!("products[{index}].total_amount"), line.amount)?;
+        let unpaid = unit.check_at(Field::BasketAmount(index), line.amount)?;
         lines.push(BasketLine {
-            ids: draft.books.catalogue.ids_of(&format!("products[{index}].id"), line)?.to_vec(),
+            ids: draft.books.catalogue.ids_of(Field::BasketProduct(index), line)?.to_vec(),
             unpaid,
         });
     }
     if lines.iter().map(|line| line.unpaid).sum::<Amount>() > purchase.total {
-        return Err(Refusal::bad_amount("products", "must not add up to more than total_amount"));
+        return Err(Refusal::bad_amount_at(Field::Basket, "must not add up to more than total_amount"));
     }
     Ok(Basket::new(lines))
 }
@@ -152,15 +152,15 @@ fn earn(
     }
     for (unit, amount) in earned {
         if amount > Amount::MAX {
-            return Err(Refusal::bad_amount(
-                "total_amount",
+            return Err(Refusal::bad_amount_at(
+                Field::Total,
                 format!("would earn more {} than one award may hold", unit.label()),
             ));
         }
         let wallet = match account {
             _ if !unit.is_money() => draft.purse(&Purse::Of(contact, unit.clone())),
             Some(account) => draft.receiving_wallet(account),
-            None => Err(Refusal::invalid("cashback", format!("needs the contact to have a {unit} account"))),
+            None => Err(Refusal::invalid_at(Field::Cashback, format!("needs the contact to have a {unit} account"))),
         };
         if let Err(why) = wallet.and_then(|wallet| award(draft, wallet, amount, programme)) {
             draft.warn(format!("{} not awarded: {why}", unit.quantity(amount)));

@@ -4,11 +4,11 @@ use super::{
     draft::{Decision, Draft},
     undo::Undone,
 };
-use crate::domain::{draw::Share, *};
+use crate::domain::{draw::Share, field::Field, *};
 
 pub(super) fn return_part(draft: &mut Draft, id: EventId, amount: Amount) -> Decision {
-    let (purchase, remaining) = draft.earlier(id, EventKind::Purchase, Thing::Purchase)?;
-    purchase.unit.check("amount", amount)?;
+    let (purchase, remaining) = draft.earlier(id, Thing::Purchase)?;
+    purchase.unit.check_at(Field::Amount, amount)?;
     draft.guard_reference(EventKind::Return, |first| first.answers == Some(id) && first.amount == amount)?;
     draft.open_answer(EventKind::Return, purchase, amount);
     if let Some(reference) = draft.note.reference.clone() {
@@ -20,7 +20,7 @@ pub(super) fn return_part(draft: &mut Draft, id: EventId, amount: Amount) -> Dec
 
 /// Returns all that is left.
 pub(super) fn cancel(draft: &mut Draft, id: EventId) -> Decision {
-    let (purchase, remaining) = draft.earlier(id, EventKind::Purchase, Thing::Purchase)?;
+    let (purchase, remaining) = draft.earlier(id, Thing::Purchase)?;
     draft.open_answer(EventKind::PurchaseCancellation, purchase, remaining);
     Ok(undo(draft, purchase, remaining, remaining, TransactionType::PurchaseCancellation)?)
 }

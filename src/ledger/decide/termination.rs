@@ -1,12 +1,15 @@
 //! Closing an account for good, and handing what it holds to another.
 
 use super::draft::{Decision, Draft};
-use crate::{db::column, domain::*};
+use crate::{
+    db::column,
+    domain::{field::Field, *},
+};
 
 const KIND: TransactionType = TransactionType::Transfer;
 
 pub(super) fn terminate(draft: &mut Draft, id: AccountId, transfer_to: Option<AccountId>) -> Decision {
-    let account = draft.find_account("account_id", id)?;
+    let account = draft.find_account(Field::Account, id)?;
     account.require_live()?;
     let heir = transfer_to.map(|heir| check_heir(draft, account, heir)).transpose()?;
 
@@ -54,20 +57,16 @@ pub(super) fn terminate(draft: &mut Draft, id: AccountId, transfer_to: Option<Ac
 }
 
 fn check_heir(draft: &Draft, account: &Account, id: AccountId) -> Result<AccountId, Refusal> {
-    let field = "transfer_to_account_id";
+    let field = Field::Heir;
     let heir = draft.find_account(field, id)?;
     if heir.id == account.id {
-        return Err(Refusal::invalid(field, "must be another account"));
+        return Err(Refusal::invalid_at(field, "must be another account"));
     }
     if heir.unit != account.unit {
-        return Err(Refusal::UnitMismatch {
-            field: field.into(),
-            expected: account.unit.clone(),
-            found: heir.unit.clone(),
-        });
+        return Err(Refusal::unit_mismatch_at(field, &account.unit, &heir.unit));
     }
     if heir.state != AccountState::Active {
-        return Err(Refusal::invalid(field, format!("must be an active account, and {} is not", heir.number)));
+        return Err(Refusal::invalid_at(field, format!("must be an active account, and {} is not", heir.number)));
     }
     Ok(id)
 }

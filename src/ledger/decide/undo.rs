@@ -78,9 +78,10 @@ impl Draft<'_> {
         let lot = self.lot(share);
         let taken = (undone.after - lot.expired - lot.taken_back).at_least_zero();
         if taken.is_positive() {
-            let (movement, against) = match entry.transaction_type {
-                TransactionType::BackendSpend => (Movement::Recall, Book::Redeemed),
-                _ => (Movement::TakeBack, Book::Issued),
+            let (movement, against) = if entry.transaction_type == TransactionType::BackendSpend {
+                (Movement::Recall, Book::Redeemed)
+            } else {
+                (Movement::TakeBack, Book::Issued)
             };
             self.enter(share.wallet, share.lot, movement, kind, -taken);
             self.balance_with(against, kind);

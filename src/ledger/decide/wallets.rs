@@ -6,7 +6,7 @@ use super::{
     moves::Source,
 };
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     ledger::{Holder, Purse, Validity, books::Pass},
 };
 
@@ -23,7 +23,7 @@ pub(super) fn adjust(
     let wallet = draft.open_on_purse(EventKind::Adjustment, purse, amount)?;
     let mut programme = None;
     if !draft.wallet(wallet).unit.is_money() {
-        draft.note.reason.as_ref().ok_or(Refusal::required("reason"))?;
+        draft.note.reason.as_ref().ok_or(Refusal::required_at(Field::Reason))?;
         programme = Some(draft.books.catalogue.programme(draft.note)?);
         // A correction expires as its programme says, but does not wait out the delay.
         validity.valid_from.get_or_insert(When::Moment(draft.now));
@@ -56,12 +56,12 @@ enum End {
 }
 
 /// One end of a transfer, which must be in use, with its contact and unit.
-fn end(draft: &mut Draft, field: &str, holder: &Holder) -> Result<(End, ContactId, Unit), Refusal> {
+fn end(draft: &mut Draft, field: Field, holder: &Holder) -> Result<(End, ContactId, Unit), Refusal> {
     match holder {
         Holder::Wallet(purse) => {
-            let id = draft
-                .purse(purse)
-                .map_err(|refusal| refusal.renamed(&[("wallet_id", field), ("contact_id", field)]))?;
+            let id = draft.purse(purse).map_err(|refusal| {
+                refusal.respelt(&[(Field::Wallet, &field.spelling()), (Field::Contact, &field.spelling())])
+            })?;
             draft.require_usable(id)?;
             Ok((End::Wallet(id), draft.wallet(id).contact, draft.wallet(id).unit.clone()))
         }
@@ -74,16 +74,16 @@ fn end(draft: &mut Draft, field: &str, holder: &Holder) -> Result<(End, ContactI
 }
 
 pub(super) fn transfer(draft: &mut Draft, from: &Holder, to: &Holder, amount: Amount) -> Decision {
-    let (from, sender, unit) = end(draft, "origin", from)?;
-    let (to, recipient, found) = end(draft, "destination", to)?;
+    let (from, sender, unit) = end(draft, Field::Origin, from)?;
+    let (to, recipient, found) = end(draft, Field::Destination, to)?;
     if from == to {
-        return Err(Refusal::invalid("destination", "must not be the same as the origin").into());
+        return Err(Refusal::invalid_at(Field::Destination, "must not be the same as the origin").into());
     }
     if found != unit {
-        return Err(Refusal::UnitMismatch { field: "destination".into(), expected: unit, found }.into());
+        return Err(Refusal::unit_mismatch_at(Field::Destination, &unit, &found).into());
     }
     let (End::Wallet(WalletId(holder)) | End::Account(AccountId(holder))) = from;
-    draft.open(EventKind::Transfer, sender, Some(holder), unit.clone(), unit.check("amount", amount)?)?;
+    draft.open(EventKind::Transfer, sender, Some(holder), unit.clone(), unit.check_at(Field::Amount, amount)?)?;
 
     let kind = TransactionType::Transfer;
     if let (End::Wallet(wallet), End::Account(account)) = (from, to) {
@@ -114,8 +114,8 @@ pub(super) fn transfer(draft: &mut Draft, from: &Holder, to: &Holder, amount: Am
 }
 
 fn money_wallet(draft: &Draft, id: WalletId) -> Result<AccountId, Refusal> {
-    let wallet = draft.wallet(draft.find_wallet("wallet_id", id)?);
-    wallet.account.ok_or_else(|| Refusal::invalid("wallet_id", "must be a money wallet"))
+    let wallet = draft.wallet(draft.find_wallet(Field::Wallet, id)?);
+    wallet.account.ok_or_else(|| Refusal::invalid_at(Field::Wallet, "must be a money wallet"))
 }
 
 pub(super) fn top_up(
@@ -150,12 +150,12 @@ pub(super) fn auto_top_up(draft: &mut Draft, wallet: WalletId, auto: AutoTopUp) 
 
 /// Confirms a pending top-up (`TopUp`), or declines it (`TopUpDecline`).
 pub(super) fn answer_top_up(draft: &mut Draft, id: EventId, kind: EventKind) -> Decision {
-    let (request, _) = draft.earlier(id, EventKind::TopUpRequest, Thing::TopUp)?;
+    let (request, _) = draft.earlier(id, Thing::TopUp)?;
     if let Some((_, answer)) = draft.books.history.answers.get(&id) {
         let state = if *answer == EventKind::TopUp { "confirmed" } else { "declined" };
         return Err(Refusal::AlreadyDone { what: Thing::TopUp, state }.into());
     }
-    let wallet = draft.find_wallet("id", WalletId(request.holder.unwrap_or_default()))?;
+    let wallet = draft.find_wallet(Field::Id, WalletId(request.holder.unwrap_or_default()))?;
     if kind == EventKind::TopUp {
         let mut credited = wallet;
         if let Some(account) = draft.wallet(wallet).account.filter(|id| draft.account(*id).transferred_to.is_some()) {
@@ -171,22 +171,22 @@ pub(super) fn answer_top_up(draft: &mut Draft, id: EventId, kind: EventKind) -> 
 
 /// A pass is in no wallet until it is redeemed. Until then, reports count it on a line of its own.
 pub(super) fn issue_pass(draft: &mut Draft, unit: &Unit, value: Amount) -> Decision {
-    let unit = Unit::currency("currency_code", unit.as_str())?;
+    let unit = Unit::currency(&Field::Currency.spelling(), unit.as_str())?;
     let event = draft.event();
-    (event.kind, event.unit, event.amount) = (EventKind::PassIssue, unit.clone(), unit.check("amount", value)?);
+    (event.kind, event.unit, event.amount) = (EventKind::PassIssue, unit.clone(), unit.check_at(Field::Amount, value)?);
     draft.effect.pass =
         Some(Pass { code: random_code(PASS_CODE_LENGTH), event: event.id, unit, value, redeemed_by: None });
     Ok(())
 }
 
 pub(super) fn redeem_pass(draft: &mut Draft, code: &str, wallet: WalletId) -> Decision {
-    let pass = draft.books.history.passes.get(code).ok_or(Refusal::not_found("code", Thing::Pass))?;
+    let pass = draft.books.history.passes.get(code).ok_or(Refusal::not_found_at(Field::Code, Thing::Pass))?;
     if pass.redeemed_by.is_some() {
         return Err(Refusal::AlreadyDone { what: Thing::Pass, state: "redeemed" }.into());
     }
-    let found = draft.wallet(draft.find_wallet("wallet_id", wallet)?).unit.clone();
+    let found = draft.wallet(draft.find_wallet(Field::Wallet, wallet)?).unit.clone();
     if found != pass.unit {
-        return Err(Refusal::UnitMismatch { field: "wallet_id".into(), expected: pass.unit.clone(), found }.into());
+        return Err(Refusal::unit_mismatch_at(Field::Wallet, &pass.unit, &found).into());
     }
     draft.open_on_wallet(EventKind::PassRedemption, wallet, pass.value)?;
     draft.event().answers = Some(pass.event);

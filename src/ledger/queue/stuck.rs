@@ -3,11 +3,10 @@
 use std::time::{Duration, Instant};
 
 use quick_cache::sync::Cache;
-use uuid::Uuid;
 
 use crate::{
     domain::*,
-    ledger::{Holder, Purse, Request},
+    ledger::{Request, request::Party},
 };
 
 const REMEMBERED: usize = 4096;
@@ -15,8 +14,7 @@ const MEMORY: Duration = Duration::from_secs(30);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Named {
-    Contact(ContactId),
-    Holder(Uuid),
+    Party(Party),
     Event(EventId),
 }
 
@@ -41,10 +39,6 @@ impl Stuck {
 }
 
 fn key(request: &Request) -> (OrgId, Vec<Named>) {
-    let operation = &request.command.operation;
-    let holders = operation.holders().into_iter().map(|holder| match holder {
-        Holder::Wallet(Purse::Of(contact, _)) => Named::Contact(contact),
-        Holder::Wallet(Purse::Wallet(WalletId(id))) | Holder::Account(AccountId(id)) => Named::Holder(id),
-    });
-    (request.actor.org, holders.chain(operation.answers().map(Named::Event)).collect())
+    let targets = request.command.operation.targets();
+    (request.actor.org, targets.parties().map(Named::Party).chain(targets.answers.map(Named::Event)).collect())
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use sqlx::PgConnection;
 
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     ledger::{Note, Request, load},
 };
 
@@ -49,7 +49,7 @@ impl Catalogue {
         if pooled_only && notes().all(|note| note.programme.is_none()) {
             return Ok(catalogue);
         }
-        let lines = requests.iter().flat_map(|request| request.command.operation.lines());
+        let lines = requests.iter().flat_map(|request| request.command.operation.targets().lines);
         let products: Vec<_> = lines.filter_map(|line| Some(line.product_id?.0)).collect();
         if !products.is_empty() {
             let rows = sqlx::query!(
@@ -78,10 +78,10 @@ impl Catalogue {
     /// Refuses a note that names something unknown.
     pub fn check(&self, note: &Note) -> Result<(), Refusal> {
         if note.till.is_some_and(|till| !self.tills.contains_key(&till)) {
-            return Err(Refusal::not_found("till_id", Thing::Till));
+            return Err(Refusal::not_found_at(Field::Till, Thing::Till));
         }
         if note.merchant.is_some_and(|merchant| !self.merchants.contains(&merchant)) {
-            return Err(Refusal::not_found("organisation_id", Thing::Merchant));
+            return Err(Refusal::not_found_at(Field::Merchant, Thing::Merchant));
         }
         note.programme.map(|_| self.programme(note)).transpose()?;
         Ok(())
@@ -91,7 +91,7 @@ impl Catalogue {
     pub fn programme(&self, note: &Note) -> Result<&Programme, Refusal> {
         let named = note.programme.or_else(|| *self.tills.get(&note.till?)?);
         let found = self.programmes.iter().find(|programme| named.is_none_or(|id| id == programme.id));
-        found.ok_or_else(|| Refusal::not_found("program_id", Thing::Programme))
+        found.ok_or_else(|| Refusal::not_found_at(Field::Programme, Thing::Programme))
     }
 
     /// A contact's tiers: in `programme`, and then in the default one.
@@ -104,12 +104,14 @@ impl Catalogue {
     pub fn unit(&self, unit: &Unit) -> Result<Unit, Refusal> {
         let Unit::Alternate(name) = unit else { return Ok(unit.clone()) };
         let defined = self.currencies.iter().find(|defined| defined.to_lowercase() == name.to_lowercase());
-        defined.map(|name| Unit::named(name)).ok_or_else(|| Refusal::not_found("unit", Thing::AlternateCurrency))
+        defined
+            .map(|name| Unit::named(name))
+            .ok_or_else(|| Refusal::not_found_at(Field::Unit, Thing::AlternateCurrency))
     }
 
     /// The line's product with its type, family, brand and category.
-    pub fn ids_of(&self, field: &str, line: &Line) -> Result<&[CatalogueId], Refusal> {
+    pub fn ids_of(&self, field: Field, line: &Line) -> Result<&[CatalogueId], Refusal> {
         let Some(product) = line.product_id else { return Ok(&[]) };
-        self.products.get(&product).map(Vec::as_slice).ok_or_else(|| Refusal::not_found(field, Thing::Product))
+        self.products.get(&product).map(Vec::as_slice).ok_or_else(|| Refusal::not_found_at(field, Thing::Product))
     }
 }

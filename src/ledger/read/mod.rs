@@ -9,7 +9,7 @@ use sqlx::PgConnection;
 
 use self::catalogue::Catalogue;
 use super::{
-    Operation, Request,
+    Request,
     books::{Answer, Books, Changes, History, Pass, Waiting},
     load,
     lock::{self, Held},
@@ -24,9 +24,9 @@ pub(crate) async fn books(
 ) -> sqlx::Result<Books> {
     let Held { scope, groups, members, locked } = held;
     let operations = || requests.iter().map(|request| &request.command.operation);
-    let pooled_only = operations().all(|operation| operation.pool_of().is_some());
+    let pooled_only = operations().all(|operation| operation.targets().pool_draw.is_some());
     // A debit of money may be followed by an auto top-up.
-    let wanted = operations().map(|operation| if operation.pool_of().is_some() { 1 } else { 2 }).sum();
+    let wanted = operations().map(|operation| if operation.targets().pool_draw.is_some() { 1 } else { 2 }).sum();
     let (org, mut ids, referenced) = opening(db, scope.org, if locked { wanted } else { 0 }, requests).await?;
     ids.resize(wanted as usize, EventId(0));
     ids.sort_unstable_by(|a, b| b.cmp(a));
@@ -41,8 +41,9 @@ pub(crate) async fn books(
     let mut wallets = load::wallets(db, org.id, &contacts, None, &lots).await?;
     let mut accounts = HashMap::new();
     if !pooled_only {
-        let invoices = operations().flat_map(Operation::invoices).copied();
-        let named: Vec<EventId> = invoices.chain(operations().filter_map(Operation::answers)).collect();
+        let invoices = operations().flat_map(|operation| operation.targets().invoices).copied();
+        let named: Vec<EventId> =
+            invoices.chain(operations().filter_map(|operation| operation.targets().answers)).collect();
         accounts = load::accounts(db, org.id, &contacts, &named).await?;
     }
 
@@ -84,7 +85,7 @@ async fn opening(
 ) -> sqlx::Result<(Organisation, Vec<EventId>, Vec<EventId>)> {
     let commands = requests.iter().map(|request| &request.command);
     let (references, kinds): (Vec<&str>, Vec<EventKind>) = commands
-        .filter_map(|command| command.note.reference.as_deref().zip(command.operation.referenced_kind()))
+        .filter_map(|command| command.note.reference.as_deref().zip(command.operation.policy().referenced_among))
         .unzip();
     let row = sqlx::query!(
         r#"SELECT name, timezone, country, currency, settings,
@@ -149,7 +150,7 @@ async fn given_back(
     requests: &[&Request],
     history: &mut History,
 ) -> sqlx::Result<()> {
-    let answered = requests.iter().filter_map(|request| request.command.operation.answers());
+    let answered = requests.iter().filter_map(|request| request.command.operation.targets().answers);
     let is_partly_returned = |id: &EventId| matches!(history.answers.get(id), Some((_, EventKind::Return)));
     let purchases = Vec::from_iter(answered.filter(is_partly_returned));
     if purchases.is_empty() {
@@ -179,9 +180,8 @@ async fn allowances(
     history: &mut History,
 ) -> sqlx::Result<()> {
     let (id, today) = (org.id.0, org.calendar.start_of_period(Period::Daily, now));
-    let redeemer = |request: &&Request| match request.command.operation {
-        Operation::Reverse { redeemer, .. } => org.settings.daily_reversal_limit.and(Some(redeemer.0)),
-        _ => None,
+    let redeemer = |request: &&Request| {
+        org.settings.daily_reversal_limit.and(Some(request.command.operation.targets().reverser?.0))
     };
     let redeemers: Vec<i64> = requests.iter().filter_map(redeemer).collect();
     if !redeemers.is_empty() {

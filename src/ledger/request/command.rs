@@ -1,0 +1,103 @@
+//! An operation together with its note, and the limits on their text.
+
+use serde::{Deserialize, Serialize};
+
+use super::operation::{Operation, Purchase};
+use crate::domain::{field::Field, *};
+
+/// Stored with a waiting request, so a change to its shape needs a migration.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Command {
+    pub operation: Operation,
+    pub note: Note,
+}
+
+stored_as_json!(Command);
+
+/// What any operation may record about itself.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Note {
+    pub reference: Option<String>,
+    pub reason: Option<String>,
+    pub till: Option<TillId>,
+    pub merchant: Option<MerchantId>,
+    /// Defaults to the till's programme, and then to the organisation's.
+    pub programme: Option<ProgrammeId>,
+    /// A purchase's currency. Defaults to that of the contact's primary account.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub currency: Option<Unit>,
+    pub transaction_number: Option<String>,
+    pub source: Option<String>,
+    pub created_on: Option<Timestamp>,
+}
+
+impl From<Operation> for Command {
+    fn from(operation: Operation) -> Self {
+        operation.noted(Note::default())
+    }
+}
+
+impl Operation {
+    pub fn noted(self, note: Note) -> Command {
+        Command { operation: self, note }
+    }
+}
+
+impl Command {
+    /// Trims its text, and refuses what is past a limit.
+    pub fn tidy(&mut self) -> Result<(), Refusal> {
+        tidy_note(&mut self.note)?;
+        tidy_operation(&mut self.operation)
+    }
+}
+
+fn tidy_note(note: &mut Note) -> Result<(), Refusal> {
+    text::tidy(&Field::Reference.spelling(), &mut note.reference, text::SHORT)?;
+    text::tidy(&Field::Reason.spelling(), &mut note.reason, text::LONG)?;
+    text::tidy(&Field::TransactionNumber.spelling(), &mut note.transaction_number, text::SHORT)?;
+    text::tidy(&Field::Source.spelling(), &mut note.source, text::SHORT)
+}
+
+fn tidy_operation(operation: &mut Operation) -> Result<(), Refusal> {
+    match operation {
+        Operation::Invoice { lines, .. } | Operation::Purchase(Purchase { lines, .. }) => tidy_lines(lines),
+        Operation::Payment(paid) | Operation::CreditNote(paid) | Operation::Refund(paid) => {
+            text::list(&Field::Invoices.spelling(), &paid.invoices, text::MOST_ITEMS)
+        }
+        Operation::RedeemPass { code, .. } => {
+            let typed = text::required(&Field::Code.spelling(), Some(code), text::SHORT)?;
+            *code = typed.replace(['-', ' '], "").to_uppercase();
+            Ok(())
+        }
+        // These hold no text and no list.
+        Operation::Award { .. }
+        | Operation::CancelAward { .. }
+        | Operation::Redeem { .. }
+        | Operation::Reverse { .. }
+        | Operation::Adjust { .. }
+        | Operation::OpeningBalance { .. }
+        | Operation::Transfer { .. }
+        | Operation::TopUp { .. }
+        | Operation::ConfirmTopUp { .. }
+        | Operation::DeclineTopUp { .. }
+        | Operation::IssuePass { .. }
+        | Operation::Fee { .. }
+        | Operation::UseFunds { .. }
+        | Operation::CancelPayment { .. }
+        | Operation::CancelPurchase { .. }
+        | Operation::Return { .. }
+        | Operation::Terminate { .. }
+        | Operation::Expire { .. } => Ok(()),
+    }
+}
+
+fn tidy_lines(lines: &mut [Line]) -> Result<(), Refusal> {
+    text::list(&Field::Lines.spelling(), lines, text::MOST_ITEMS)?;
+    for (index, line) in lines.iter_mut().enumerate() {
+        text::tidy(&Field::LineDescription(index).spelling(), &mut line.description, text::LONG)?;
+        // The ledger decides who funds a line, whatever the caller sent.
+        line.funded_by = None;
+    }
+    Ok(())
+}
