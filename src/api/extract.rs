@@ -13,16 +13,19 @@ use axum::{
     extract::{FromRequestParts, Path},
     http::request::Parts,
 };
+use chrono::NaiveDate;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, de::DeserializeOwned};
+use serde_json::Value;
 
 use super::fault::Fault;
 use crate::{
-    domain::{Refusal, Thing, text},
+    domain::{Refusal, Thing, field::Field, parse_day, text},
     input::json::{self, Patch},
     services::Caller,
 };
 
+/// The caller whom the gate authenticated.
 pub struct Auth(pub Caller);
 
 impl<S: Sync> FromRequestParts<S> for Auth {
@@ -34,12 +37,15 @@ impl<S: Sync> FromRequestParts<S> for Auth {
 
 impl OperationInput for Auth {}
 
-/// An empty body is an empty object.
+/// The body that the gate read. An empty one counts as an empty object.
 fn body(parts: &Parts) -> &[u8] {
-    parts.extensions.get::<Bytes>().map(|body| body.trim_ascii()).filter(|body| !body.is_empty()).unwrap_or(b"{}")
+    match parts.extensions.get::<Bytes>().map(|body| body.trim_ascii()) {
+        None | Some([]) => b"{}",
+        Some(body) => body,
+    }
 }
 
-/// A field that is null counts as left out, since generated clients send every field.
+/// A body that is an object. A field that is null counts as left out, since generated clients send every field.
 pub struct Body<T>(pub T);
 
 impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Body<T> {
@@ -56,46 +62,49 @@ impl<T: JsonSchema> OperationInput for Body<T> {
 }
 
 /// The fields that a body has, for a handler to which a field's default and its absence differ.
-pub struct Sent(Patch);
+pub struct SentFields(Patch);
 
-impl Sent {
+impl SentFields {
     pub fn has(&self, field: &str) -> bool {
         self.0.has(field)
     }
 }
 
-impl<S: Sync> FromRequestParts<S> for Sent {
+impl<S: Sync> FromRequestParts<S> for SentFields {
     type Rejection = Fault;
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Fault> {
         Ok(Self(json::parse::<Patch>(body(parts))?.without_nulls()))
     }
 }
 
-impl OperationInput for Sent {}
+impl OperationInput for SentFields {}
 
 /// A body that is a list.
-pub struct Items<T>(pub Vec<T>);
+pub struct ListBody<T>(pub Vec<T>);
 
-impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Items<T> {
+impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for ListBody<T> {
     type Rejection = Fault;
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Fault> {
         Ok(Self(json::parse(body(parts))?))
     }
 }
 
-impl<T: JsonSchema> OperationInput for Items<T> {
+impl<T: JsonSchema> OperationInput for ListBody<T> {
     fn operation_input(context: &mut GenContext, operation: &mut Operation) {
         axum::Json::<Vec<T>>::operation_input(context, operation);
     }
 }
 
-/// Some of the fields of a `T`.
-pub struct Changes<T>(pub Patch, pub PhantomData<T>);
+/// A body with some of the fields of a `T`, which serves only to describe it.
+pub struct Changes<T> {
+    pub patch: Patch,
+    record: PhantomData<T>,
+}
 
 impl<S: Sync, T> FromRequestParts<S> for Changes<T> {
     type Rejection = Fault;
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Fault> {
-        Ok(Self(json::parse(body(parts))?, PhantomData))
+        Ok(Self { patch: json::parse(body(parts))?, record: PhantomData })
     }
 }
 
@@ -107,9 +116,10 @@ impl<T: JsonSchema> JsonSchema for Changes<T> {
     fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
         let mut schema = T::json_schema(generator);
         schema.remove("required");
-        let properties = schema.get_mut("properties").and_then(|properties| properties.as_object_mut());
-        for property in properties.into_iter().flatten().filter_map(|(_, property)| property.as_object_mut()) {
-            property.remove("default");
+        if let Some(Value::Object(properties)) = schema.get_mut("properties") {
+            for property in properties.values_mut().filter_map(Value::as_object_mut) {
+                property.remove("default");
+            }
         }
         schema.insert("description".into(), "Only the fields sent are changed.".into());
         schema
@@ -122,26 +132,35 @@ impl<T: JsonSchema> OperationInput for Changes<T> {
     }
 }
 
-/// A parameter with no value counts as left out.
+/// The parameters in the query. One with no value counts as left out.
 pub struct Query<T>(pub T);
 
 impl<S: Sync, T: DeserializeOwned> FromRequestParts<S> for Query<T> {
     type Rejection = Fault;
     async fn from_request_parts(parts: &mut Parts, _: &S) -> Result<Self, Fault> {
-        let pairs = parts.uri.query().unwrap_or_default().split('&');
-        let given =
-            Vec::from_iter(pairs.filter(|pair| pair.split_once('=').is_some_and(|(_, value)| !value.is_empty())))
-                .join("&");
-        if let Some((name, _)) = form_urlencoded::parse(given.as_bytes()).find(|(_, value)| value.contains('\0')) {
-            return Err(Refusal::invalid(&name, text::HOLDS_NUL).into());
+        Ok(Self(read_query(parts.uri.query().unwrap_or_default())?))
+    }
+}
+
+fn read_query<T: DeserializeOwned>(query: &str) -> Result<T, Refusal> {
+    let has_value = |pair: &&str| pair.split_once('=').is_some_and(|(_, value)| !value.is_empty());
+    let given = query.split('&').filter(has_value).collect::<Vec<_>>().join("&");
+    for (name, value) in form_urlencoded::parse(given.as_bytes()) {
+        if value.contains('\0') {
+            return Err(Refusal::invalid(&name, text::HOLDS_NUL));
         }
-        let reader = serde_urlencoded::Deserializer::new(form_urlencoded::parse(given.as_bytes()));
-        serde_path_to_error::deserialize(reader).map(Self).map_err(|error| {
-            let message = error.inner().to_string();
-            let numeric = message.starts_with("invalid digit") || message.starts_with("number too");
-            json::explain(&error.path().to_string(), if numeric { "must be a whole number in range" } else { &message })
-                .into()
-        })
+    }
+    let reader = serde_urlencoded::Deserializer::new(form_urlencoded::parse(given.as_bytes()));
+    serde_path_to_error::deserialize(reader)
+        .map_err(|error| json::explain(&error.path().to_string(), &reword_integer_error(error.inner().to_string())))
+}
+
+/// The reader keeps only the text of the standard library's error about an integer, so that is all there is to go by.
+fn reword_integer_error(message: String) -> String {
+    if message.starts_with("invalid digit") || message.starts_with("number too") {
+        "must be a whole number in range".to_owned()
+    } else {
+        message
     }
 }
 
@@ -153,35 +172,44 @@ impl<T: JsonSchema> OperationInput for Query<T> {
     }
 }
 
-/// The parameters in the path, in order.
-pub struct Keys(Vec<(String, String)>);
+/// The name and value of each parameter in the path, in order.
+pub struct PathParams(Vec<(String, String)>);
 
-impl Keys {
+impl PathParams {
+    /// The first parameter, as it was sent.
     pub fn text(&self) -> &str {
-        &self.0[0].1
+        let (_, value) = &self.0[0];
+        value
     }
 
-    /// The first parameter. One that is not an id at all matches nothing.
+    /// The first parameter, as the id of a `what`.
     pub fn id<T: FromStr>(&self, what: Thing) -> Result<T, Refusal> {
-        self.nth(0, what)
+        self.id_at(0, what)
     }
 
-    pub fn nth<T: FromStr>(&self, index: usize, what: Thing) -> Result<T, Refusal> {
+    /// The second parameter, as the id of a `what`.
+    pub fn second_id<T: FromStr>(&self, what: Thing) -> Result<T, Refusal> {
+        self.id_at(1, what)
+    }
+
+    /// A value that is not an id at all is refused like an id that matches nothing.
+    fn id_at<T: FromStr>(&self, index: usize, what: Thing) -> Result<T, Refusal> {
         let (name, value) = &self.0[index];
         value.parse().map_err(|_| Refusal::not_found(name, what))
     }
 }
 
-impl<S: Send + Sync> FromRequestParts<S> for Keys {
+impl<S: Send + Sync> FromRequestParts<S> for PathParams {
     type Rejection = Fault;
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Result<Self, Fault> {
-        let Path(pairs) =
-            Path::from_request_parts(parts, state).await.map_err(|_| Refusal::invalid("id", "must be UTF-8"))?;
+        let Path(pairs) = Path::from_request_parts(parts, state)
+            .await
+            .map_err(|_| Refusal::invalid_at(Field::Id, "must be UTF-8"))?;
         Ok(Self(pairs))
     }
 }
 
-impl OperationInput for Keys {}
+impl OperationInput for PathParams {}
 
 /// `true` or `false` in any case, or 1 or 0.
 #[derive(Clone, Copy, Default, JsonSchema)]
@@ -190,7 +218,7 @@ pub struct Flag(pub bool);
 
 impl<'de> Deserialize<'de> for Flag {
     fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        let value = serde_json::Value::deserialize(from)?;
+        let value = Value::deserialize(from)?;
         match value.to_string().trim_matches('"').to_ascii_lowercase().as_str() {
             "true" | "1" => Ok(Self(true)),
             "false" | "0" => Ok(Self(false)),
@@ -203,14 +231,71 @@ pub fn is_set(flag: Option<Flag>) -> bool {
     flag.is_some_and(|flag| flag.0)
 }
 
-/// A page's size, up to 100.
+const MOST_PAGE_SIZE: u32 = 100;
+
 pub fn page_size(field: &str, size: Option<u32>, default: u32) -> Result<u32, Refusal> {
-    Some(size.unwrap_or(default))
-        .filter(|size| (1..=100).contains(size))
-        .ok_or(Refusal::invalid(field, "must be from 1 to 100"))
+    let size = size.unwrap_or(default);
+    if !(1..=MOST_PAGE_SIZE).contains(&size) {
+        return Err(Refusal::invalid(field, format!("must be from 1 to {MOST_PAGE_SIZE}")));
+    }
+    Ok(size)
 }
 
-/// A page's number, from 1.
+/// Pages are numbered from 1.
 pub fn page_number(field: &str, number: Option<u32>) -> Result<u32, Refusal> {
-    Some(number.unwrap_or(1)).filter(|number| *number > 0).ok_or(Refusal::invalid(field, "must be at least 1"))
+    match number {
+        None => Ok(1),
+        Some(0) => Err(Refusal::invalid(field, "must be at least 1")),
+        Some(number) => Ok(number),
+    }
+}
+
+pub fn read_day(field: &str, text: &str) -> Result<NaiveDate, Refusal> {
+    parse_day(text).ok_or_else(|| Refusal::invalid(field, "must be a date, as YYYY-MM-DD"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[derive(Deserialize)]
+    struct Parameters {
+        page: Option<u32>,
+        all: Option<Flag>,
+    }
+
+    fn refusal(query: &str) -> String {
+        read_query::<Parameters>(query).err().unwrap().to_string()
+    }
+
+    #[test]
+    fn a_parameter_with_no_value_is_left_out() {
+        let read: Parameters = read_query("page=&all").unwrap();
+        assert!(read.page.is_none() && read.all.is_none());
+    }
+
+    #[test]
+    fn a_bad_parameter_is_refused_by_name() {
+        for query in ["page=two", "page=-1", "page=99999999999"] {
+            assert_eq!(refusal(query), "page must be a whole number in range");
+        }
+        assert_eq!(refusal("all=yes"), "all must be true or false, or 1 or 0");
+        assert_eq!(refusal("all=%00"), "all must not contain the NUL character");
+    }
+
+    #[test]
+    fn a_flag_is_a_word_in_any_case_or_a_digit() {
+        for (query, expected) in [("all=TRUE", true), ("all=1", true), ("all=False", false), ("all=0", false)] {
+            assert_eq!(is_set(read_query::<Parameters>(query).unwrap().all), expected, "{query}");
+        }
+    }
+
+    #[test]
+    fn pages_have_bounds() {
+        assert_eq!(page_size("size", None, 20), Ok(20));
+        assert_eq!(page_size("size", Some(100), 20), Ok(100));
+        assert!(page_size("size", Some(0), 20).is_err() && page_size("size", Some(101), 20).is_err());
+        assert_eq!(page_number("page", None), Ok(1));
+        assert!(page_number("page", Some(0)).is_err());
+    }
 }

@@ -1,54 +1,74 @@
-//! What every API request passes through: authentication, rate, body size, idempotency key and the
+//! What every API request passes through: its deadline, authentication, rate, body size, idempotency key and the
 //! spelling of its fields.
 
 use std::{collections::BTreeMap, time::Duration};
 
 use axum::{
     Extension,
-    body::{Body, Bytes},
+    body::{Body, Bytes, to_bytes},
     extract::{MatchedPath, Request, State},
     http::{HeaderMap, Method, Uri, header, request::Parts},
     middleware::Next,
     response::Response,
 };
-use base64::{Engine, prelude::BASE64_STANDARD};
 use serde_json::value::RawValue;
 
 use super::{
-    fault::{Dialect, Fault},
-    fields::{self, Ignored, Known},
+    credentials,
+    fault::Fault,
+    fields::{self, Ignored, KnownFields},
+    style::RouteStyle,
+    wording::{self, RefusalStatus},
 };
 use crate::{
-    domain::{Refusal, Thing},
+    db::deadline,
+    domain::{Refusal, Thing, field::Field},
     error::{Error, Result},
     input::json,
-    services::{
-        App, Caller,
-        access::{auth, tokens},
-    },
+    services::{App, Caller, access::auth},
 };
 
 pub const MOST_BODY_BYTES: usize = 2 << 20;
-const BODY_PATIENCE: Duration = Duration::from_secs(30);
+const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 
+/// Takes over from the server's own deadline, so that the 503 is in the route's dialect.
+pub async fn within_deadline(State(style): State<RouteStyle>, request: Request, next: Next) -> Response {
+    match deadline::within(deadline::DEFAULT_LIMIT, next.run(request)).await {
+        Ok(response) => response,
+        Err(overdue) => wording::reply_to(Error::from(overdue).into(), style, RefusalStatus::Http),
+    }
+}
+
+/// Admits a request, runs its handler, and puts the outcome in the route's style. The handler finds the caller and the
+/// body among the request's extensions.
 pub async fn pass(
-    State(dialect): State<Dialect>,
+    State(style): State<RouteStyle>,
     Extension(app): Extension<App>,
-    Extension(known): Extension<&'static Known>,
+    Extension(known_fields): Extension<&'static KnownFields>,
     path: MatchedPath,
     request: Request,
     next: Next,
 ) -> Response {
     let (mut parts, body) = request.into_parts();
     let mut caller = None;
-    let admitted = admit(&app, dialect, &parts, body, &mut caller).await;
-    let lenient = caller.as_ref().is_some_and(|caller| caller.refusals_as_200);
-    let body = match admitted {
-        Ok(body) => body,
-        Err(error) => return dialect.render(error.into(), lenient),
+    if style.needs_credentials {
+        match credentials::authenticate(&app, &parts.headers).await {
+            Ok(authenticated) => caller = Some(authenticated),
+            Err(error) => return wording::reply_to(error.into(), style, RefusalStatus::Http),
+        }
+    }
+    let refusal_status = match &caller {
+        Some(caller) if caller.refusals_as_200 => RefusalStatus::Ok,
+        _ => RefusalStatus::Http,
     };
-    let Some(route) = known.route(&parts.method, path.as_str()) else {
-        return dialect.render(Error::internal("a route is missing from the OpenAPI document").into(), lenient);
+    let reply_to = |fault: Fault| wording::reply_to(fault, style, refusal_status);
+
+    let body = match admit(caller.as_mut(), &parts, body).await {
+        Ok(body) => body,
+        Err(error) => return reply_to(error.into()),
+    };
+    let Some(route) = known_fields.route(&parts.method, path.as_str()) else {
+        return reply_to(Error::internal("a route is missing from the OpenAPI document").into());
     };
     let mut ignored = Ignored::new();
     parts.uri = fields::respell_query(route, parts.uri, &mut ignored);
@@ -56,99 +76,107 @@ pub async fn pass(
     if let Some(caller) = caller {
         parts.extensions.insert(caller);
     }
-    let (mut response, unused) = fields::collect(next.run(Request::from_parts(parts, Body::empty()))).await;
-    match response.extensions_mut().remove::<Fault>() {
+
+    let handler = next.run(Request::from_parts(parts, Body::empty()));
+    let (mut response, ignored_by_handler) = fields::collect_ignored(handler).await;
+    let fault = response.extensions_mut().remove::<Fault>();
+    match fault {
+        None | Some(Fault::Waiting(_)) => ignored.extend(ignored_by_handler),
         // No field of a refused request has an effect, so only the unknown ones are worth naming.
-        Some(fault @ (Fault::Failed(_) | Fault::Coded(..))) => response = dialect.render(fault, lenient),
-        Some(waiting @ Fault::Waiting(_)) => {
-            response = dialect.render(waiting, lenient);
-            ignored.extend(unused);
-        }
-        None => ignored.extend(unused),
+        Some(Fault::Error(_) | Fault::Coded { .. }) => {}
     }
-    fields::report(response, &ignored, route, dialect.style).await
+    if let Some(fault) = fault {
+        response = reply_to(fault);
+    }
+    fields::report(response, &ignored, route, style.dialect).await
 }
 
-async fn admit(app: &App, dialect: Dialect, parts: &Parts, body: Body, caller: &mut Option<Caller>) -> Result<Bytes> {
-    if dialect.public {
-        return Ok(read(&parts.headers, body).await?);
-    }
-    let caller = caller.insert(authenticate(app, &parts.headers).await?);
+/// Checks the caller's rate, reads the body, and gives the caller the request's idempotency key.
+async fn admit(caller: Option<&mut Caller>, parts: &Parts, body: Body) -> Result<Bytes> {
+    let Some(caller) = caller else {
+        return Ok(read_body(&parts.headers, body).await?);
+    };
     auth::throttle(caller)?;
-    let body = read(&parts.headers, body).await?;
-    if let Some(key) = parts.headers.get("idempotency-key").filter(|_| parts.method != Method::GET) {
-        let sent =
-            json::parse::<Box<RawValue>>(&body).map_or_else(|_| body.to_vec(), |raw| canonical(&raw).into_bytes());
+    let body = read_body(&parts.headers, body).await?;
+    if parts.method != Method::GET
+        && let Some(key) = parts.headers.get("idempotency-key")
+    {
         let target = parts.uri.path_and_query().map_or("", |target| target.as_str());
-        let request = [parts.method.as_str().as_bytes(), target.as_bytes(), &sent];
+        let request = [parts.method.as_str().as_bytes(), target.as_bytes(), &canonical_body(&body)];
         caller.set_idempotency_key(&String::from_utf8_lossy(key.as_bytes()), &request)?;
     }
     Ok(body)
 }
 
-async fn read(headers: &HeaderMap, body: Body) -> Result<Bytes, Refusal> {
-    let too_large = Refusal::TooLarge { problem: format!("the body must be at most {} MB", MOST_BODY_BYTES >> 20) };
-    let declared = headers.get(header::CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse::<usize>().ok());
-    if declared.is_some_and(|length| length > MOST_BODY_BYTES) {
-        return Err(too_large);
+async fn read_body(headers: &HeaderMap, body: Body) -> Result<Bytes, Refusal> {
+    let too_large = || Refusal::TooLarge { problem: format!("the body must be at most {} MB", MOST_BODY_BYTES >> 20) };
+    if declared_length(headers).is_some_and(|length| length > MOST_BODY_BYTES) {
+        return Err(too_large());
     }
-    let read = tokio::time::timeout(BODY_PATIENCE, axum::body::to_bytes(body, MOST_BODY_BYTES)).await;
-    read.map_err(|_| Refusal::invalid("body", "took too long to arrive"))?.map_err(|_| too_large)
+    let Ok(read) = tokio::time::timeout(BODY_TIMEOUT, to_bytes(body, MOST_BODY_BYTES)).await else {
+        return Err(Refusal::invalid_at(Field::Body, "took too long to arrive"));
+    };
+    read.map_err(|_| too_large())
 }
 
-/// The same text for the same JSON, whatever its spacing and the order of its keys.
-fn canonical(json: &RawValue) -> String {
+fn declared_length(headers: &HeaderMap) -> Option<usize> {
+    headers.get(header::CONTENT_LENGTH)?.to_str().ok()?.parse().ok()
+}
+
+/// The same bytes for the same JSON, whatever its spacing and the order of its keys. Their digest is stored with each
+/// idempotency key, so a change to this form would make repeats look like different requests.
+fn canonical_body(body: &[u8]) -> Vec<u8> {
+    match json::parse::<Box<RawValue>>(body) {
+        Ok(json) => canonical_json(&json).into_bytes(),
+        Err(_) => body.to_vec(),
+    }
+}
+
+fn canonical_json(json: &RawValue) -> String {
     if let Ok(fields) = serde_json::from_str::<BTreeMap<String, &RawValue>>(json.get()) {
-        format!(
-            "{{{}}}",
-            String::from_iter(fields.into_iter().map(|(name, value)| format!("{name:?}:{},", canonical(value))))
-        )
+        let fields: String =
+            fields.into_iter().map(|(name, value)| format!("{name:?}:{},", canonical_json(value))).collect();
+        format!("{{{fields}}}")
     } else if let Ok(items) = serde_json::from_str::<Vec<&RawValue>>(json.get()) {
-        format!("[{}]", String::from_iter(items.into_iter().map(|item| canonical(item) + ",")))
+        let items: String = items.into_iter().map(|item| canonical_json(item) + ",").collect();
+        format!("[{items}]")
     } else {
         json.get().to_owned()
     }
 }
 
-pub fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
-    headers.get(name)?.to_str().ok().map(str::trim).filter(|value| !value.is_empty())
-}
-
-/// The token in `Authorization`, with or without the word "Bearer".
-pub fn bearer(headers: &HeaderMap) -> Option<&str> {
-    let value = header(headers, "authorization")?;
-    Some(
-        value
-            .split_once(' ')
-            .filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"))
-            .map_or(value, |(_, token)| token),
-    )
-}
-
-async fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller> {
-    if let Some(secret) = header(headers, "api_key") {
-        return auth::with_api_key(app, secret).await;
-    }
-    let token = header(headers, "x-cap-api-oauth-token").or_else(|| bearer(headers)).ok_or(Refusal::Unauthenticated)?;
-    match token.split_once(' ') {
-        Some((scheme, encoded)) if scheme.eq_ignore_ascii_case("basic") => {
-            let decoded = BASE64_STANDARD.decode(encoded.trim()).ok().and_then(|pair| String::from_utf8(pair).ok());
-            let (username, secret) =
-                decoded.as_deref().and_then(|pair| pair.split_once(':')).ok_or(Refusal::Unauthenticated)?;
-            auth::with_basic(app, username, secret).await
-        }
-        _ => tokens::caller(app, token).await,
-    }
-}
-
-fn dialect_of(uri: &Uri) -> Dialect {
-    if uri.path().starts_with("/backoffice") { Dialect::BACK_OFFICE } else { Dialect::LOYALTY }
-}
-
 pub async fn no_route(uri: Uri) -> Response {
-    dialect_of(&uri).render(Refusal::not_found("path", Thing::Route).into(), false)
+    refuse_unrouted(&uri, Refusal::not_found("path", Thing::Route))
 }
 
 pub async fn wrong_method(uri: Uri) -> Response {
-    dialect_of(&uri).render(Refusal::MethodNotAllowed.into(), false)
+    refuse_unrouted(&uri, Refusal::MethodNotAllowed)
+}
+
+/// With no route to give a style, the path says which API was meant.
+fn refuse_unrouted(uri: &Uri, refusal: Refusal) -> Response {
+    let style = if uri.path().starts_with("/backoffice") { RouteStyle::BACK_OFFICE } else { RouteStyle::LOYALTY };
+    wording::reply_to(refusal.into(), style, RefusalStatus::Http)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::canonical_body;
+
+    #[test]
+    fn spacing_and_the_order_of_keys_do_not_make_another_request() {
+        let stored_form = br#"{"a":[1.50,{"x":null,},],"b":"two",}"#;
+        assert_eq!(canonical_body(br#"{"a":[1.50,{"x":null}],"b":"two"}"#), stored_form);
+        assert_eq!(canonical_body(br#" { "b": "two", "a": [ 1.50, {"x": null} ] } "#), stored_form);
+    }
+
+    #[test]
+    fn the_order_of_items_does() {
+        assert_ne!(canonical_body(b"[1,2]"), canonical_body(b"[2,1]"));
+    }
+
+    #[test]
+    fn a_body_that_is_not_json_is_taken_as_it_is() {
+        assert_eq!(canonical_body(b"{ broken"), b"{ broken");
+    }
 }

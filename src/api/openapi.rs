@@ -1,17 +1,17 @@
-//! What the OpenAPI document says beyond the handlers' own types: failures, authentication and headers.
+//! What the OpenAPI document says beyond the handlers' own types: errors, authentication and headers.
 
 use aide::{openapi::OpenApi, transform::TransformOperation};
-use axum::{Json, Router};
+use axum::Json;
 use serde_json::{Value, json};
 
 use super::{
-    backoffice, descriptions,
-    fault::{Dialect, Style},
-    loyalty,
-    routes::Routes,
+    descriptions,
+    style::{Dialect, RouteStyle},
+    wording::{backoffice, envelope::Envelope, loyalty},
 };
+use crate::domain::text;
 
-const FAILURES: [(u16, &str); 9] = [
+const ERROR_STATUSES: [(u16, &str); 9] = [
     (400, "The request is not valid, or a rule refuses it. Nothing was posted."),
     (401, "The credentials are missing, wrong, expired or revoked."),
     (403, "The role may not do this."),
@@ -23,18 +23,14 @@ const FAILURES: [(u16, &str); 9] = [
     (503, "Busy, or the database is unreachable. Repeat with the same reference or Idempotency-Key."),
 ];
 
-pub fn describe_failures(operation: TransformOperation<'_>, dialect: Dialect) -> TransformOperation<'_> {
-    let mut operation = match dialect.style {
-        Style::BackOffice => operation.response::<400, Json<backoffice::Failure>>(),
-        Style::Loyalty => operation.response::<400, Json<loyalty::Failure>>(),
-        Style::Redeem | Style::Redeemable => operation.response::<400, Json<loyalty::Envelope>>(),
+/// Describes the route's credentials, and the body of its 400. [`complete_responses`] copies that to the other errors.
+pub fn describe_style(operation: TransformOperation<'_>, style: RouteStyle) -> TransformOperation<'_> {
+    let mut operation = match style.dialect {
+        Dialect::BackOffice => operation.response::<400, Json<backoffice::ErrorBody>>(),
+        Dialect::Loyalty => operation.response::<400, Json<loyalty::ErrorBody>>(),
+        Dialect::V1Redeem | Dialect::V1Redeemable => operation.response::<400, Json<Envelope>>(),
     };
-    if dialect.may_wait && dialect.style == Style::BackOffice {
-        operation = operation.response::<202, Json<backoffice::Waiting>>();
-    } else if dialect.may_wait {
-        operation = operation.response::<202, Json<loyalty::Waiting>>();
-    }
-    if !dialect.public {
+    if style.needs_credentials {
         for scheme in ["apiKey", "basic", "bearer", "oauthToken"] {
             operation = operation.security_requirement(scheme);
         }
@@ -42,9 +38,17 @@ pub fn describe_failures(operation: TransformOperation<'_>, dialect: Dialect) ->
     operation
 }
 
-pub fn finish(routes: Routes) -> (Router, Value) {
-    let mut api = OpenApi::default();
-    let router = routes.0.finish_api(&mut api);
+/// Describes the 202 of a route whose operation may have to wait for a manager.
+pub fn describe_waiting(operation: TransformOperation<'_>, dialect: Dialect) -> TransformOperation<'_> {
+    match dialect {
+        Dialect::BackOffice => operation.response::<202, Json<backoffice::Waiting>>(),
+        Dialect::Loyalty | Dialect::V1Redeem | Dialect::V1Redeemable => {
+            operation.response::<202, Json<loyalty::Waiting>>()
+        }
+    }
+}
+
+pub fn complete_document(api: OpenApi) -> Value {
     let mut document = serde_json::to_value(api).expect("the document is JSON");
     document["info"] = json!({
         "title": "Purser",
@@ -58,7 +62,7 @@ pub fn finish(routes: Routes) -> (Router, Value) {
         "description": "The request's fields and parameters that had no effect, with commas between them.",
         "schema": {"type": "string"},
     }});
-    for schema in document["components"]["schemas"].as_object_mut().into_iter().flat_map(|all| all.values_mut()) {
+    for (_, schema) in entries_mut(&mut document["components"]["schemas"]) {
         tidy_schema(schema);
     }
     document["components"]["securitySchemes"] = json!({
@@ -67,13 +71,18 @@ pub fn finish(routes: Routes) -> (Router, Value) {
         "bearer": {"type": "http", "scheme": "bearer", "bearerFormat": "JWT", "description": "From /backoffice/v1/users/authenticate."},
         "oauthToken": {"type": "apiKey", "in": "header", "name": "X-CAP-API-OAUTH-TOKEN", "description": "From /v3/oauth/token/generate."},
     });
-    for (path, item) in document["paths"].as_object_mut().into_iter().flatten() {
-        for (method, operation) in item.as_object_mut().into_iter().flatten() {
-            complete(path, method, operation);
+    for (path, methods) in entries_mut(&mut document["paths"]) {
+        for (method, operation) in entries_mut(methods) {
+            complete_request(path, method, operation);
+            complete_responses(&mut operation["responses"]);
         }
     }
     descriptions::add_to(&mut document);
-    (router, document)
+    document
+}
+
+fn entries_mut(object: &mut Value) -> impl Iterator<Item = (&String, &mut Value)> {
+    object.as_object_mut().into_iter().flatten()
 }
 
 /// Rewrites what is valid JSON Schema but misleads generators of clients.
@@ -82,13 +91,14 @@ fn tidy_schema(schema: &mut Value) {
         *schema = json!({});
     }
     let Some(keywords) = schema.as_object_mut() else { return };
-    // Generators take a field with a default for one that is always there, and so make callers send it.
-    let default = keywords.remove("default").unwrap_or_default();
-    let description = keywords.get("description").and_then(Value::as_str).unwrap_or_default();
-    let is_worth_saying =
-        default.is_boolean() || default.is_object() || default.as_array().is_some_and(|it| !it.is_empty());
-    if is_worth_saying && !description.contains("efaults to") {
-        keywords.insert("description".into(), format!("{description} Defaults to `{default}`.").trim_start().into());
+    // Generators take a field with a default for one that is always there, and so make callers send it. The default
+    // therefore goes in the description, unless that already gives it.
+    if let Some(default) = keywords.remove("default") {
+        let description = keywords.get("description").and_then(Value::as_str).unwrap_or_default();
+        if is_worth_saying(&default) && !description.to_lowercase().contains("defaults to") {
+            let description = format!("{description} Defaults to `{default}`.");
+            keywords.insert("description".into(), description.trim_start().into());
+        }
     }
     for (keyword, value) in keywords {
         match (keyword.as_str(), value) {
@@ -100,35 +110,78 @@ fn tidy_schema(schema: &mut Value) {
     }
 }
 
-fn complete(path: &str, method: &str, operation: &mut Value) {
-    let words = path.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    operation["operationId"] = Vec::from_iter([method].into_iter().chain(words)).join("_").into();
+fn is_worth_saying(default: &Value) -> bool {
+    match default {
+        Value::Bool(_) | Value::Object(_) => true,
+        Value::Array(items) => !items.is_empty(),
+        Value::Null | Value::Number(_) | Value::String(_) => false,
+    }
+}
 
-    let secured = operation.get("security").is_some();
-    if !secured {
+fn complete_request(path: &str, method: &str, operation: &mut Value) {
+    operation["operationId"] = operation_id(method, path).into();
+
+    let needs_credentials = operation.get("security").is_some();
+    if !needs_credentials {
         operation["security"] = json!([]);
     }
-    let in_path = path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));
-    let mut parameters: Vec<Value> = in_path
+    let names_in_path = path.split('/').filter_map(|part| part.strip_prefix('{')?.strip_suffix('}'));
+    let mut parameters: Vec<Value> = names_in_path
         .map(|name| json!({"name": name, "in": "path", "required": true, "schema": {"type": "string"}}))
         .collect();
     parameters.extend(operation["parameters"].as_array().cloned().unwrap_or_default());
-    if method != "get" && secured {
-        let description = "A repeat with the same key gets the first answer, and does nothing.";
-        let schema = json!({"type": "string", "minLength": 1, "maxLength": crate::domain::text::SHORT});
-        parameters
-            .push(json!({"name": "Idempotency-Key", "in": "header", "description": description, "schema": schema}));
+    if method != "get" && needs_credentials {
+        parameters.push(json!({
+            "name": "Idempotency-Key",
+            "in": "header",
+            "description": "A repeat with the same key gets the first answer, and does nothing.",
+            "schema": {"type": "string", "minLength": 1, "maxLength": text::SHORT},
+        }));
     }
     operation["parameters"] = parameters.into();
+}
 
-    let responses = &mut operation["responses"];
-    let failure = responses["400"]["content"].take();
-    for (status, description) in FAILURES {
-        responses[status.to_string()] = json!({"description": description, "content": failure});
+/// Generated clients name their methods after this.
+fn operation_id(method: &str, path: &str) -> String {
+    let mut words = vec![method];
+    words.extend(path.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()));
+    words.join("_")
+}
+
+fn complete_responses(responses: &mut Value) {
+    let error_body = responses["400"]["content"].take();
+    for (status, description) in ERROR_STATUSES {
+        responses[status.to_string()] = json!({"description": description, "content": error_body});
     }
     responses["200"]["description"] = "Success.".into();
     responses["200"]["headers"] = json!({"Purser-Ignored": {"$ref": "#/components/headers/Purser-Ignored"}});
     if let Some(waiting) = responses.get_mut("202") {
         waiting["description"] = "Past the CSR's daily limit: nothing is posted until a manager approves.".into();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_operation_is_named_by_its_method_and_path() {
+        assert_eq!(operation_id("post", "/v1.1/credit_notes/{id}"), "post_v1_1_credit_notes_id");
+    }
+
+    #[test]
+    fn a_default_moves_into_the_description() {
+        let mut schema = json!({"properties": {
+            "locked": {"default": false},
+            "commit": {"default": true, "description": "Defaults to true."},
+            "phones": {"default": [], "items": true},
+        }});
+        tidy_schema(&mut schema);
+        let expected = json!({"properties": {
+            "locked": {"description": "Defaults to `false`."},
+            "commit": {"description": "Defaults to true."},
+            "phones": {"items": {}},
+        }});
+        assert_eq!(schema, expected);
     }
 }

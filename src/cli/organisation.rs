@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::{database, stopping::with_deadline};
 use crate::{
-    domain::Calendar,
+    domain::{Calendar, field::Field},
     services::access::{
         identities,
         organisations::{self, Founded, NewOrganisation},
@@ -15,8 +15,12 @@ use crate::{
 };
 
 /// Each field that a refusal may name, with the flag that gave it.
-const FLAG_OF_FIELD: &[(&str, &str)] =
-    &[("name", "--name"), ("admin_email", "--admin-email"), ("country", "--country"), ("currency", "--currency")];
+const FLAG_OF_FIELD: &[(Field, &str)] = &[
+    (Field::Name, "--name"),
+    (Field::AdminEmail, "--admin-email"),
+    (Field::Country, "--country"),
+    (Field::HomeCurrency, "--currency"),
+];
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -47,7 +51,7 @@ pub async fn run(command: Command, database: &database::Options) -> Result<()> {
     let database = database.open_or_create()?;
     let new = NewOrganisation { name, admin_email, calendar: timezone, country, currency, is_demo: false };
     let app = database.app().await?;
-    let founded = with_deadline(organisations::create(&app, new).map_err(|error| error.renamed(FLAG_OF_FIELD))).await?;
+    let founded = with_deadline(organisations::create(&app, new).map_err(|error| error.respelt(FLAG_OF_FIELD))).await?;
     if json {
         let admin = json!({"username": founded.admin_username, "password": founded.admin_password});
         let api = json!({"username": founded.api_username, "secret": founded.api_secret});

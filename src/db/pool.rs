@@ -27,7 +27,7 @@ pub(super) fn options(url: &str) -> Result<PgConnectOptions, Error> {
     Ok(options.application_name("purser").extra_float_digits(None).statement_cache_capacity(STATEMENT_CACHE_CAPACITY))
 }
 
-/// Opens one connection directly. A connection pool would retry, and then report its own time-out in place of the cause.
+/// Opens one connection directly. A connection pool would retry, and report its own time-out in place of the cause.
 pub(super) async fn connect_once(options: &PgConnectOptions) -> Result<PgConnection, Error> {
     timeout(CONNECT_TIMEOUT, options.connect()).await.map_err(timed_out)?.map_err(Error::Connect)
 }

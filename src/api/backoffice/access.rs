@@ -4,15 +4,19 @@ use axum::{Extension, Json, http::HeaderMap};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Epoch, List, PLAIN, Paging, Written, written};
+use super::{
+    paging::{List, Paging},
+    shapes::{Epoch, Written},
+};
 use crate::{
     api::{
-        extract::{Auth, Body, Changes, Keys, Query},
-        fault::{Dialect, Reply},
-        gate,
-        routes::{Routes, routes},
+        credentials::bearer,
+        extract::{Auth, Body, Changes, PathParams, Query},
+        fault::Reply,
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{IdentityId, IdentityKind, OrgId, Refusal, Role, Thing},
     services::{
         App,
         access::{
@@ -22,25 +26,20 @@ use crate::{
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Tokens", Dialect { public: true, ..PLAIN };
-        post "/users/authenticate", "Exchange a credential, or an operator's password, for tokens" => authenticate;
-        post "/users/refresh", "Exchange a refresh token for new tokens" => refresh;
-    );
-    routes!(table, "Access", PLAIN;
-        post "/operators", "Add an operator, with a generated password" => add_operator;
-        post "/credentials", "Add an API credential" => add_credential;
-    );
-    for (path, noun, kind) in [
-        ("operators", "an operator", IdentityKind::Operator),
-        ("credentials", "a credential", IdentityKind::Credential),
-    ] {
-        routes!(table, "Access", PLAIN;
-            get format!("/{path}"), format!("List {path}") => move |auth, paging| list(auth, paging, kind);
-            get format!("/{path}/{{id}}"), format!("Read {noun}") => read;
-            put format!("/{path}/{{id}}"), format!("Change or disable {noun}") => update;
-        );
-    }
+pub fn routes(table: &mut RouteTable) {
+    let mut section = table.section("Tokens", RouteStyle::BACK_OFFICE.without_credentials());
+    section.post("/users/authenticate", "Exchange a credential, or an operator's password, for tokens", authenticate);
+    section.post("/users/refresh", "Exchange a refresh token for new tokens", refresh);
+
+    let mut section = table.section("Access", RouteStyle::BACK_OFFICE);
+    section.post("/operators", "Add an operator, with a generated password", add_operator);
+    section.post("/credentials", "Add an API credential", add_credential);
+    section.get("/operators", "List operators", |auth, paging| list(auth, paging, IdentityKind::Operator));
+    section.get("/operators/{id}", "Read an operator", read);
+    section.put("/operators/{id}", "Change or disable an operator", update);
+    section.get("/credentials", "List credentials", |auth, paging| list(auth, paging, IdentityKind::Credential));
+    section.get("/credentials/{id}", "Read a credential", read);
+    section.put("/credentials/{id}", "Change or disable a credential", update);
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -70,18 +69,22 @@ struct Tenant {
     name: String,
 }
 
-fn signed_in(Tokens { access, refresh, expires_at, caller }: Tokens) -> Reply<SignedIn> {
-    let organisations = [Tenant { id: caller.org.id, name: caller.org.name.clone() }];
-    Ok(Json(SignedIn { access_token: access, refresh_token: refresh, exp: Epoch(expires_at), organisations }))
+impl From<Tokens> for SignedIn {
+    fn from(Tokens { access, refresh, expires_at, caller }: Tokens) -> Self {
+        let organisations = [Tenant { id: caller.org.id, name: caller.org.name.clone() }];
+        Self { access_token: access, refresh_token: refresh, exp: Epoch(expires_at), organisations }
+    }
 }
 
-async fn authenticate(Extension(app): Extension<App>, Body(asked): Body<SignIn>) -> Reply<SignedIn> {
-    signed_in(tokens::authenticate(&app, &asked.username, &asked.password).await?)
+async fn authenticate(Extension(app): Extension<App>, Body(request): Body<SignIn>) -> Reply<SignedIn> {
+    let tokens = tokens::authenticate(&app, &request.username, &request.password).await?;
+    Ok(Json(tokens.into()))
 }
 
-async fn refresh(Extension(app): Extension<App>, headers: HeaderMap, Body(asked): Body<Refresh>) -> Reply<SignedIn> {
-    let token = asked.refresh_token.as_deref().or_else(|| gate::bearer(&headers)).ok_or(Refusal::Unauthenticated)?;
-    signed_in(tokens::refresh(&app, token).await?)
+async fn refresh(Extension(app): Extension<App>, headers: HeaderMap, Body(request): Body<Refresh>) -> Reply<SignedIn> {
+    let token = request.refresh_token.as_deref().or_else(|| bearer(&headers)).ok_or(Refusal::Unauthenticated)?;
+    let tokens = tokens::refresh(&app, token).await?;
+    Ok(Json(tokens.into()))
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -110,15 +113,20 @@ async fn add_credential(Auth(caller): Auth, Body(new): Body<NewCredential>) -> R
 }
 
 async fn list(Auth(caller): Auth, Query(paging): Query<Paging>, kind: IdentityKind) -> Reply<List<Identity>> {
-    paging.slice(identities::list(&caller, kind).await?)
+    let all = identities::list(&caller, kind).await?;
+    Ok(Json(paging.cut_from(all)?))
 }
 
-async fn read(Auth(caller): Auth, keys: Keys) -> Reply<Identity> {
-    Ok(Json(identities::get(&caller, keys.id(Thing::Identity)?).await?))
+async fn read(Auth(caller): Auth, path: PathParams) -> Reply<Identity> {
+    Ok(Json(identities::get(&caller, path.id(Thing::Identity)?).await?))
 }
 
-async fn update(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<identities::Changes>) -> Reply<Written> {
-    let id: IdentityId = keys.id(Thing::Identity)?;
+async fn update(
+    Auth(caller): Auth,
+    path: PathParams,
+    Changes { patch, .. }: Changes<identities::Changes>,
+) -> Reply<Written> {
+    let id: IdentityId = path.id(Thing::Identity)?;
     identities::change(&caller, id, &patch).await?;
-    written(id.0)
+    Written::reply(id.0)
 }

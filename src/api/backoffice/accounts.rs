@@ -4,14 +4,21 @@ use axum::Json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{List, Named, PLAIN, Paging, Written, contacts, wallets::WalletItem, written};
+use super::{
+    lookup::find_contact,
+    paging::{List, Paging},
+    shapes::{Named, Written},
+    wallets::WalletItem,
+};
 use crate::{
     api::{
-        extract::{Auth, Body, Changes, Flag, Keys, Query, is_set},
+        extract::{Auth, Body, Changes, Flag, PathParams, Query, is_set},
         fault::Reply,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{AccountId, AccountState, AddressId, Amount, PeriodId, Thing, Unit, blank_as_none, field::Field},
+    ledger::OperationKind,
     services::{
         Caller,
         contacts::addresses::Address,
@@ -19,16 +26,23 @@ use crate::{
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Accounts", PLAIN.naming(&[("contact_id", "id"), ("account_id", "id")]);
-        post "/contacts/{id}/accounts", "Open an account" => open;
-        get "/contacts/{id}/accounts", "List a contact's accounts" => list;
-        get "/accounts/{id}", "Read an account" => read;
-        put "/accounts/{id}", "Change an account" => update;
-        get "/accounts/{id}/financials", "Read an account with its financial figures" => financials;
-    );
-    routes!(table, "Accounts", PLAIN.naming(&[("account_id", "id"), ("amount", "transfer_to_account_id")]);
-        post "/accounts/{id}/life_cycle_state", "Activate, suspend or terminate an account" => set_state;
+pub fn routes(table: &mut RouteTable) {
+    let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Contact, "id"), (Field::Account, "id")]);
+    let mut section = table.section("Accounts", style);
+    section.post("/contacts/{id}/accounts", "Open an account", open);
+    section.get("/contacts/{id}/accounts", "List a contact's accounts", list);
+    section.get("/accounts/{id}", "Read an account", read);
+    section.put("/accounts/{id}", "Change an account", update);
+    section.get("/accounts/{id}/financials", "Read an account with its financial figures", financials);
+
+    let style =
+        RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Account, "id"), (Field::Amount, "transfer_to_account_id")]);
+    let mut section = table.section("Accounts", style);
+    section.post_operation(
+        OperationKind::Terminate,
+        "/accounts/{id}/life_cycle_state",
+        "Activate, suspend or terminate an account",
+        set_state,
     );
 }
 
@@ -73,6 +87,7 @@ struct AccountFinancials {
 
 impl AccountFigures {
     fn new(caller: &Caller, account: &AccountSummary) -> Self {
+        let classification = account.classification_id.zip(account.classification.clone());
         Self {
             id: account.id,
             is_primary: account.is_primary,
@@ -80,10 +95,7 @@ impl AccountFigures {
             number: account.number.clone(),
             life_cycle_state: account.state,
             currency_code: account.unit.clone(),
-            classification: account
-                .classification_id
-                .zip(account.classification.clone())
-                .map(|(id, name)| Named { id: id.0, name }),
+            classification: classification.map(|(id, name)| Named { id: id.0, name }),
             balance: account.balance,
             credit_limit: account.limit(&caller.org.settings),
             overdue_amount: account.overdue,
@@ -96,13 +108,15 @@ impl AccountItem {
     pub fn new(caller: &Caller, account: &AccountSummary) -> Self {
         Self {
             figures: AccountFigures::new(caller, account),
-            wallet: account.wallets.first().map(|it| WalletItem::new(caller, it)),
+            wallet: account.wallets.first().map(|wallet| WalletItem::new(caller, wallet)),
         }
     }
 }
 
-async fn open(Auth(caller): Auth, keys: Keys, Body(fields): Body<AccountFields>) -> Reply<Written> {
-    written(accounts::open(&caller, contacts::find(&caller, keys.text()).await?, fields).await?.0)
+async fn open(Auth(caller): Auth, path: PathParams, Body(fields): Body<AccountFields>) -> Reply<Written> {
+    let contact = find_contact(&caller, path.text()).await?;
+    let id = accounts::open(&caller, contact, fields).await?;
+    Written::reply(id.0)
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -113,23 +127,24 @@ struct AccountQuery {
 
 async fn list(
     Auth(caller): Auth,
-    keys: Keys,
-    Query(asked): Query<AccountQuery>,
+    path: PathParams,
+    Query(query): Query<AccountQuery>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<AccountItem>> {
-    let contacts = Some(vec![contacts::find(&caller, keys.text()).await?]);
-    let filter = Filter { contacts, only_primary: is_set(asked.is_primary), ..Filter::default() };
-    paging.list(
-        accounts::list(&caller, &filter, &paging.window()?).await?.map(|account| AccountItem::new(&caller, &account)),
-    )
+    let contact = find_contact(&caller, path.text()).await?;
+    let filter = Filter { contacts: Some(vec![contact]), only_primary: is_set(query.is_primary), ..Filter::default() };
+    let page = accounts::list(&caller, &filter, &paging.window()?).await?;
+    Ok(Json(paging.list(page.map(|account| AccountItem::new(&caller, &account)))))
 }
 
-async fn read(Auth(caller): Auth, keys: Keys) -> Reply<AccountItem> {
-    Ok(Json(AccountItem::new(&caller, &accounts::financials(&caller, keys.id(Thing::Account)?).await?.account)))
+async fn read(Auth(caller): Auth, path: PathParams) -> Reply<AccountItem> {
+    let found = accounts::financials(&caller, path.id(Thing::Account)?).await?;
+    Ok(Json(AccountItem::new(&caller, &found.account)))
 }
 
-async fn update(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<AccountFields>) -> Reply<Written> {
-    written(accounts::update(&caller, keys.id(Thing::Account)?, &patch).await?.0)
+async fn update(Auth(caller): Auth, path: PathParams, Changes { patch, .. }: Changes<AccountFields>) -> Reply<Written> {
+    let id = accounts::update(&caller, path.id(Thing::Account)?, &patch).await?;
+    Written::reply(id.0)
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -140,16 +155,14 @@ struct StateChange {
     transfer_to_account_id: Option<AccountId>,
 }
 
-async fn set_state(Auth(caller): Auth, keys: Keys, Body(asked): Body<StateChange>) -> Reply<Written> {
-    written(
-        accounts::set_state(&caller, keys.id(Thing::Account)?, asked.life_cycle_state, asked.transfer_to_account_id)
-            .await?
-            .0,
-    )
+async fn set_state(Auth(caller): Auth, path: PathParams, Body(change): Body<StateChange>) -> Reply<Written> {
+    let id = path.id(Thing::Account)?;
+    let id = accounts::set_state(&caller, id, change.life_cycle_state, change.transfer_to_account_id).await?;
+    Written::reply(id.0)
 }
 
-async fn financials(Auth(caller): Auth, keys: Keys) -> Reply<AccountFinancials> {
-    let found = accounts::financials(&caller, keys.id(Thing::Account)?).await?;
+async fn financials(Auth(caller): Auth, path: PathParams) -> Reply<AccountFinancials> {
+    let found = accounts::financials(&caller, path.id(Thing::Account)?).await?;
     Ok(Json(AccountFinancials {
         figures: AccountFigures::new(&caller, &found.account),
         accounting_period_id: found.period.as_ref().map(|period| period.id),

@@ -4,24 +4,28 @@ use axum::Json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Epoch, List, PLAIN, Paging, Written, documents::Posted, written};
+use super::{
+    paging::{List, Paging},
+    posted::Posted,
+    shapes::{Epoch, Written},
+};
 use crate::{
     api::{
-        extract::{Auth, Body, Keys, Query},
+        extract::{Auth, Body, PathParams, Query},
         fault::{Reply, event_of},
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{Amount, ApprovalId, ApprovalState, ContactId, EventId, EventKind, Thing, Unit},
     services::postings::approvals::{self, Approval},
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Approvals", PLAIN;
-        get "/approvals", "List requests past a CSR's limit" => list;
-        get "/approvals/{id}", "Read a request" => read;
-        post "/approvals/{id}/approve", "Approve a request, which posts it once" => approve;
-        post "/approvals/{id}/reject", "Reject a request" => reject;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let mut section = table.section("Approvals", RouteStyle::BACK_OFFICE);
+    section.get("/approvals", "List requests past a CSR's limit", list);
+    section.get("/approvals/{id}", "Read a request", read);
+    section.post("/approvals/{id}/approve", "Approve a request, which posts it once", approve);
+    section.post("/approvals/{id}/reject", "Reject a request", reject);
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -42,21 +46,23 @@ struct ApprovalItem {
     event_id: Option<EventId>,
 }
 
-fn item(approval: Approval) -> ApprovalItem {
-    ApprovalItem {
-        id: approval.id,
-        state: approval.state,
-        kind: approval.kind,
-        amount: approval.amount,
-        currency_code: approval.unit,
-        customer_id: approval.contact_id,
-        reason: approval.command.note.reason,
-        requested_by: approval.requester,
-        requested_on: Epoch(approval.requested_at),
-        decided_by: approval.decider,
-        decided_on: approval.decided_at.map(Epoch),
-        comment: approval.comment,
-        event_id: approval.event_id,
+impl From<Approval> for ApprovalItem {
+    fn from(approval: Approval) -> Self {
+        Self {
+            id: approval.id,
+            state: approval.state,
+            kind: approval.kind,
+            amount: approval.amount,
+            currency_code: approval.unit,
+            customer_id: approval.contact_id,
+            reason: approval.command.note.reason,
+            requested_by: approval.requester,
+            requested_on: Epoch(approval.requested_at),
+            decided_by: approval.decider,
+            decided_on: approval.decided_at.map(Epoch),
+            comment: approval.comment,
+            event_id: approval.event_id,
+        }
     }
 }
 
@@ -72,20 +78,25 @@ struct Rejection {
 
 async fn list(
     Auth(caller): Auth,
-    Query(asked): Query<ApprovalQuery>,
+    Query(query): Query<ApprovalQuery>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<ApprovalItem>> {
-    paging.list(approvals::list(&caller, asked.state, &paging.window_by_age()?).await?.map(item))
+    let page = approvals::list(&caller, query.state, &paging.window_by_age()?).await?;
+    Ok(Json(paging.list(page.map(ApprovalItem::from))))
 }
 
-async fn read(Auth(caller): Auth, keys: Keys) -> Reply<ApprovalItem> {
-    Ok(Json(item(approvals::get(&caller, keys.id(Thing::Request)?).await?)))
+async fn read(Auth(caller): Auth, path: PathParams) -> Reply<ApprovalItem> {
+    let approval = approvals::get(&caller, path.id(Thing::Request)?).await?;
+    Ok(Json(approval.into()))
 }
 
-async fn approve(Auth(caller): Auth, keys: Keys) -> Reply<Posted> {
-    Ok(Json(Posted::new(&event_of(approvals::approve(&caller, keys.id(Thing::Request)?).await?)?, None)))
+/// This posts whichever operation was waiting. It never waits again, since a manager has no daily limit.
+async fn approve(Auth(caller): Auth, path: PathParams) -> Reply<Posted> {
+    let outcome = approvals::approve(&caller, path.id(Thing::Request)?).await?;
+    Ok(Json(Posted::new(&event_of(outcome)?)))
 }
 
-async fn reject(Auth(caller): Auth, keys: Keys, Body(rejection): Body<Rejection>) -> Reply<Written> {
-    written(approvals::reject(&caller, keys.id(Thing::Request)?, rejection.comment.as_deref()).await?.0)
+async fn reject(Auth(caller): Auth, path: PathParams, Body(rejection): Body<Rejection>) -> Reply<Written> {
+    let id = approvals::reject(&caller, path.id(Thing::Request)?, rejection.comment.as_deref()).await?;
+    Written::reply(id.0)
 }

@@ -6,86 +6,91 @@ use axum::Json;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use super::{List, PLAIN, Paging};
+use super::paging::{List, Paging};
 use crate::{
     api::{
-        extract::{Auth, Body, Changes, Keys, Query, Sent},
+        extract::{Auth, Body, Changes, PathParams, Query, SentFields},
         fault::Reply,
         fields::ignore_if,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::{RouteTable, Section},
     },
-    domain::*,
+    domain::{LabelKind, Thing},
     services::catalogue::{
         self, Merchant, Product, Program, Record, SpendCondition, Till,
         labels::{self, Label},
     },
 };
 
-const TAG: &str = "Catalogue";
+pub fn routes(table: &mut RouteTable) {
+    let mut section = table.section("Catalogue", RouteStyle::BACK_OFFICE);
+    record_routes::<Merchant>(&mut section, "organisations");
+    record_routes::<Product>(&mut section, "products");
+    record_routes::<Till>(&mut section, "tills");
+    record_routes::<Program>(&mut section, "programs");
+    record_routes::<SpendCondition>(&mut section, "spend_conditions");
+    label_routes(&mut section, "classifications", LabelKind::Classification);
+    label_routes(&mut section, "alternate_currencies", LabelKind::AlternateCurrency);
+    label_routes(&mut section, "product_types", LabelKind::Type);
+    label_routes(&mut section, "product_families", LabelKind::Family);
+    label_routes(&mut section, "product_brands", LabelKind::Brand);
+    label_routes(&mut section, "product_categories", LabelKind::Category);
+}
 
-pub fn routes(table: &mut Routes) {
-    records::<Merchant>(table, "organisations");
-    records::<Product>(table, "products");
-    records::<Till>(table, "tills");
-    records::<Program>(table, "programs");
-    records::<SpendCondition>(table, "spend_conditions");
-    for (path, kind) in [
-        ("classifications", LabelKind::Classification),
-        ("alternate_currencies", LabelKind::AlternateCurrency),
-        ("product_types", LabelKind::Type),
-        ("product_families", LabelKind::Family),
-        ("product_brands", LabelKind::Brand),
-        ("product_categories", LabelKind::Category),
-    ] {
-        let plural = path.replace('_', " ");
-        routes!(table, TAG, PLAIN;
-            post format!("/{path}"), format!("Add to the {plural}") => move |auth, body| save_label(auth, None, body, kind);
-            get format!("/{path}"), format!("List {plural}") => move |auth, paging| list_labels(auth, paging, kind);
-            get format!("/{path}/{{id}}"), format!("Read one of the {plural}") => move |auth, keys| read_label(auth, keys, kind);
-        );
-        if kind != LabelKind::AlternateCurrency {
-            routes!(table, TAG, PLAIN;
-                put format!("/{path}/{{id}}"), format!("Rename one of the {plural}") => move |auth, keys, body| save_label(auth, Some(keys), body, kind);
-            );
-        }
+fn record_routes<R: Record<Id: FromStr>>(section: &mut Section, name: &str) {
+    let all = format!("/{name}");
+    let one = format!("/{name}/{{id}}");
+    let noun = R::THING;
+    section.post(&all, &format!("Add a {noun}"), create::<R>);
+    section.get(&all, &format!("List {noun}s"), list::<R>);
+    section.get(&one, &format!("Read a {noun}"), read::<R>);
+    section.put(&one, &format!("Change a {noun}"), update::<R>);
+}
+
+fn label_routes(section: &mut Section, name: &str, kind: LabelKind) {
+    let all = format!("/{name}");
+    let one = format!("/{name}/{{id}}");
+    let plural = name.replace('_', " ");
+    section.post(&all, &format!("Add to the {plural}"), move |auth, body| add_label(auth, body, kind));
+    section.get(&all, &format!("List {plural}"), move |auth, paging| list_labels(auth, paging, kind));
+    section.get(&one, &format!("Read one of the {plural}"), move |auth, path| read_label(auth, path, kind));
+    // Wallets and entries know an alternate currency by its name, so that cannot change.
+    if kind != LabelKind::AlternateCurrency {
+        let rename = move |auth, path, body| rename_label(auth, path, body, kind);
+        section.put(&one, &format!("Rename one of the {plural}"), rename);
     }
 }
 
-fn records<R: Record<Id: FromStr>>(table: &mut Routes, path: &str) {
-    let noun = R::THING;
-    routes!(table, TAG, PLAIN;
-        post format!("/{path}"), format!("Add a {noun}") => create::<R>;
-        get format!("/{path}"), format!("List {noun}s") => list::<R>;
-        get format!("/{path}/{{id}}"), format!("Read a {noun}") => read::<R>;
-        put format!("/{path}/{{id}}"), format!("Change a {noun}") => update::<R>;
-    );
-}
-
 #[derive(Deserialize, JsonSchema)]
-struct Search {
+struct SearchQuery {
     /// Part of the name.
     search_value: Option<String>,
 }
 
-async fn create<R: Record>(Auth(caller): Auth, sent: Sent, Body(record): Body<R>) -> Reply<R> {
+async fn create<R: Record>(Auth(caller): Auth, sent: SentFields, Body(record): Body<R>) -> Reply<R> {
     ignore_if(sent.has("id"), "id");
     Ok(Json(catalogue::create(&caller, record).await?))
 }
 
 async fn list<R: Record>(
     Auth(caller): Auth,
-    Query(search): Query<Search>,
+    Query(search): Query<SearchQuery>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<R>> {
-    paging.list(catalogue::list(&caller, search.search_value.as_deref(), &paging.window()?).await?)
+    let page = catalogue::list(&caller, search.search_value.as_deref(), &paging.window()?).await?;
+    Ok(Json(paging.list(page)))
 }
 
-async fn read<R: Record<Id: FromStr>>(Auth(caller): Auth, keys: Keys) -> Reply<R> {
-    Ok(Json(catalogue::get(&caller, keys.id(R::THING)?).await?))
+async fn read<R: Record<Id: FromStr>>(Auth(caller): Auth, path: PathParams) -> Reply<R> {
+    Ok(Json(catalogue::get(&caller, path.id(R::THING)?).await?))
 }
 
-async fn update<R: Record<Id: FromStr>>(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<R>) -> Reply<R> {
-    Ok(Json(catalogue::update(&caller, keys.id(R::THING)?, &patch).await?))
+async fn update<R: Record<Id: FromStr>>(
+    Auth(caller): Auth,
+    path: PathParams,
+    Changes { patch, .. }: Changes<R>,
+) -> Reply<R> {
+    Ok(Json(catalogue::update(&caller, path.id(R::THING)?, &patch).await?))
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -93,20 +98,25 @@ struct LabelName {
     name: String,
 }
 
-async fn save_label(
+async fn add_label(Auth(caller): Auth, Body(label): Body<LabelName>, kind: LabelKind) -> Reply<Label> {
+    Ok(Json(labels::save(&caller, kind, None, &label.name).await?))
+}
+
+async fn rename_label(
     Auth(caller): Auth,
-    keys: Option<Keys>,
+    path: PathParams,
     Body(label): Body<LabelName>,
     kind: LabelKind,
 ) -> Reply<Label> {
-    let id = keys.map(|keys| keys.id(Thing::Record)).transpose()?;
-    Ok(Json(labels::save(&caller, kind, id, &label.name).await?))
+    let id = path.id(Thing::Record)?;
+    Ok(Json(labels::save(&caller, kind, Some(id), &label.name).await?))
 }
 
 async fn list_labels(Auth(caller): Auth, Query(paging): Query<Paging>, kind: LabelKind) -> Reply<List<Label>> {
-    paging.list(labels::list(&caller, kind, &paging.window()?).await?)
+    let page = labels::list(&caller, kind, &paging.window()?).await?;
+    Ok(Json(paging.list(page)))
 }
 
-async fn read_label(Auth(caller): Auth, keys: Keys, kind: LabelKind) -> Reply<Label> {
-    Ok(Json(labels::get(&caller, kind, keys.id(Thing::Record)?).await?))
+async fn read_label(Auth(caller): Auth, path: PathParams, kind: LabelKind) -> Reply<Label> {
+    Ok(Json(labels::get(&caller, kind, path.id(Thing::Record)?).await?))
 }

@@ -1,62 +1,46 @@
-//! Contacts, with their addresses and payment methods.
+//! Contacts.
 
 use axum::Json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Epoch, List, PLAIN, Paging, Written, accounts::AccountItem, wallets::WalletItem, written};
+use super::{
+    accounts::AccountItem,
+    lookup::find_contact,
+    paging::{List, Paging},
+    shapes::Epoch,
+    wallets::WalletItem,
+};
 use crate::{
     api::{
-        extract::{Auth, Body, Changes, Flag, Keys, Query, Sent, is_set},
+        extract::{Auth, Body, Changes, Flag, PathParams, Query, is_set},
         fault::Reply,
-        fields::ignore_if,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{ContactId, GroupId, Wallet, field::Field},
     error::Result,
-    input::json::Patch,
     services::{
         Caller, Window,
-        contacts::{
-            self, Contact, ContactFields, Filter, Identifier,
-            addresses::{self, Address},
-            payment_methods::{self, PaymentMethod},
+        contacts::{self, Contact, ContactFields, Filter, Identifier, addresses},
+        money::{
+            accounts::{self, AccountSummary},
+            wallets,
         },
-        money::{accounts, wallets},
     },
 };
 
 /// The most accounts shown with one page of contacts.
 const MOST_ACCOUNTS: i64 = 10_000;
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Contacts", PLAIN.naming(&[("contact_id", "id")]);
-        post "/contacts", "Add a contact" => create;
-        get "/contacts", "List or search contacts" => list;
-        get "/contacts/{id}", "Read a contact, by GUID or code" => read;
-        put "/contacts/{id}", "Change, lock or unlock a contact" => update;
-        post "/contacts/{id}/addresses", "Add an address" => add_address;
-        get "/contacts/{id}/addresses", "List a contact's addresses" => list_addresses;
-        get "/contacts/{id}/addresses/{address_id}", "Read an address" => read_address;
-        put "/contacts/{id}/addresses/{address_id}", "Change an address" => update_address;
-        delete "/contacts/{id}/addresses/{address_id}", "Remove an address" => remove_address;
-        post "/contacts/{id}/payment_methods", "Add a payment method" => add_method;
-        get "/contacts/{id}/payment_methods", "List a contact's payment methods" => list_methods;
-        get "/contacts/{id}/payment_methods/{payment_method_id}", "Read a payment method" => read_method;
-        put "/contacts/{id}/payment_methods/{payment_method_id}", "Change a payment method" => update_method;
-        delete "/contacts/{id}/payment_methods/{payment_method_id}", "Remove a payment method" => remove_method;
-    );
-}
-
-/// The contact with this GUID or code.
-pub async fn find(caller: &Caller, key: &str) -> Result<ContactId> {
-    Ok(contacts::find(caller, &Identifier::Key(key.to_owned())).await?.id)
-}
-
-pub async fn find_given(caller: &Caller, key: Option<&str>) -> Result<Option<ContactId>> {
-    let Some(key) = key else { return Ok(None) };
-    find(caller, key).await.map(Some)
+pub fn routes(table: &mut RouteTable) {
+    let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Contact, "id")]);
+    let mut section = table.section("Contacts", style);
+    section.post("/contacts", "Add a contact", create);
+    section.get("/contacts", "List or search contacts", list);
+    section.get("/contacts/{id}", "Read a contact, by GUID or code", read);
+    section.put("/contacts/{id}", "Change, lock or unlock a contact", update);
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -100,146 +84,98 @@ struct ContactQuery {
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct Include {
+struct IncludeQuery {
     include_financials: Option<Flag>,
 }
 
-async fn items(caller: &Caller, contacts: &[Contact], include: Include) -> Result<Vec<ContactItem>> {
-    let ids = Vec::from_iter(contacts.iter().map(|contact| contact.id));
-    let mut addresses = addresses::of(caller, &ids).await?;
-    let mut holdings = None;
-    if is_set(include.include_financials) {
-        let wallets = wallets::of(caller, &ids).await?;
-        let filter = accounts::Filter { contacts: Some(ids), ..accounts::Filter::default() };
-        holdings = Some((accounts::list(caller, &filter, &Window::after(None, MOST_ACCOUNTS)).await?.rows, wallets));
+/// The accounts and wallets of a page of contacts.
+struct Holdings {
+    accounts: Vec<AccountSummary>,
+    wallets: Vec<Wallet>,
+}
+
+impl Holdings {
+    async fn load(caller: &Caller, contacts: Vec<ContactId>) -> Result<Self> {
+        let wallets = wallets::of(caller, &contacts).await?;
+        let filter = accounts::Filter { contacts: Some(contacts), ..accounts::Filter::default() };
+        let accounts = accounts::list(caller, &filter, &Window::after(None, MOST_ACCOUNTS)).await?.rows;
+        Ok(Self { accounts, wallets })
     }
-    let item = |contact: &Contact| {
-        let own = addresses.extract_if(.., |(owner, _)| *owner == contact.id).map(|(_, address)| address).collect();
-        let financials = holdings.as_ref().map(|(accounts, wallets)| ContactFinancials {
-            accounts: accounts
-                .iter()
-                .filter(|it| it.contact_id == contact.id)
-                .map(|it| AccountItem::new(caller, it))
-                .collect(),
-            loyalty_wallets: (wallets.iter().filter(|it| it.contact == contact.id && it.account.is_none()))
-                .map(|it| WalletItem::new(caller, it))
-                .collect(),
-        });
-        ContactItem {
+
+    fn financials_of(&self, caller: &Caller, contact: ContactId) -> ContactFinancials {
+        let accounts = self.accounts.iter().filter(|account| account.contact_id == contact);
+        let loyalty_wallets =
+            self.wallets.iter().filter(|wallet| wallet.contact == contact && wallet.account.is_none());
+        ContactFinancials {
+            accounts: accounts.map(|account| AccountItem::new(caller, account)).collect(),
+            loyalty_wallets: loyalty_wallets.map(|wallet| WalletItem::new(caller, wallet)).collect(),
+        }
+    }
+}
+
+async fn contact_items(caller: &Caller, contacts: &[Contact], include: IncludeQuery) -> Result<Vec<ContactItem>> {
+    let ids: Vec<ContactId> = contacts.iter().map(|contact| contact.id).collect();
+    let mut addresses = addresses::of(caller, &ids).await?;
+    let holdings = if is_set(include.include_financials) { Some(Holdings::load(caller, ids).await?) } else { None };
+
+    let mut items = Vec::with_capacity(contacts.len());
+    for contact in contacts {
+        let own_addresses = addresses.extract_if(.., |(owner, _)| *owner == contact.id).map(|(_, address)| address);
+        items.push(ContactItem {
             id: contact.guid,
             customer_id: contact.id,
             name: contact.name.clone(),
-            fields: ContactFields { addresses: Some(own), ..contact.fields() },
+            fields: ContactFields { addresses: Some(own_addresses.collect()), ..contact.fields() },
             group_id: contact.group_id,
             created_on: Epoch(contact.created_at),
             updated_on: Epoch(contact.updated_at),
-            financials,
-        }
-    };
-    Ok(contacts.iter().map(item).collect())
+            financials: holdings.as_ref().map(|holdings| holdings.financials_of(caller, contact.id)),
+        });
+    }
+    Ok(items)
 }
 
-fn contact_written(contact: Contact, warnings: Vec<String>) -> Reply<ContactWritten> {
-    Ok(Json(ContactWritten { id: contact.guid, code: contact.code, customer_id: contact.id, warnings }))
+impl ContactWritten {
+    fn new(contact: Contact, warnings: Vec<String>) -> Self {
+        Self { id: contact.guid, code: contact.code, customer_id: contact.id, warnings }
+    }
 }
 
-fn doubts(caller: &Caller, sent: &ContactFields) -> Vec<String> {
+fn phone_warnings(caller: &Caller, sent: &ContactFields) -> Vec<String> {
     let phones = sent.phones.iter().enumerate();
-    phones.filter_map(|(index, phone)| phone.doubt(&format!("phones[{index}]"), &caller.org.country)).collect()
+    phones.filter_map(|(index, phone)| phone.doubt(&Field::Phone(index).spelling(), &caller.org.country)).collect()
 }
 
 async fn create(Auth(caller): Auth, Body(fields): Body<ContactFields>) -> Reply<ContactWritten> {
-    let warnings = doubts(&caller, &fields);
-    contact_written(contacts::create(&caller, fields).await?, warnings)
+    let warnings = phone_warnings(&caller, &fields);
+    let contact = contacts::create(&caller, fields).await?;
+    Ok(Json(ContactWritten::new(contact, warnings)))
 }
 
-async fn update(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<ContactFields>) -> Reply<ContactWritten> {
-    let contact = contacts::update(&caller, find(&caller, keys.text()).await?, &patch).await?;
-    contact_written(contact, doubts(&caller, &patch.read()?))
+async fn update(
+    Auth(caller): Auth,
+    path: PathParams,
+    Changes { patch, .. }: Changes<ContactFields>,
+) -> Reply<ContactWritten> {
+    let id = find_contact(&caller, path.text()).await?;
+    let contact = contacts::update(&caller, id, &patch).await?;
+    let warnings = phone_warnings(&caller, &patch.read()?);
+    Ok(Json(ContactWritten::new(contact, warnings)))
 }
 
 async fn list(
     Auth(caller): Auth,
-    Query(asked): Query<ContactQuery>,
-    Query(include): Query<Include>,
+    Query(query): Query<ContactQuery>,
+    Query(include): Query<IncludeQuery>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<ContactItem>> {
-    let filter = Filter { search: asked.search_value, code: asked.code, ..Filter::default() };
+    let filter = Filter { search: query.search_value, code: query.code, ..Filter::default() };
     let page = contacts::list(&caller, &filter, &paging.window()?).await?;
-    paging.list(page.with(items(&caller, &page.rows, include).await?))
+    let items = contact_items(&caller, &page.rows, include).await?;
+    Ok(Json(paging.list(page.with(items))))
 }
 
-async fn read(Auth(caller): Auth, keys: Keys, Query(include): Query<Include>) -> Reply<ContactItem> {
-    let contact = contacts::find(&caller, &Identifier::Key(keys.text().to_owned())).await?;
-    Ok(Json(items(&caller, &[contact], include).await?.remove(0)))
-}
-
-async fn addresses_of(caller: &Caller, keys: &Keys) -> Result<Vec<Address>> {
-    Ok(addresses::of(caller, &[find(caller, keys.text()).await?])
-        .await?
-        .into_iter()
-        .map(|(_, address)| address)
-        .collect())
-}
-
-async fn change_address(caller: &Caller, keys: &Keys, id: Option<AddressId>, patch: Option<&Patch>) -> Reply<Written> {
-    written(addresses::change(caller, find(caller, keys.text()).await?, id, patch).await?.0)
-}
-
-async fn add_address(Auth(caller): Auth, keys: Keys, sent: Sent, Body(address): Body<Address>) -> Reply<Written> {
-    ignore_if(sent.has("id"), "id");
-    change_address(&caller, &keys, None, Some(&Patch::of(&address))).await
-}
-
-async fn list_addresses(Auth(caller): Auth, keys: Keys, Query(paging): Query<Paging>) -> Reply<List<Address>> {
-    paging.slice(addresses_of(&caller, &keys).await?)
-}
-
-async fn read_address(Auth(caller): Auth, keys: Keys) -> Reply<Address> {
-    let id: AddressId = keys.nth(1, Thing::Address)?;
-    let found = addresses_of(&caller, &keys).await?.into_iter().find(|address| address.id == id);
-    Ok(Json(found.ok_or(Refusal::not_found("address_id", Thing::Address))?))
-}
-
-async fn update_address(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<Address>) -> Reply<Written> {
-    change_address(&caller, &keys, Some(keys.nth(1, Thing::Address)?), Some(&patch)).await
-}
-
-async fn remove_address(Auth(caller): Auth, keys: Keys) -> Reply<Written> {
-    change_address(&caller, &keys, Some(keys.nth(1, Thing::Address)?), None).await
-}
-
-async fn change_method(
-    caller: &Caller,
-    keys: &Keys,
-    id: Option<PaymentMethodId>,
-    patch: Option<&Patch>,
-) -> Reply<Written> {
-    written(payment_methods::change(caller, find(caller, keys.text()).await?, id, patch).await?.0)
-}
-
-async fn add_method(Auth(caller): Auth, keys: Keys, sent: Sent, Body(method): Body<PaymentMethod>) -> Reply<Written> {
-    ignore_if(sent.has("id"), "id");
-    change_method(&caller, &keys, None, Some(&Patch::of(&method))).await
-}
-
-async fn list_methods(Auth(caller): Auth, keys: Keys, Query(paging): Query<Paging>) -> Reply<List<PaymentMethod>> {
-    paging.slice(payment_methods::of(&caller, find(&caller, keys.text()).await?).await?)
-}
-
-async fn read_method(Auth(caller): Auth, keys: Keys) -> Reply<PaymentMethod> {
-    let id: PaymentMethodId = keys.nth(1, Thing::PaymentMethod)?;
-    let found = payment_methods::of(&caller, find(&caller, keys.text()).await?)
-        .await?
-        .into_iter()
-        .find(|method| method.id == id);
-    Ok(Json(found.ok_or(Refusal::not_found("payment_method_id", Thing::PaymentMethod))?))
-}
-
-async fn update_method(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<PaymentMethod>) -> Reply<Written> {
-    change_method(&caller, &keys, Some(keys.nth(1, Thing::PaymentMethod)?), Some(&patch)).await
-}
-
-async fn remove_method(Auth(caller): Auth, keys: Keys) -> Reply<Written> {
-    change_method(&caller, &keys, Some(keys.nth(1, Thing::PaymentMethod)?), None).await
+async fn read(Auth(caller): Auth, path: PathParams, Query(include): Query<IncludeQuery>) -> Reply<ContactItem> {
+    let contact = contacts::find(&caller, &Identifier::Key(path.text().to_owned())).await?;
+    Ok(Json(contact_items(&caller, &[contact], include).await?.remove(0)))
 }

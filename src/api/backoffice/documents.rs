@@ -1,20 +1,28 @@
-//! Posted operations as the API shows them: the answer to a write, and the lists of each kind.
+//! Lists and reads events, which the back office shows as documents of several kinds.
 
 use axum::Json;
-use futures::future::BoxFuture;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Epoch, List, PLAIN, Paging, contacts};
+use super::{
+    lookup::{event_in_path, find_contact_if_given},
+    paging::{List, Paging},
+    posted::{Posted, kind_answered_by},
+    shapes::Epoch,
+};
 use crate::{
     api::{
-        extract::{Auth, Body, Keys, Query},
-        fault::{Dialect, Reply, post},
+        extract::{Auth, PathParams, Query},
+        fault::Reply,
         fields::ignore_if,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{
+        AccountId, Amount, Event, EventId, EventKind, EventStatus, Line, MerchantId, PaymentKind, PaymentMethodId,
+        Refusal, Thing, TillId, WalletId, field::Field, text, words,
+    },
     error::Result,
     services::{
         Caller,
@@ -23,120 +31,47 @@ use crate::{
             names,
         },
         money::accounts,
-        postings::{Command, Note, Operation},
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    use EventKind::*;
-    let lists: [(&str, &str, Thing, &'static [EventKind]); 11] = [
-        ("topups", "Top-ups", Thing::TopUp, &[TopUp, TopUpRequest]),
-        ("awards", "Awards", Thing::Award, &[Award]),
-        ("transfers", "Transfers", Thing::Event, &[Transfer]),
-        ("passes", "Passes", Thing::Pass, &[PassIssue]),
-        ("purchases", "Purchases", Thing::Purchase, &[Purchase]),
-        ("fees", "Wallets", Thing::Event, &[Fee]),
-        ("invoices", "Billing", Thing::Invoice, &[Invoice]),
-        ("payments", "Billing", Thing::Payment, &[Payment]),
-        ("credit_notes", "Billing", Thing::Event, &[CreditNote]),
-        ("refunds", "Billing", Thing::Event, &[Refund]),
-        ("events", "Journals", Thing::Event, &[]),
-    ];
-    for (path, tag, what, kinds) in lists {
-        let plural = text::label(path.to_uppercase()).to_lowercase();
-        routes!(table, tag, PLAIN;
-            get format!("/{path}"), format!("List {plural}") => move |auth, query, paging| list(auth, query, paging, kinds);
-            get format!("/{path}/{{id}}"), format!("Read one of the {plural}") => move |auth, keys| read(auth, keys, what, kinds);
-        );
-    }
+/// The documents under one path.
+struct Collection {
+    path: &'static str,
+    tag: &'static str,
+    /// What a refusal calls one of them.
+    thing: Thing,
+    /// If this is empty, the collection holds events of every kind.
+    kinds: &'static [EventKind],
 }
 
-/// A body that only says why.
-#[derive(Deserialize, JsonSchema)]
-pub struct Remark {
-    description: Option<String>,
-}
+const COLLECTIONS: &[Collection] = &[
+    Collection {
+        path: "topups",
+        tag: "Top-ups",
+        thing: Thing::TopUp,
+        kinds: &[EventKind::TopUp, EventKind::TopUpRequest],
+    },
+    Collection { path: "awards", tag: "Awards", thing: Thing::Award, kinds: &[EventKind::Award] },
+    Collection { path: "transfers", tag: "Transfers", thing: Thing::Event, kinds: &[EventKind::Transfer] },
+    Collection { path: "passes", tag: "Passes", thing: Thing::Pass, kinds: &[EventKind::PassIssue] },
+    Collection { path: "purchases", tag: "Purchases", thing: Thing::Purchase, kinds: &[EventKind::Purchase] },
+    Collection { path: "fees", tag: "Wallets", thing: Thing::Event, kinds: &[EventKind::Fee] },
+    Collection { path: "invoices", tag: "Billing", thing: Thing::Invoice, kinds: &[EventKind::Invoice] },
+    Collection { path: "payments", tag: "Billing", thing: Thing::Payment, kinds: &[EventKind::Payment] },
+    Collection { path: "credit_notes", tag: "Billing", thing: Thing::Event, kinds: &[EventKind::CreditNote] },
+    Collection { path: "refunds", tag: "Billing", thing: Thing::Event, kinds: &[EventKind::Refund] },
+    Collection { path: "events", tag: "Journals", thing: Thing::Event, kinds: &[] },
+];
 
-impl Remark {
-    pub const DIALECT: Dialect = PLAIN.naming(&[("reason", "description")]);
-
-    pub fn note(reference: Option<Scalar>, description: Option<String>) -> Note {
-        Note { reference: reference.map(|reference| reference.0), reason: description, ..Note::default() }
-    }
-}
-
-#[derive(Serialize, JsonSchema)]
-pub struct Posted {
-    id: Uuid,
-    /// What people quote.
-    number: String,
-    amount: Amount,
-    currency_code: Unit,
-    /// What the wallet could spend afterwards.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    wallet_balance: Option<Amount>,
-    /// A pass's code.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    code: Option<String>,
-    /// What a purchase took from the wallet, or released to its open balance.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    spent_amount: Option<Amount>,
-    /// What a return or a cancellation gave back to the wallet of the `spent_amount`. After a front-end purchase, the
-    /// rest of `amount` is the till's to refund.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    restored_amount: Option<Amount>,
-    /// What a purchase earned.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    awards: Option<Vec<Earned>>,
-    /// What the caller should know, such as that a rule prevented cashback or an auto top-up.
-    warnings: Vec<String>,
-}
-
-#[derive(Serialize, JsonSchema)]
-struct Earned {
-    currency_code: Unit,
-    amount: Amount,
-}
-
-impl Posted {
-    pub fn new(event: &Event, code: Option<String>) -> Self {
-        let purchase = event.kind == EventKind::Purchase;
-        let undoes_a_purchase = matches!(event.kind, EventKind::Return | EventKind::PurchaseCancellation);
-        let awards = event.journals().filter(|(entry, _)| entry.transaction_type == TransactionType::Award);
-        Self {
-            id: event.guid(),
-            number: event.kind.number(event.id),
-            amount: event.amount,
-            currency_code: event.unit.clone(),
-            wallet_balance: event.details.balance,
-            code,
-            spent_amount: purchase.then(|| event.total(Movement::Draw)),
-            restored_amount: undoes_a_purchase.then(|| event.total(Movement::Restore)),
-            awards: purchase
-                .then(|| awards.map(|(entry, amount)| Earned { currency_code: entry.unit.clone(), amount }).collect()),
-            warnings: event.details.warnings.clone(),
-        }
-    }
-}
-
-pub async fn posted(caller: &Caller, command: Command) -> Reply<Posted> {
-    Ok(Json(Posted::new(&post(caller, command).await?, None)))
-}
-
-pub async fn event_in_path(caller: &Caller, keys: &Keys, what: Thing) -> Result<EventId> {
-    Ok(events::identify(caller, "id", &[keys.text()], what).await?[0])
-}
-
-/// The handler of an operation that only names the event that it answers.
-pub fn answer(
-    what: Thing,
-    operation: fn(EventId) -> Operation,
-) -> impl Fn(Auth, Keys, Body<Remark>) -> BoxFuture<'static, Reply<Posted>> + Clone {
-    move |Auth(caller), keys, Body(remark)| {
-        Box::pin(async move {
-            let earlier = event_in_path(&caller, &keys, what).await?;
-            posted(&caller, operation(earlier).noted(Remark::note(None, remark.description))).await
-        })
+pub fn routes(table: &mut RouteTable) {
+    for collection in COLLECTIONS {
+        let path = collection.path;
+        let plural = text::label(path).to_lowercase();
+        let list_documents = move |auth, query, paging| list(auth, query, paging, collection);
+        let read_document = move |auth, path| read(auth, path, collection);
+        let mut section = table.section(collection.tag, RouteStyle::BACK_OFFICE);
+        section.get(&format!("/{path}"), &format!("List {plural}"), list_documents);
+        section.get(&format!("/{path}/{{id}}"), &format!("Read one of the {plural}"), read_document);
     }
 }
 
@@ -188,13 +123,21 @@ impl From<EventStatus> for DocumentState {
 }
 
 async fn documents(caller: &Caller, records: &[Record]) -> Result<Vec<Document>> {
-    let ids = Vec::from_iter(records.iter().map(|record| record.event.id));
-    let names = names::of(caller, Vec::from_iter(records.iter().map(|record| &record.event))).await?;
-    let (parts, codes) = (accounts::invoice_parts(caller, &ids).await?, events::pass_codes(caller, &ids).await?);
-    let document = |record: &Record| {
-        let (event, details) = (&record.event, &record.event.details);
-        Document {
-            posted: Posted::new(event, codes.iter().find(|(id, _)| *id == event.id).map(|(_, code)| code.clone())),
+    let ids: Vec<EventId> = records.iter().map(|record| record.event.id).collect();
+    let events: Vec<&Event> = records.iter().map(|record| &record.event).collect();
+    let names = names::of(caller, events).await?;
+    let invoice_parts = accounts::invoice_parts(caller, &ids).await?;
+    let pass_codes = events::pass_codes(caller, &ids).await?;
+
+    let mut documents = Vec::with_capacity(records.len());
+    for record in records {
+        let event = &record.event;
+        let details = &event.details;
+        let pass_code = pass_codes.iter().find(|(issue, _)| *issue == event.id).map(|(_, code)| code.clone());
+        let is_invoice = details.due_at.is_some();
+        let unpaid_parts = invoice_parts.iter().filter(|part| part.event_id == event.id).map(|part| part.open);
+        documents.push(Document {
+            posted: Posted::new(event).with_pass_code(pass_code),
             kind: event.kind,
             state: record.status().into(),
             status: record.status(),
@@ -207,21 +150,24 @@ async fn documents(caller: &Caller, records: &[Record]) -> Result<Vec<Document>>
             till_id: event.till,
             reference_number: event.reference.clone(),
             description: event.reason.clone(),
-            answers: event.answers.map(|id| match event.kind {
-                EventKind::PaymentCancellation => EventKind::Payment.number(id),
-                _ => id.code(),
-            }),
+            answers: number_answered_by(event),
             answered_amount: record.answered,
             payment_method: details.payment_method,
             payment_method_id: details.payment_method_id,
             lines: details.lines.clone(),
             due_date: details.due_at.map(Epoch),
-            unpaid_amount: details
-                .due_at
-                .map(|_| parts.iter().filter(|part| part.event_id == event.id).map(|part| part.open).sum()),
-        }
-    };
-    Ok(records.iter().map(document).collect())
+            unpaid_amount: if is_invoice { Some(unpaid_parts.sum()) } else { None },
+        });
+    }
+    Ok(documents)
+}
+
+fn number_answered_by(event: &Event) -> Option<String> {
+    let earlier = event.answers?;
+    Some(match kind_answered_by(event.kind) {
+        Some(kind) => kind.number(earlier),
+        None => earlier.code(),
+    })
 }
 
 words!(Awaiting { Pending });
@@ -241,27 +187,29 @@ struct DocumentQuery {
 
 async fn list(
     Auth(caller): Auth,
-    Query(asked): Query<DocumentQuery>,
+    Query(query): Query<DocumentQuery>,
     Query(paging): Query<Paging>,
-    kinds: &[EventKind],
+    collection: &Collection,
 ) -> Reply<List<Document>> {
-    ignore_if(asked.wallet_id.is_some() && asked.account_id.is_some(), "account_id");
+    ignore_if(query.wallet_id.is_some() && query.account_id.is_some(), "account_id");
     let filter = Filter {
-        kinds: kinds.to_vec(),
-        contact: contacts::find_given(&caller, asked.contact_id.as_deref()).await?,
-        holder: asked.wallet_id.map(|id| id.0).or(asked.account_id.map(|id| id.0)),
-        reference: asked.reference_number,
-        pending: asked.state.is_some(),
+        kinds: collection.kinds.to_vec(),
+        contact: find_contact_if_given(&caller, query.contact_id.as_deref()).await?,
+        holder: query.wallet_id.map(|id| id.0).or(query.account_id.map(|id| id.0)),
+        reference: query.reference_number,
+        pending: query.state.is_some(),
         ..Filter::default()
     };
     let page = events::list(&caller, &filter, &paging.window_by_age()?).await?;
-    paging.list(page.with(documents(&caller, &page.rows).await?))
+    let documents = documents(&caller, &page.rows).await?;
+    Ok(Json(paging.list(page.with(documents))))
 }
 
-async fn read(Auth(caller): Auth, keys: Keys, what: Thing, kinds: &[EventKind]) -> Reply<Document> {
-    let record = events::get(&caller, event_in_path(&caller, &keys, what).await?).await?;
-    if !kinds.is_empty() && !kinds.contains(&record.event.kind) {
-        return Err(Refusal::not_found("id", what).into());
+async fn read(Auth(caller): Auth, path: PathParams, collection: &Collection) -> Reply<Document> {
+    let id = event_in_path(&caller, &path, collection.thing).await?;
+    let record = events::get(&caller, id).await?;
+    if !collection.kinds.is_empty() && !collection.kinds.contains(&record.event.kind) {
+        return Err(Refusal::not_found_at(Field::Id, collection.thing).into());
     }
     Ok(Json(documents(&caller, &[record]).await?.remove(0)))
 }

@@ -4,27 +4,28 @@ use axum::Json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{PLAIN, Written, written};
+use super::shapes::Written;
 use crate::{
     api::{
-        extract::{Auth, Body, Changes, Keys},
+        extract::{Auth, Body, Changes, PathParams},
         fault::Reply,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{AccountId, CatalogueId, Funding, FundingScope, Thing, field::Field},
     services::{
         catalogue::labels::Label,
         money::funding::{self, FundedMember},
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Accounts", PLAIN.naming(&[("account_id", "id")]);
-        post "/accounts/{id}/members", "Fund another account's invoice lines" => add;
-        get "/accounts/{id}/members", "List the accounts that an account funds" => list;
-        put "/accounts/{id}/members/{member_id}", "Change what is funded" => update;
-        delete "/accounts/{id}/members/{member_id}", "Stop funding an account" => remove;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Account, "id")]);
+    let mut section = table.section("Accounts", style);
+    section.post("/accounts/{id}/members", "Fund another account's invoice lines", add);
+    section.get("/accounts/{id}/members", "List the accounts that an account funds", list);
+    section.put("/accounts/{id}/members/{member_id}", "Change what is funded", update);
+    section.delete("/accounts/{id}/members/{member_id}", "Stop funding an account", remove);
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -54,30 +55,37 @@ struct Member {
     product_families: Vec<Label>,
 }
 
-async fn add(Auth(caller): Auth, keys: Keys, Body(new): Body<NewMember>) -> Reply<Written> {
+impl From<FundedMember> for Member {
+    fn from(member: FundedMember) -> Self {
+        Self {
+            id: member.id,
+            number: member.number,
+            funding_scope: member.scope,
+            products: member.products,
+            product_types: member.product_types,
+            product_families: member.product_families,
+        }
+    }
+}
+
+async fn add(Auth(caller): Auth, path: PathParams, Body(new): Body<NewMember>) -> Reply<Written> {
     let NewMember { member_account_id, funding_scope, products, product_types, product_families } = new;
     let funding = Funding { funding_scope, products, product_types, product_families };
-    written(funding::add(&caller, keys.id(Thing::Account)?, member_account_id, funding).await?.0)
+    let id = funding::add(&caller, path.id(Thing::Account)?, member_account_id, funding).await?;
+    Written::reply(id.0)
 }
 
-async fn list(Auth(caller): Auth, keys: Keys) -> Reply<Members> {
-    let member = |FundedMember { id, number, scope, products, product_types, product_families, .. }| Member {
-        id,
-        number,
-        funding_scope: scope,
-        products,
-        product_types,
-        product_families,
-    };
-    Ok(Json(Members {
-        members: funding::members(&caller, keys.id(Thing::Account)?).await?.into_iter().map(member).collect(),
-    }))
+async fn list(Auth(caller): Auth, path: PathParams) -> Reply<Members> {
+    let members = funding::members(&caller, path.id(Thing::Account)?).await?;
+    Ok(Json(Members { members: members.into_iter().map(Member::from).collect() }))
 }
 
-async fn update(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<Funding>) -> Reply<Written> {
-    written(funding::update(&caller, keys.id(Thing::Account)?, keys.nth(1, Thing::Member)?, &patch).await?.0)
+async fn update(Auth(caller): Auth, path: PathParams, Changes { patch, .. }: Changes<Funding>) -> Reply<Written> {
+    let id = funding::update(&caller, path.id(Thing::Account)?, path.second_id(Thing::Member)?, &patch).await?;
+    Written::reply(id.0)
 }
 
-async fn remove(Auth(caller): Auth, keys: Keys) -> Reply<Written> {
-    written(funding::remove(&caller, keys.id(Thing::Account)?, keys.nth(1, Thing::Member)?).await?.0)
+async fn remove(Auth(caller): Auth, path: PathParams) -> Reply<Written> {
+    let id = funding::remove(&caller, path.id(Thing::Account)?, path.second_id(Thing::Member)?).await?;
+    Written::reply(id.0)
 }

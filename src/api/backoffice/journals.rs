@@ -5,16 +5,25 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Epoch, Named, PLAIN, PageInfo, Paging, contacts};
+use super::{
+    lookup::find_contact_if_given,
+    paging::{PageInfo, Paging},
+    posted::POSTING_STYLE,
+    shapes::{Epoch, Named},
+};
 use crate::{
     api::{
-        extract::{Auth, Body, Flag, Keys, Query, is_set},
+        extract::{Auth, Body, Flag, PathParams, Query, is_set},
         fault::{Reply, post},
         fields::ignore_if,
-        routes::{Routes, routes},
+        table::RouteTable,
     },
-    domain::*,
+    domain::{
+        AccountId, Amount, Book, ConditionId, Direction, EventId, MerchantId, Refusal, Thing, TransactionType, Unit,
+        WalletId, blank_as_none, field::Field, words,
+    },
     error::Error,
+    ledger::OperationKind,
     services::{
         Page, Window,
         history::journals::{self, Filter, Journal},
@@ -22,17 +31,23 @@ use crate::{
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Journals", PLAIN.naming(&[("reason", "description")]);
-        get "/journals", "List the journals of accounts and wallets" => list;
-        get "/journals/{id}", "Read a journal" => read;
-    );
-    routes!(table, "Journals", PLAIN.naming(&[("reason", "description")]).may_wait();
-        post "/journals", "Credit or debit a wallet by hand" => create;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let mut section = table.section("Journals", POSTING_STYLE);
+    section.get("/journals", "List the journals of accounts and wallets", list);
+    section.get("/journals/{id}", "Read a journal", read);
+    section.post_operation(OperationKind::Adjust, "/journals", "Credit or debit a wallet by hand", create);
 }
 
 words!(JournalEntity { Account, Wallet });
+
+impl JournalEntity {
+    fn book(self) -> Book {
+        match self {
+            Self::Account => Book::Account,
+            Self::Wallet => Book::Wallet,
+        }
+    }
+}
 
 #[derive(Deserialize, JsonSchema)]
 struct JournalQuery {
@@ -110,63 +125,71 @@ struct JournalContact {
     code: String,
 }
 
-fn item(journal: Journal) -> JournalItem {
-    let number = journal.kind.number(journal.event);
-    JournalItem {
-        id: journal.guid(),
-        entity: if journal.book == Book::Account { JournalEntity::Account } else { JournalEntity::Wallet },
-        direction: Direction::of(journal.amount),
-        posted_date: Epoch(journal.posted_at),
-        created_on: Epoch(journal.created_on.unwrap_or(journal.posted_at)),
-        account: journal.account.zip(journal.account_number).map(|(id, number)| JournalAccount { id, number }),
-        wallet: journal.wallet.zip(journal.wallet_code).map(|(id, code)| JournalWallet { id, code }),
-        entity_id: journal.event.guid(journal.posted_at, 0),
-        reference_number: journal.reference.unwrap_or_else(|| number.clone()),
-        entity_number: number,
-        transaction_type: journal.transaction_type,
-        contact: JournalContact { id: journal.contact_guid, name: journal.contact_name, code: journal.contact_code },
-        organisation: journal.merchant.zip(journal.merchant_name).map(|(id, name)| Named { id: id.0, name }),
-        amount: journal.amount.abs(),
-        currency: journal.unit,
-        balance_after: journal.balance_after,
-        life_cycle_state: "POSTED",
-        description: journal.reason,
+impl From<Journal> for JournalItem {
+    fn from(journal: Journal) -> Self {
+        let number = journal.kind.number(journal.event);
+        Self {
+            id: journal.guid(),
+            entity: if journal.book == Book::Account { JournalEntity::Account } else { JournalEntity::Wallet },
+            direction: Direction::of(journal.amount),
+            posted_date: Epoch(journal.posted_at),
+            created_on: Epoch(journal.created_on.unwrap_or(journal.posted_at)),
+            account: journal.account.zip(journal.account_number).map(|(id, number)| JournalAccount { id, number }),
+            wallet: journal.wallet.zip(journal.wallet_code).map(|(id, code)| JournalWallet { id, code }),
+            entity_id: journal.event.guid(journal.posted_at, 0),
+            reference_number: journal.reference.unwrap_or_else(|| number.clone()),
+            entity_number: number,
+            transaction_type: journal.transaction_type,
+            contact: JournalContact {
+                id: journal.contact_guid,
+                name: journal.contact_name,
+                code: journal.contact_code,
+            },
+            organisation: journal.merchant.zip(journal.merchant_name).map(|(id, name)| Named { id: id.0, name }),
+            amount: journal.amount.abs(),
+            currency: journal.unit,
+            balance_after: journal.balance_after,
+            life_cycle_state: "POSTED",
+            description: journal.reason,
+        }
     }
 }
 
-async fn list(Auth(caller): Auth, Query(asked): Query<JournalQuery>, Query(paging): Query<Paging>) -> Reply<Journals> {
-    let (day, window) = (asked.posted_date.map(|at| caller.org.calendar.day(at.0)), paging.window()?);
-    let mut filter = Filter {
-        book: asked.entity.map(|entity| if entity == JournalEntity::Account { Book::Account } else { Book::Wallet }),
-        direction: asked.direction,
-        transaction_type: asked.transaction_type,
+async fn list(Auth(caller): Auth, Query(query): Query<JournalQuery>, Query(paging): Query<Paging>) -> Reply<Journals> {
+    let window = paging.window()?;
+    let day = query.posted_date.map(|moment| caller.org.calendar.day(moment.0));
+    let filter = Filter {
+        book: query.entity.map(JournalEntity::book),
+        direction: query.direction,
+        transaction_type: query.transaction_type,
         from: day,
         to: day,
-        reference: asked.reference_number,
-        amount: asked.amount.map(|text| Amount::read("amount", &text)).transpose()?,
-        account: asked.account_id,
-        wallet: asked.wallet_id,
-        merchant: asked.organisation_id,
+        reference: query.reference_number,
+        amount: query.amount.map(|text| Amount::read("amount", &text)).transpose()?,
+        account: query.account_id,
+        wallet: query.wallet_id,
+        merchant: query.organisation_id,
         ..Filter::default()
     };
-    let page = match contacts::find_given(&caller, asked.contact_id.as_deref()).await {
+    let page = match find_contact_if_given(&caller, query.contact_id.as_deref()).await {
+        Ok(contact) => journals::list(&caller, &Filter { contact, ..filter }, &window).await?,
         // As with the other filters, what does not exist has no journals.
         Err(Error::Refused(Refusal::NotFound { .. })) => Page { rows: Vec::new(), total: 0, next: None },
-        contact => {
-            filter.contact = contact?;
-            journals::list(&caller, &filter, &window).await?
-        }
+        Err(error) => return Err(error.into()),
     };
-    let Json(list) = paging.list(page.map(item))?;
+    let list = paging.list(page.map(JournalItem::from));
     Ok(Json(Journals { content: list.content, paging: list.paging, pages: list.paging }))
 }
 
-async fn read(Auth(caller): Auth, keys: Keys) -> Reply<JournalItem> {
-    let id = keys.id(Thing::Journal)?;
-    let filter = Filter { id: Some(EventId::from_guid(id)), ..Filter::default() };
-    let found =
-        journals::list(&caller, &filter, &Window::after(None, 1)).await?.rows.pop_if(|journal| journal.guid() == id);
-    Ok(Json(item(found.ok_or(Refusal::not_found("id", Thing::Journal))?)))
+async fn read(Auth(caller): Auth, path: PathParams) -> Reply<JournalItem> {
+    let guid = path.id(Thing::Journal)?;
+    let filter = Filter { id: Some(EventId::from_guid(guid)), ..Filter::default() };
+    let mut page = journals::list(&caller, &filter, &Window::after(None, 1)).await?;
+    // Only part of a GUID is the event's id and the journal's line, so the rest is checked here.
+    match page.rows.pop() {
+        Some(journal) if journal.guid() == guid => Ok(Json(journal.into())),
+        _ => Err(Refusal::not_found_at(Field::Id, Thing::Journal).into()),
+    }
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -216,10 +239,10 @@ async fn create(Auth(caller): Auth, Body(new): Body<NewJournal>) -> Reply<Journa
     let note = Note {
         reason: new.description,
         reference: new.reference_number,
-        created_on: new.created_on.map(|at| at.0),
+        created_on: new.created_on.map(|moment| moment.0),
         ..Note::default()
     };
     let event = post(&caller, operation.noted(note)).await?;
-    let line = event.journals().next().map_or(0, |(entry, _)| entry.line);
-    Ok(Json(JournalWritten { id: event.id.guid(event.posted_at, line), warnings: event.details.warnings }))
+    let first_line = event.journals().next().map_or(0, |(entry, _)| entry.line);
+    Ok(Json(JournalWritten { id: event.id.guid(event.posted_at, first_line), warnings: event.details.warnings }))
 }

@@ -1,57 +1,83 @@
 //! Operations on wallets: top-ups, awards, transfers, passes, fees and purchases.
 
+use axum::Json;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    Epoch, PLAIN, contacts,
-    documents::{Posted, Remark, answer, event_in_path, posted},
+    lookup::{event_in_path, find_contact},
+    posted::{DescribedAmount, DescriptionOnly, POSTING_STYLE, Posted, note, post_and_reply},
+    shapes::Epoch,
 };
 use crate::{
     api::{
-        extract::{Auth, Body, Keys},
+        extract::{Auth, Body, PathParams},
         fault::{Reply, post},
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{
+        AccountId, Amount, CatalogueId, ConditionId, Line, MerchantId, PaymentKind, ProgrammeId, ReductionMethod,
+        Refusal, Scalar, Thing, TillId, Unit, WalletId, blank_as_none, field::Field, text,
+    },
+    ledger::OperationKind,
     services::{
         history::events,
         postings::{Holder, Note, Operation, Purchase, Purse, SpendRequest, Validity},
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    let top_ups = PLAIN.naming(&[("reference_number", "code"), ("reason", "description")]);
-    routes!(table, "Top-ups", top_ups.may_wait();
-        post "/topups", "Top up a wallet" => top_up;
-        post "/topups/{id}/confirm", "Confirm a pending top-up" => answer(Thing::TopUp, |request| Operation::ConfirmTopUp { request });
+pub fn routes(table: &mut RouteTable) {
+    let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Reference, "code"), (Field::Reason, "description")]);
+    let mut section = table.section("Top-ups", style);
+    section.post_operation(OperationKind::TopUp, "/topups", "Top up a wallet", top_up);
+    section.post_operation(OperationKind::ConfirmTopUp, "/topups/{id}/confirm", "Confirm a pending top-up", confirm);
+    section.post_operation(OperationKind::DeclineTopUp, "/topups/{id}/decline", "Decline a pending top-up", decline);
+
+    let mut section = table.section("Awards", POSTING_STYLE);
+    section.post_operation(OperationKind::Award, "/awards", "Award money or points", award);
+    section.post_operation(
+        OperationKind::CancelAward,
+        "/awards/{id}/cancel",
+        "Cancel an award, even if it is spent",
+        cancel_award,
     );
-    routes!(table, "Top-ups", top_ups;
-        post "/topups/{id}/decline", "Decline a pending top-up" => answer(Thing::TopUp, |request| Operation::DeclineTopUp { request });
+
+    let mut section = table.section("Transfers", POSTING_STYLE);
+    section.post_operation(OperationKind::Transfer, "/transfers", "Transfer between accounts or wallets", transfer);
+
+    let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Amount, "value"), (Field::Reason, "description")]);
+    let mut section = table.section("Passes", style);
+    section.post_operation(OperationKind::IssuePass, "/passes", "Issue a gift pass", issue_pass);
+
+    let mut section = table.section("Passes", RouteStyle::BACK_OFFICE);
+    section.post_operation(OperationKind::RedeemPass, "/passes/redeem", "Redeem a gift pass, once", redeem_pass);
+
+    let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Wallet, "id"), (Field::Reason, "description")]);
+    let mut section = table.section("Wallets", style);
+    section.post_operation(OperationKind::Fee, "/wallets/{id}/fees", "Charge a fee", charge_fee);
+
+    let style = RouteStyle::BACK_OFFICE.with_spellings(&[
+        (Field::Amount, "spend_request.amount"),
+        (Field::Lines, "products"),
+        (Field::Reason, "description"),
+    ]);
+    let mut section = table.section("Purchases", style);
+    section.post_operation(
+        OperationKind::Purchase,
+        "/purchases",
+        "Post a purchase, which may spend and earn",
+        purchase,
     );
-    routes!(table, "Awards", Remark::DIALECT.may_wait(); post "/awards", "Award money or points" => award;);
-    routes!(table, "Awards", Remark::DIALECT;
-        post "/awards/{id}/cancel", "Cancel an award, even if it is spent" => answer(Thing::Award, |award| Operation::CancelAward { award });
+
+    let mut section = table.section("Purchases", POSTING_STYLE);
+    section.post_operation(
+        OperationKind::CancelPurchase,
+        "/purchases/{id}/cancel",
+        "Cancel what remains of a purchase",
+        cancel_purchase,
     );
-    routes!(table, "Transfers", Remark::DIALECT.may_wait();
-        post "/transfers", "Transfer between accounts or wallets" => transfer;
-    );
-    routes!(table, "Passes", PLAIN.naming(&[("amount", "value"), ("reason", "description")]).may_wait();
-        post "/passes", "Issue a gift pass" => issue_pass;
-    );
-    routes!(table, "Passes", PLAIN.may_wait(); post "/passes/redeem", "Redeem a gift pass, once" => redeem_pass;);
-    routes!(table, "Wallets", PLAIN.naming(&[("wallet_id", "id"), ("reason", "description")]);
-        post "/wallets/{id}/fees", "Charge a fee" => charge_fee;
-    );
-    let purchases =
-        PLAIN.naming(&[("amount", "spend_request.amount"), ("lines", "products"), ("reason", "description")]);
-    routes!(table, "Purchases", purchases.may_wait();
-        post "/purchases", "Post a purchase, which may spend and earn" => purchase;
-    );
-    routes!(table, "Purchases", Remark::DIALECT.may_wait();
-        post "/purchases/{id}/cancel", "Cancel what remains of a purchase" => answer(Thing::Purchase, |purchase| Operation::CancelPurchase { purchase });
-        post "/purchases/{id}/returns", "Return part of a purchase" => give_back;
-    );
+    section.post_operation(OperationKind::Return, "/purchases/{id}/returns", "Return part of a purchase", return_part);
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -70,10 +96,23 @@ struct NewTopUp {
 }
 
 async fn top_up(Auth(caller): Auth, Body(new): Body<NewTopUp>) -> Reply<Posted> {
-    let method = new.payment_method.unwrap_or(PaymentKind::Cash);
-    let operation =
-        Operation::TopUp { wallet: new.wallet_id, amount: new.amount, method, condition: new.spend_condition_id };
-    posted(&caller, operation.noted(Remark::note(new.code, new.description))).await
+    let operation = Operation::TopUp {
+        wallet: new.wallet_id,
+        amount: new.amount,
+        method: new.payment_method.unwrap_or(PaymentKind::Cash),
+        condition: new.spend_condition_id,
+    };
+    post_and_reply(&caller, operation.noted(note(new.code, new.description))).await
+}
+
+async fn confirm(Auth(caller): Auth, path: PathParams, Body(body): Body<DescriptionOnly>) -> Reply<Posted> {
+    let request = event_in_path(&caller, &path, Thing::TopUp).await?;
+    body.post(&caller, Operation::ConfirmTopUp { request }).await
+}
+
+async fn decline(Auth(caller): Auth, path: PathParams, Body(body): Body<DescriptionOnly>) -> Reply<Posted> {
+    let request = event_in_path(&caller, &path, Thing::TopUp).await?;
+    body.post(&caller, Operation::DeclineTopUp { request }).await
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -99,10 +138,14 @@ async fn award(Auth(caller): Auth, Body(new): Body<NewAward>) -> Reply<Posted> {
         expires: new.valid_to.map(Epoch::when),
         condition: new.spend_condition_id,
     };
-    let note =
-        Note { programme: new.program_id, till: new.till_id, ..Remark::note(new.reference_number, new.description) };
-    posted(&caller, Operation::Award { purse: Purse::Wallet(new.wallet_id), amount: new.amount, validity }.noted(note))
-        .await
+    let operation = Operation::Award { purse: Purse::Wallet(new.wallet_id), amount: new.amount, validity };
+    let note = Note { programme: new.program_id, till: new.till_id, ..note(new.reference_number, new.description) };
+    post_and_reply(&caller, operation.noted(note)).await
+}
+
+async fn cancel_award(Auth(caller): Auth, path: PathParams, Body(body): Body<DescriptionOnly>) -> Reply<Posted> {
+    let award = event_in_path(&caller, &path, Thing::Award).await?;
+    body.post(&caller, Operation::CancelAward { award }).await
 }
 
 /// One of the two.
@@ -139,7 +182,7 @@ async fn transfer(Auth(caller): Auth, Body(new): Body<NewTransfer>) -> Reply<Pos
         to: new.destination.holder("destination")?,
         amount: new.amount,
     };
-    posted(&caller, operation.noted(Remark::note(new.reference_number, new.description))).await
+    post_and_reply(&caller, operation.noted(note(new.reference_number, new.description))).await
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -151,13 +194,14 @@ struct NewPass {
 }
 
 async fn issue_pass(Auth(caller): Auth, Body(new): Body<NewPass>) -> Reply<Posted> {
-    let unit =
-        new.currency_code.map_or(Ok(caller.org.currency.clone()), |code| Unit::currency("currency_code", &code))?;
-    let event =
-        post(&caller, Operation::IssuePass { unit, amount: new.value }.noted(Remark::note(None, new.description)))
-            .await?;
+    let unit = match new.currency_code {
+        Some(code) => Unit::currency("currency_code", &code)?,
+        None => caller.org.currency.clone(),
+    };
+    let operation = Operation::IssuePass { unit, amount: new.value };
+    let event = post(&caller, operation.noted(note(None, new.description))).await?;
     let code = events::pass_codes(&caller, &[event.id]).await?.pop().map(|(_, code)| code);
-    Ok(axum::Json(Posted::new(&event, code)))
+    Ok(Json(Posted::new(&event).with_pass_code(code)))
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -166,23 +210,14 @@ struct PassRedemption {
     wallet_id: WalletId,
 }
 
-async fn redeem_pass(Auth(caller): Auth, Body(asked): Body<PassRedemption>) -> Reply<Posted> {
-    posted(&caller, Operation::RedeemPass { code: asked.code, wallet: asked.wallet_id }.into()).await
+async fn redeem_pass(Auth(caller): Auth, Body(request): Body<PassRedemption>) -> Reply<Posted> {
+    let operation = Operation::RedeemPass { code: request.code, wallet: request.wallet_id };
+    post_and_reply(&caller, operation.into()).await
 }
 
-#[derive(Deserialize, JsonSchema)]
-pub struct Sum {
-    pub amount: Amount,
-    pub description: Option<String>,
-}
-
-async fn charge_fee(Auth(caller): Auth, keys: Keys, Body(fee): Body<Sum>) -> Reply<Posted> {
-    posted(
-        &caller,
-        Operation::Fee { wallet: keys.id(Thing::Wallet)?, amount: fee.amount }
-            .noted(Remark::note(None, fee.description)),
-    )
-    .await
+async fn charge_fee(Auth(caller): Auth, path: PathParams, Body(fee): Body<DescribedAmount>) -> Reply<Posted> {
+    let operation = Operation::Fee { wallet: path.id(Thing::Wallet)?, amount: fee.amount };
+    post_and_reply(&caller, operation.noted(note(None, fee.description))).await
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -214,25 +249,34 @@ struct PurchasedProduct {
     total_amount: Amount,
 }
 
+impl From<PurchasedProduct> for Line {
+    fn from(product: PurchasedProduct) -> Self {
+        Self { product_id: Some(product.id), description: None, amount: product.total_amount, funded_by: None }
+    }
+}
+
 async fn purchase(Auth(caller): Auth, Body(new): Body<NewPurchase>) -> Reply<Posted> {
-    let line = |it: PurchasedProduct| Line {
-        product_id: Some(it.id),
-        description: None,
-        amount: it.total_amount,
-        funded_by: None,
-    };
     let purchase = Purchase {
-        contact: contacts::find(&caller, &new.contact_id.0).await?,
+        contact: find_contact(&caller, &new.contact_id.0).await?,
         total: new.total_amount,
-        lines: new.products.into_iter().flatten().map(line).collect(),
+        lines: new.products.unwrap_or_default().into_iter().map(Line::from).collect(),
         method: new.reduction_method.unwrap_or(ReductionMethod::FrontEnd),
         spend: new.spend_request,
     };
-    let note = Remark::note(new.reference_number, new.description);
-    let currency = text::optional("currency_code", new.currency_code.as_deref(), text::SHORT)?;
-    let currency = currency.map(|code| Unit::currency("currency_code", &code)).transpose()?;
-    let note = Note { merchant: new.organisation_id, till: new.till_id, programme: new.program_id, currency, ..note };
-    posted(&caller, Operation::Purchase(purchase).noted(note)).await
+    let currency_code = text::optional("currency_code", new.currency_code.as_deref(), text::SHORT)?;
+    let note = Note {
+        merchant: new.organisation_id,
+        till: new.till_id,
+        programme: new.program_id,
+        currency: currency_code.map(|code| Unit::currency("currency_code", &code)).transpose()?,
+        ..note(new.reference_number, new.description)
+    };
+    post_and_reply(&caller, Operation::Purchase(purchase).noted(note)).await
+}
+
+async fn cancel_purchase(Auth(caller): Auth, path: PathParams, Body(body): Body<DescriptionOnly>) -> Reply<Posted> {
+    let purchase = event_in_path(&caller, &path, Thing::Purchase).await?;
+    body.post(&caller, Operation::CancelPurchase { purchase }).await
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -243,8 +287,8 @@ struct NewReturn {
     description: Option<String>,
 }
 
-async fn give_back(Auth(caller): Auth, keys: Keys, Body(part): Body<NewReturn>) -> Reply<Posted> {
-    let operation =
-        Operation::Return { purchase: event_in_path(&caller, &keys, Thing::Purchase).await?, amount: part.amount };
-    posted(&caller, operation.noted(Remark::note(part.reference_number, part.description))).await
+async fn return_part(Auth(caller): Auth, path: PathParams, Body(part): Body<NewReturn>) -> Reply<Posted> {
+    let purchase = event_in_path(&caller, &path, Thing::Purchase).await?;
+    let operation = Operation::Return { purchase, amount: part.amount };
+    post_and_reply(&caller, operation.noted(note(part.reference_number, part.description))).await
 }

@@ -1,19 +1,22 @@
 //! Reports, statements and the audit log.
 
+use std::ops::RangeInclusive;
+
 use axum::Json;
 use chrono::NaiveDate;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{List, PLAIN, Paging};
+use super::paging::{List, Paging};
 use crate::{
     api::{
-        extract::{Auth, Keys, Query},
+        extract::{Auth, PathParams, Query, read_day},
         fault::Reply,
         fields::ignore_if,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{Amount, Book, Refusal, Thing, Unit, When, field::Field, first_of_month},
     services::{
         Caller, Order, Span, Window,
         history::{
@@ -24,19 +27,19 @@ use crate::{
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Reports", PLAIN.naming(&[("account_id", "id"), ("wallet_id", "id")]);
-        get "/reports/liability", "Report how the liability in one unit moved" => liability;
-        get "/reports/expiring", "List the wallets whose value expires soon" => expiring;
-        get "/accounts/{id}/statement", "Total an account's journals over some days" => |auth, keys, days| statement(auth, keys, days, Book::Account);
-        get "/wallets/{id}/statement", "Total a wallet's journals over some days" => |auth, keys, days| statement(auth, keys, days, Book::Wallet);
-        get "/audit_log", "List who changed what" => audit_log;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Account, "id"), (Field::Wallet, "id")]);
+    let mut section = table.section("Reports", style);
+    section.get("/reports/liability", "Report how the liability in one unit moved", liability);
+    section.get("/reports/expiring", "List the wallets whose value expires soon", expiring);
+    section.get("/accounts/{id}/statement", "Total an account's journals over some days", account_statement);
+    section.get("/wallets/{id}/statement", "Total a wallet's journals over some days", wallet_statement);
+    section.get("/audit_log", "List who changed what", audit_log);
 }
 
 /// Whole days in the organisation's time zone, both included.
 #[derive(Deserialize, JsonSchema)]
-struct Days {
+struct DayQuery {
     /// `YYYY-MM-DD`.
     #[schemars(with = "Option<NaiveDate>")]
     from: Option<String>,
@@ -45,52 +48,56 @@ struct Days {
     to: Option<String>,
 }
 
-impl Days {
-    fn read(&self) -> Result<(Option<NaiveDate>, Option<NaiveDate>), Refusal> {
-        let day = |field: &str, text: &Option<String>| {
-            text.as_deref()
-                .map(|text| parse_day(text).ok_or_else(|| Refusal::invalid(field, "must be a date, as YYYY-MM-DD")))
-                .transpose()
-        };
-        Ok((day("from", &self.from)?, day("to", &self.to)?))
+impl DayQuery {
+    fn first(&self) -> Result<Option<NaiveDate>, Refusal> {
+        self.from.as_deref().map(|text| read_day("from", text)).transpose()
     }
 
-    /// Ends today, and starts with the month that it ends in, unless it says otherwise.
-    fn or_this_month(&self, caller: &Caller) -> Result<(NaiveDate, NaiveDate), Refusal> {
-        let (from, to) = self.read()?;
-        let to = to.unwrap_or(caller.today());
-        Ok((from.unwrap_or(first_of_month(to)), to))
+    fn last(&self) -> Result<Option<NaiveDate>, Refusal> {
+        self.to.as_deref().map(|text| read_day("to", text)).transpose()
+    }
+
+    /// The last day defaults to today, and the first to the start of the last day's month.
+    fn or_this_month(&self, today: NaiveDate) -> Result<RangeInclusive<NaiveDate>, Refusal> {
+        let first = self.first()?;
+        let last = self.last()?.unwrap_or(today);
+        Ok(first.unwrap_or(first_of_month(last))..=last)
     }
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct InUnit {
+struct UnitQuery {
     /// Defaults to `POINTS`.
     unit: Option<Unit>,
 }
 
-async fn liability(Auth(caller): Auth, Query(asked): Query<InUnit>, Query(days): Query<Days>) -> Reply<Liability> {
-    let (from, to) = days.or_this_month(&caller)?;
-    Ok(Json(reports::liability(&caller, &asked.unit.unwrap_or(Unit::Points), from, to).await?))
+async fn liability(
+    Auth(caller): Auth,
+    Query(query): Query<UnitQuery>,
+    Query(days): Query<DayQuery>,
+) -> Reply<Liability> {
+    let (from, to) = days.or_this_month(caller.today())?.into_inner();
+    let unit = query.unit.unwrap_or(Unit::Points);
+    Ok(Json(reports::liability(&caller, &unit, from, to).await?))
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct Within {
+struct ExpiringQuery {
     /// Defaults to 30.
     days: Option<u32>,
 }
 
 async fn expiring(
     Auth(caller): Auth,
-    Query(asked): Query<InUnit>,
-    Query(within): Query<Within>,
+    Query(query): Query<UnitQuery>,
+    Query(within): Query<ExpiringQuery>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<ExpiringWallet>> {
     ignore_if(paging.sort.is_some(), "sort");
     let window = Window { order: paging.order.unwrap_or(Order::Asc), ..paging.window()? };
-    paging.list(
-        reports::expiring(&caller, &asked.unit.unwrap_or(Unit::Points), within.days.unwrap_or(30), &window).await?,
-    )
+    let unit = query.unit.unwrap_or(Unit::Points);
+    let page = reports::expiring(&caller, &unit, within.days.unwrap_or(30), &window).await?;
+    Ok(Json(paging.list(page)))
 }
 
 /// For an account, a positive balance is a debt.
@@ -104,16 +111,25 @@ struct Statement {
     closing_balance: Amount,
 }
 
-async fn statement(Auth(caller): Auth, keys: Keys, Query(days): Query<Days>, book: Book) -> Reply<Statement> {
-    let (from, to) = days.or_this_month(&caller)?;
-    let found = journals::statement(&caller, book, keys.id(Thing::Record)?, from, to, &Window::after(None, 0)).await?;
+async fn account_statement(Auth(caller): Auth, path: PathParams, Query(days): Query<DayQuery>) -> Reply<Statement> {
+    statement(&caller, Book::Account, &path, &days).await
+}
+
+async fn wallet_statement(Auth(caller): Auth, path: PathParams, Query(days): Query<DayQuery>) -> Reply<Statement> {
+    statement(&caller, Book::Wallet, &path, &days).await
+}
+
+async fn statement(caller: &Caller, book: Book, path: &PathParams, days: &DayQuery) -> Reply<Statement> {
+    let (from, to) = days.or_this_month(caller.today())?.into_inner();
+    let no_journals = Window::after(None, 0);
+    let totals = journals::statement(caller, book, path.id(Thing::Record)?, from, to, &no_journals).await?;
     Ok(Json(Statement {
         from,
         to,
-        opening_balance: found.opening,
-        credits: found.credits,
-        debits: found.debits,
-        closing_balance: found.closing,
+        opening_balance: totals.opening,
+        credits: totals.credits,
+        debits: totals.debits,
+        closing_balance: totals.closing,
     }))
 }
 
@@ -128,14 +144,32 @@ struct AuditQuery {
 
 async fn audit_log(
     Auth(caller): Auth,
-    Query(asked): Query<AuditQuery>,
-    Query(days): Query<Days>,
+    Query(query): Query<AuditQuery>,
+    Query(days): Query<DayQuery>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<AuditEntry>> {
-    let (AuditQuery { actor, action, subject, subject_id }, (from, to)) = (asked, days.read()?);
-    let span = Span::of(from.map(When::Day), to.map(When::Day), caller.org.calendar);
-    paging.list(
-        audit::list(&caller, &audit::Filter { actor, action, subject, subject_id, span }, &paging.window_by_age()?)
-            .await?,
-    )
+    let AuditQuery { actor, action, subject, subject_id } = query;
+    let span = Span::of(days.first()?.map(When::Day), days.last()?.map(When::Day), caller.org.calendar);
+    let filter = audit::Filter { actor, action, subject, subject_id, span };
+    let page = audit::list(&caller, &filter, &paging.window_by_age()?).await?;
+    Ok(Json(paging.list(page)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn day(text: &str) -> NaiveDate {
+        text.parse().unwrap()
+    }
+
+    #[test]
+    fn a_report_covers_the_month_so_far_unless_told_otherwise() {
+        let days = |from: Option<&str>, to: Option<&str>| {
+            DayQuery { from: from.map(String::from), to: to.map(String::from) }.or_this_month(day("2026-03-10"))
+        };
+        assert_eq!(days(None, None), Ok(day("2026-03-01")..=day("2026-03-10")));
+        assert_eq!(days(None, Some("2026-01-20")), Ok(day("2026-01-01")..=day("2026-01-20")));
+        assert_eq!(days(Some("2025-12-24"), None), Ok(day("2025-12-24")..=day("2026-03-10")));
+    }
 }

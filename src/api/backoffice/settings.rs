@@ -4,14 +4,18 @@ use axum::Json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Epoch, List, PLAIN, Paging};
+use super::{
+    paging::{List, Paging},
+    shapes::Epoch,
+};
 use crate::{
     api::{
-        extract::{Auth, Body, Changes, Keys, Query},
+        extract::{Auth, Body, Changes, PathParams, Query},
         fault::Reply,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{OrgId, PeriodId, Refusal, Settings, Thing, field::Field, parse_day},
     services::{
         Order,
         access::organisations,
@@ -19,14 +23,13 @@ use crate::{
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Settings", PLAIN;
-        get "/settings", "Read the settings" => read;
-        put "/settings", "Change settings" => update;
-        post "/accounting_periods", "Close a month that has ended" => close;
-        get "/accounting_periods", "List the closed months, latest first" => list_periods;
-        get "/accounting_periods/{id}", "Read a closed month" => read_period;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let mut section = table.section("Settings", RouteStyle::BACK_OFFICE);
+    section.get("/settings", "Read the settings", read);
+    section.put("/settings", "Change settings", update);
+    section.post("/accounting_periods", "Close a month that has ended", close);
+    section.get("/accounting_periods", "List the closed months, latest first", list_periods);
+    section.get("/accounting_periods/{id}", "Read a closed month", read_period);
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -41,11 +44,10 @@ async fn read(Auth(caller): Auth) -> Reply<Settings> {
     Ok(Json(organisations::get(&caller).await?.settings.clone()))
 }
 
-async fn update(Auth(caller): Auth, Changes(patch, _): Changes<Settings>) -> Reply<OrganisationSettings> {
-    Ok(Json(OrganisationSettings {
-        id: caller.org.id,
-        settings: organisations::update_settings(&caller, &patch.without("id")).await?,
-    }))
+async fn update(Auth(caller): Auth, Changes { patch, .. }: Changes<Settings>) -> Reply<OrganisationSettings> {
+    // The reply has an id, and a client may send the whole of it back.
+    let settings = organisations::update_settings(&caller, &patch.without("id")).await?;
+    Ok(Json(OrganisationSettings { id: caller.org.id, settings }))
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -63,29 +65,35 @@ struct ClosedPeriod {
     closed_on: Epoch,
 }
 
-fn item(period: AccountingPeriod) -> ClosedPeriod {
-    ClosedPeriod {
-        id: period.id,
-        name: period.name(),
-        month: period.month.format("%Y-%m").to_string(),
-        closed_on: Epoch(period.closed_at),
+impl From<AccountingPeriod> for ClosedPeriod {
+    fn from(period: AccountingPeriod) -> Self {
+        Self {
+            id: period.id,
+            name: period.name(),
+            month: period.month.format("%Y-%m").to_string(),
+            closed_on: Epoch(period.closed_at),
+        }
     }
 }
 
 async fn close(Auth(caller): Auth, Body(closing): Body<Closing>) -> Reply<ClosedPeriod> {
-    let day = parse_day(&format!("{}-01", closing.month.trim()))
-        .ok_or(Refusal::invalid("month", "must be a month, as YYYY-MM"))?;
-    Ok(Json(item(periods::close(&caller, day).await?)))
+    let Some(first_day) = parse_day(&format!("{}-01", closing.month.trim())) else {
+        return Err(Refusal::invalid_at(Field::Month, "must be a month, as YYYY-MM").into());
+    };
+    let period = periods::close(&caller, first_day).await?;
+    Ok(Json(period.into()))
 }
 
-async fn list_periods(Auth(caller): Auth, Query(paging): Query<Paging>) -> Reply<List<ClosedPeriod>> {
-    let mut periods = periods::list(&caller).await?;
-    if paging.order == Some(Order::Asc) {
+async fn list_periods(Auth(caller): Auth, Query(mut paging): Query<Paging>) -> Reply<List<ClosedPeriod>> {
+    let mut periods: Vec<ClosedPeriod> = periods::list(&caller).await?.into_iter().map(ClosedPeriod::from).collect();
+    // The order is obeyed here, and is taken out so that the reply does not name it as ignored.
+    if paging.order.take() == Some(Order::Asc) {
         periods.reverse();
     }
-    Paging { order: None, ..paging }.slice(periods.into_iter().map(item).collect())
+    Ok(Json(paging.cut_from(periods)?))
 }
 
-async fn read_period(Auth(caller): Auth, keys: Keys) -> Reply<ClosedPeriod> {
-    Ok(Json(item(periods::get(&caller, keys.id(Thing::Period)?).await?)))
+async fn read_period(Auth(caller): Auth, path: PathParams) -> Reply<ClosedPeriod> {
+    let period = periods::get(&caller, path.id(Thing::Period)?).await?;
+    Ok(Json(period.into()))
 }

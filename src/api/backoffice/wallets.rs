@@ -4,14 +4,18 @@ use axum::Json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{PLAIN, Paging, Written, written};
+use super::{paging::Paging, shapes::Written};
 use crate::{
     api::{
-        extract::{Auth, Body, Changes, Flag, Keys, Query, is_set},
+        extract::{Auth, Body, Changes, Flag, PathParams, Query, is_set},
         fault::Reply,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{
+        AccountId, Amount, AutoTopUp, CatalogueId, ConditionId, LimitRule, ProductScope, Scalar, Thing, Timing, Unit,
+        Wallet, WalletId, WalletRules, WalletState, field::Field,
+    },
     services::{
         Caller,
         catalogue::{Merchant, labels::Label},
@@ -19,14 +23,14 @@ use crate::{
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Wallets", PLAIN.naming(&[("account_id", "id"), ("wallet_id", "id")]);
-        post "/accounts/{id}/wallets", "Give an account a wallet" => open;
-        get "/wallets/{id}", "Read a wallet" => read;
-        put "/wallets/{id}", "Change a wallet's floor, limits or auto top-up" => update;
-        post "/wallets/{id}/actions", "Terminate a wallet, or make it effective again" => act;
-        get "/wallets/{id}/balances", "List a wallet's balance under each spend condition" => balances;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Account, "id"), (Field::Wallet, "id")]);
+    let mut section = table.section("Wallets", style);
+    section.post("/accounts/{id}/wallets", "Give an account a wallet", open);
+    section.get("/wallets/{id}", "Read a wallet", read);
+    section.put("/wallets/{id}", "Change a wallet's floor, limits or auto top-up", update);
+    section.post("/wallets/{id}/actions", "Terminate a wallet, or make it effective again", set_state);
+    section.get("/wallets/{id}/balances", "List a wallet's balance under each spend condition", balances);
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -49,9 +53,11 @@ pub struct WalletItem {
 
 impl WalletItem {
     pub fn new(caller: &Caller, wallet: &Wallet) -> Self {
-        let (now, settings, mut rules) = (caller.now(), &caller.org.settings, wallet.rules.clone());
+        let now = caller.now();
+        let mut rules = wallet.rules.clone();
         if wallet.unit.is_money() {
-            (rules.minimum_balance, rules.limit_rules) = (rules.floor(settings), rules.limits(settings).to_vec());
+            rules.minimum_balance = wallet.rules.floor(&caller.org.settings);
+            rules.limit_rules = wallet.rules.limits(&caller.org.settings).to_vec();
         }
         Self {
             id: wallet.id,
@@ -77,23 +83,25 @@ struct NewWallet {
     auto_topup: Option<AutoTopUp>,
 }
 
-async fn open(Auth(caller): Auth, keys: Keys, Body(new): Body<NewWallet>) -> Reply<Written> {
+async fn open(Auth(caller): Auth, path: PathParams, Body(new): Body<NewWallet>) -> Reply<Written> {
     let rules = WalletRules {
         minimum_balance: new.minimum_balance,
         limit_rules: new.limit_rules.unwrap_or_default(),
         auto_topup: new.auto_topup,
     };
-    written(
-        wallets::open(&caller, keys.id(Thing::Account)?, new.code.as_ref().map(|code| code.0.as_str()), rules).await?.0,
-    )
+    let code = new.code.map(|code| code.0);
+    let id = wallets::open(&caller, path.id(Thing::Account)?, code.as_deref(), rules).await?;
+    Written::reply(id.0)
 }
 
-async fn read(Auth(caller): Auth, keys: Keys) -> Reply<WalletItem> {
-    Ok(Json(WalletItem::new(&caller, &wallets::get(&caller, keys.id(Thing::Wallet)?).await?)))
+async fn read(Auth(caller): Auth, path: PathParams) -> Reply<WalletItem> {
+    let wallet = wallets::get(&caller, path.id(Thing::Wallet)?).await?;
+    Ok(Json(WalletItem::new(&caller, &wallet)))
 }
 
-async fn update(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<WalletRules>) -> Reply<Written> {
-    written(wallets::update(&caller, keys.id(Thing::Wallet)?, &patch).await?.0)
+async fn update(Auth(caller): Auth, path: PathParams, Changes { patch, .. }: Changes<WalletRules>) -> Reply<Written> {
+    let id = wallets::update(&caller, path.id(Thing::Wallet)?, &patch).await?;
+    Written::reply(id.0)
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -101,8 +109,9 @@ struct WalletAction {
     action: WalletState,
 }
 
-async fn act(Auth(caller): Auth, keys: Keys, Body(asked): Body<WalletAction>) -> Reply<Written> {
-    written(wallets::set_state(&caller, keys.id(Thing::Wallet)?, asked.action).await?.0)
+async fn set_state(Auth(caller): Auth, path: PathParams, Body(request): Body<WalletAction>) -> Reply<Written> {
+    let id = wallets::set_state(&caller, path.id(Thing::Wallet)?, request.action).await?;
+    Written::reply(id.0)
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -141,31 +150,36 @@ struct Expiration {
     ninety_plus: Amount,
 }
 
+impl From<Balance> for ConditionBalance {
+    fn from(Balance { condition, amount, bands }: Balance) -> Self {
+        let product =
+            |(id_type, Label { id, name, description, .. })| ConditionProduct { id_type, id, name, description };
+        let [zero_to_thirty, thirty_to_sixty, sixty_to_ninety, ninety_plus] = bands;
+        Self {
+            id: condition.id,
+            name: condition.name,
+            amount,
+            organisations: condition.merchants,
+            products: condition.products.into_iter().map(product).collect(),
+            timings: condition.timings,
+            expiration: Some(Expiration { zero_to_thirty, thirty_to_sixty, sixty_to_ninety, ninety_plus }),
+        }
+    }
+}
+
 async fn balances(
     Auth(caller): Auth,
-    keys: Keys,
-    Query(asked): Query<BalanceQuery>,
+    path: PathParams,
+    Query(query): Query<BalanceQuery>,
     Query(paging): Query<Paging>,
 ) -> Reply<Vec<ConditionBalance>> {
-    let found =
-        wallets::balances(&caller, keys.id(Thing::Wallet)?, asked.spend_condition_id, &paging.window()?).await?;
-    let product = |(id_type, Label { id, name, description, .. })| ConditionProduct { id_type, id, name, description };
-    let item =
-        |Balance { condition, amount, bands: [zero_to_thirty, thirty_to_sixty, sixty_to_ninety, ninety_plus] }| {
-            ConditionBalance {
-                id: condition.id,
-                name: condition.name,
-                amount,
-                organisations: condition.merchants,
-                products: condition.products.into_iter().map(product).collect(),
-                timings: condition.timings,
-                expiration: is_set(asked.include_expiration).then_some(Expiration {
-                    zero_to_thirty,
-                    thirty_to_sixty,
-                    sixty_to_ninety,
-                    ninety_plus,
-                }),
-            }
-        };
-    Ok(Json(found.into_iter().map(item).collect()))
+    let wallet = path.id(Thing::Wallet)?;
+    let found = wallets::balances(&caller, wallet, query.spend_condition_id, &paging.window()?).await?;
+    let mut balances: Vec<ConditionBalance> = found.into_iter().map(ConditionBalance::from).collect();
+    if !is_set(query.include_expiration) {
+        for balance in &mut balances {
+            balance.expiration = None;
+        }
+    }
+    Ok(Json(balances))
 }

@@ -4,29 +4,32 @@ use axum::Json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Epoch, List, PLAIN, Paging, Written, written};
+use super::{
+    paging::{List, Paging},
+    shapes::{Epoch, Written},
+};
 use crate::{
     api::{
-        extract::{Auth, Body, Changes, Keys, Query},
+        extract::{Auth, Body, Changes, PathParams, Query},
         fault::Reply,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
     },
-    domain::*,
+    domain::{EventId, Thing, WebhookId},
     services::webhooks::{self, DeliveryState, Signing, Topic, Webhook, WebhookFields},
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Webhooks", PLAIN;
-        post "/webhooks", "Add a webhook, and get its signing secret" => create;
-        get "/webhooks", "List webhooks" => list;
-        get "/webhooks/{id}", "Read a webhook" => read;
-        put "/webhooks/{id}", "Change or disable a webhook" => update;
-        delete "/webhooks/{id}", "Remove a webhook" => remove;
-        post "/webhooks/{id}/secret", "Replace a webhook's signing secret" => replace_secret;
-        get "/webhooks/{id}/deliveries", "List a webhook's deliveries" => deliveries;
-        post "/webhooks/{id}/deliveries/{delivery_id}/resend", "Send a delivery again" => resend;
-        post "/webhooks/{id}/resend", "Send every failed delivery again" => resend_failed;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let mut section = table.section("Webhooks", RouteStyle::BACK_OFFICE);
+    section.post("/webhooks", "Add a webhook, and get its signing secret", create);
+    section.get("/webhooks", "List webhooks", list);
+    section.get("/webhooks/{id}", "Read a webhook", read);
+    section.put("/webhooks/{id}", "Change or disable a webhook", update);
+    section.delete("/webhooks/{id}", "Remove a webhook", remove);
+    section.post("/webhooks/{id}/secret", "Replace a webhook's signing secret", replace_secret);
+    section.get("/webhooks/{id}/deliveries", "List a webhook's deliveries", deliveries);
+    section.post("/webhooks/{id}/deliveries/{delivery_id}/resend", "Send a delivery again", resend);
+    section.post("/webhooks/{id}/resend", "Send every failed delivery again", resend_failed);
 }
 
 async fn create(Auth(caller): Auth, Body(fields): Body<WebhookFields>) -> Reply<Signing> {
@@ -34,27 +37,30 @@ async fn create(Auth(caller): Auth, Body(fields): Body<WebhookFields>) -> Reply<
 }
 
 async fn list(Auth(caller): Auth, Query(paging): Query<Paging>) -> Reply<List<Webhook>> {
-    paging.list(webhooks::list(&caller, &paging.window_by_age()?).await?)
+    let page = webhooks::list(&caller, &paging.window_by_age()?).await?;
+    Ok(Json(paging.list(page)))
 }
 
-async fn read(Auth(caller): Auth, keys: Keys) -> Reply<Webhook> {
-    Ok(Json(webhooks::get(&caller, keys.id(Thing::Webhook)?).await?))
+async fn read(Auth(caller): Auth, path: PathParams) -> Reply<Webhook> {
+    Ok(Json(webhooks::get(&caller, path.id(Thing::Webhook)?).await?))
 }
 
-async fn update(Auth(caller): Auth, keys: Keys, Changes(patch, _): Changes<WebhookFields>) -> Reply<Written> {
-    written(webhooks::update(&caller, keys.id(Thing::Webhook)?, &patch).await?.0)
+async fn update(Auth(caller): Auth, path: PathParams, Changes { patch, .. }: Changes<WebhookFields>) -> Reply<Written> {
+    let id = webhooks::update(&caller, path.id(Thing::Webhook)?, &patch).await?;
+    Written::reply(id.0)
 }
 
-async fn remove(Auth(caller): Auth, keys: Keys) -> Reply<Written> {
-    written(webhooks::delete(&caller, keys.id(Thing::Webhook)?).await?.0)
+async fn remove(Auth(caller): Auth, path: PathParams) -> Reply<Written> {
+    let id = webhooks::delete(&caller, path.id(Thing::Webhook)?).await?;
+    Written::reply(id.0)
 }
 
-async fn replace_secret(Auth(caller): Auth, keys: Keys) -> Reply<Signing> {
-    Ok(Json(webhooks::replace_secret(&caller, keys.id(Thing::Webhook)?).await?))
+async fn replace_secret(Auth(caller): Auth, path: PathParams) -> Reply<Signing> {
+    Ok(Json(webhooks::replace_secret(&caller, path.id(Thing::Webhook)?).await?))
 }
 
 #[derive(Deserialize, JsonSchema)]
-struct DeliveryFilter {
+struct DeliveryQuery {
     state: Option<DeliveryState>,
 }
 
@@ -77,23 +83,24 @@ struct Delivery {
 
 async fn deliveries(
     Auth(caller): Auth,
-    keys: Keys,
-    Query(filter): Query<DeliveryFilter>,
+    path: PathParams,
+    Query(query): Query<DeliveryQuery>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<Delivery>> {
-    let page = webhooks::deliveries(&caller, keys.id(Thing::Webhook)?, filter.state, &paging.window_by_age()?).await?;
-    paging.list(page.map(|it| Delivery {
-        id: it.id,
-        message_id: it.message_id(),
-        topic: it.topic,
-        event_id: it.event_id,
-        created_on: Epoch(it.created_at),
-        state: it.state,
-        attempts: it.attempts,
-        last_attempt_on: it.attempted_at.map(Epoch),
-        next_attempt_on: it.next_attempt_at.map(Epoch),
-        result: it.result,
-    }))
+    let page = webhooks::deliveries(&caller, path.id(Thing::Webhook)?, query.state, &paging.window_by_age()?).await?;
+    let page = page.map(|delivery| Delivery {
+        id: delivery.id,
+        message_id: delivery.message_id(),
+        topic: delivery.topic,
+        event_id: delivery.event_id,
+        created_on: Epoch(delivery.created_at),
+        state: delivery.state,
+        attempts: delivery.attempts,
+        last_attempt_on: delivery.attempted_at.map(Epoch),
+        next_attempt_on: delivery.next_attempt_at.map(Epoch),
+        result: delivery.result,
+    });
+    Ok(Json(paging.list(page)))
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -103,12 +110,15 @@ struct Resent {
     count: u64,
 }
 
-async fn resend(Auth(caller): Auth, keys: Keys) -> Reply<Resent> {
-    let id = keys.id(Thing::Webhook)?;
-    Ok(Json(Resent { id, count: webhooks::resend(&caller, id, Some(keys.nth(1, Thing::Delivery)?)).await? }))
+async fn resend(Auth(caller): Auth, path: PathParams) -> Reply<Resent> {
+    let id = path.id(Thing::Webhook)?;
+    let delivery = path.second_id(Thing::Delivery)?;
+    let count = webhooks::resend(&caller, id, Some(delivery)).await?;
+    Ok(Json(Resent { id, count }))
 }
 
-async fn resend_failed(Auth(caller): Auth, keys: Keys) -> Reply<Resent> {
-    let id = keys.id(Thing::Webhook)?;
-    Ok(Json(Resent { id, count: webhooks::resend(&caller, id, None).await? }))
+async fn resend_failed(Auth(caller): Auth, path: PathParams) -> Reply<Resent> {
+    let id = path.id(Thing::Webhook)?;
+    let count = webhooks::resend(&caller, id, None).await?;
+    Ok(Json(Resent { id, count }))
 }

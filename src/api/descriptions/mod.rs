@@ -2,6 +2,8 @@
 
 use serde_json::Value;
 
+use super::style::Dialect;
+
 /// One or more `## METHOD /path` headings share the prose beneath them. A fenced block marked `request` or `reply`
 /// is an example. `~` stands for the back office's prefix.
 const PAGES: [&str; 3] = [include_str!("loyalty.md"), include_str!("money.md"), include_str!("records.md")];
@@ -42,9 +44,11 @@ pub(super) fn add_to(document: &mut Value) {
     for section in PAGES.into_iter().flat_map(sections) {
         for route in &section.routes {
             let (method, path) = route.split_once(' ').expect("a heading is a method and a path");
-            let operation = document["paths"].get_mut(path.replace('~', "/backoffice/v1"));
-            let operation = operation.and_then(|item| item.get_mut(method.to_lowercase()));
-            let operation = operation.unwrap_or_else(|| panic!("{route} is described, but is not a route"));
+            let path = path.replace('~', Dialect::BackOffice.path_prefix());
+            let methods = document["paths"].get_mut(path);
+            let Some(operation) = methods.and_then(|methods| methods.get_mut(method.to_lowercase())) else {
+                panic!("{route} is described, but is not a route");
+            };
             operation["description"] = section.prose.join(" ").replace('\n', " ").into();
             if let Some(request) = &section.request {
                 operation["requestBody"]["content"]["application/json"]["example"] = request.clone();

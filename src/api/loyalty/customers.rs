@@ -5,89 +5,47 @@ use chrono::NaiveDate;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Entity, Notice, Warnings, entity, when};
+use super::{
+    identifiers::{CustomerIdentifier, CustomerQuery, SentIdentifier},
+    inputs::DateQuery,
+    shapes::Entity,
+};
 use crate::{
     api::{
-        extract::{Auth, Body, Keys, Query},
-        fault::{Dialect, Reply},
-        fields::ignore_if,
-        routes::{Routes, routes},
+        extract::{Auth, Body, PathParams, Query},
+        fault::Reply,
+        fields::ignore,
+        style::RouteStyle,
+        table::RouteTable,
+        wording::loyalty::{Notice, Warnings},
     },
-    domain::*,
+    domain::{Amount, ContactId, Phone, ProgrammeId, Refusal, Thing, When, field::Field, text},
     error::Result,
     services::{
-        Caller,
-        contacts::{self, Contact, ContactFields, Identifier},
+        contacts::{self, ContactFields, Identifier},
         loyalty,
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    let enrolling = &[
-        ("first_name", "firstName"),
-        ("last_name", "lastName"),
-        ("email_address", "email"),
-        ("external_id", "externalId"),
-        ("phones[0]", "mobile"),
-    ];
-    routes!(table, "Customers", Dialect::LOYALTY.naming(enrolling);
-        post "/v2/customers", "Enrol a customer" => enrol;
-    );
-    routes!(table, "Customers", Dialect::LOYALTY.naming(&[("contact_id", "id")]);
-        get "/v2/customers/lookup", "Find a customer's id" => lookup;
-        get "/v2/customers/points/balance/{id}", "Read a customer's points" => balance;
-        get "/v2/customers/{id}/pointsExpirySchedule", "List when a customer's points expire" => schedule;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let style = RouteStyle::LOYALTY.with_spellings(&[
+        (Field::FirstName, "firstName"),
+        (Field::LastName, "lastName"),
+        (Field::Email, "email"),
+        (Field::ExternalId, "externalId"),
+        (Field::Phone(0), "mobile"),
+    ]);
+    table.section("Customers", style).post("/v2/customers", "Enrol a customer", enrol);
+
+    let mut section = table.section("Customers", RouteStyle::LOYALTY.with_spellings(&[(Field::Contact, "id")]));
+    section.get("/v2/customers/lookup", "Find a customer's id", lookup);
+    section.get("/v2/customers/points/balance/{id}", "Read a customer's points", balance);
+    section.get("/v2/customers/{id}/pointsExpirySchedule", "List when a customer's points expire", schedule);
 }
 
-#[derive(Clone, Serialize, Deserialize, JsonSchema)]
-pub struct CustomerIdentifier {
-    /// `ID`, `PHONE` or `MOBILE`, `EMAIL`, or `EXTERNAL_ID` or `externalId`, in any case.
-    #[serde(rename = "type")]
-    pub kind: String,
-    pub value: Scalar,
-}
-
-/// `kind_field` and `value_field` are the names that a refusal gives.
-fn identifier(kind: &str, value: &str, (kind_field, value_field): (&str, &str)) -> Result<Identifier, Refusal> {
-    let value = text::required(value_field, Some(value), text::LONG)?;
-    Ok(match kind.trim().to_ascii_uppercase().as_str() {
-        "ID" => Identifier::Id(value.parse().map_err(|_| Refusal::not_found(value_field, Thing::Contact))?),
-        "PHONE" | "MOBILE" => Identifier::Phone(value),
-        "EMAIL" => Identifier::Email(value),
-        "EXTERNAL_ID" | "EXTERNALID" => Identifier::ExternalId(value),
-        _ => return Err(Refusal::invalid(kind_field, "must be ID, PHONE, MOBILE, EMAIL or EXTERNAL_ID")),
-    })
-}
-
-pub async fn find(caller: &Caller, kind: &str, value: &str, fields: (&str, &str)) -> Result<Contact> {
-    contacts::find(caller, &identifier(kind, value, fields)?)
-        .await
-        .map_err(|error| error.renamed(&[("contact_id", fields.1)]))
-}
-
-impl CustomerIdentifier {
-    pub async fn find(&self, caller: &Caller, field: &str) -> Result<Contact> {
-        find(caller, &self.kind, &self.value.0, (&format!("{field}.type"), &format!("{field}.value"))).await
-    }
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct Lookup {
-    /// `id`, `mobile`, `email` or `externalId`.
-    identifier_name: String,
-    identifier_value: String,
-}
-
-impl Lookup {
-    pub async fn find(&self, caller: &Caller) -> Result<Contact> {
-        find(caller, &self.identifier_name, &self.identifier_value, ("identifierName", "identifierValue")).await
-    }
-}
-
-async fn lookup(Auth(caller): Auth, Query(lookup): Query<Lookup>) -> Reply<Entity> {
-    entity(lookup.find(&caller).await?.id.0)
+async fn lookup(Auth(caller): Auth, Query(customer): Query<CustomerQuery>) -> Reply<Entity> {
+    let contact = customer.find(&caller).await?;
+    Entity::reply(contact.id.0)
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -112,45 +70,66 @@ struct Enrolled {
     warnings: Warnings,
 }
 
-/// Of the names that several profiles give, the first stands.
-fn keep_first(kept: &mut Option<String>, given: Option<String>, field: &str) {
-    ignore_if(kept.is_some() && given.is_some() && *kept != given, field);
-    if kept.is_none() {
-        *kept = given;
-    }
+async fn enrol(Auth(caller): Auth, Body(enrolment): Body<Enrolment>) -> Reply<Enrolled> {
+    let fields = merge_profiles(enrolment.profiles)?;
+    let doubts = fields.phones.iter().filter_map(|phone| phone.doubt("mobile", &caller.org.country));
+    let warnings = doubts.map(Notice::warning).collect();
+    let contact = contacts::create(&caller, fields).await?;
+    Ok(Json(Enrolled { created_id: contact.id, warnings }))
 }
 
-async fn enrol(Auth(caller): Auth, Body(enrolment): Body<Enrolment>) -> Reply<Enrolled> {
-    let mut fields = ContactFields::default();
-    if enrolment.profiles.is_empty() {
-        return Err(Refusal::required("profiles").into());
+fn merge_profiles(profiles: Vec<Profile>) -> Result<ContactFields, Refusal> {
+    if profiles.is_empty() {
+        return Err(Refusal::required("profiles"));
     }
-    text::list("profiles", &enrolment.profiles, text::MOST_ITEMS)?;
-    for profile in enrolment.profiles {
+    text::list("profiles", &profiles, text::MOST_ITEMS)?;
+    let mut fields = ContactFields::default();
+    for profile in profiles {
         text::list("identifiers", &profile.identifiers, text::MOST_ITEMS)?;
         keep_first(&mut fields.first_name, profile.first_name, "profiles[].firstName");
         keep_first(&mut fields.last_name, profile.last_name, "profiles[].lastName");
-        for given in profile.identifiers {
-            let (slot, value) =
-                match identifier(&given.kind, &given.value.0, ("identifiers.type", "identifiers.value"))? {
-                    Identifier::Email(address) => (&mut fields.email_address, address),
-                    Identifier::ExternalId(id) => (&mut fields.external_id, id),
-                    Identifier::Phone(number) => {
-                        fields.phones.push(Phone::mobile(number));
-                        continue;
-                    }
-                    _ => {
-                        return Err(Refusal::invalid("identifiers.type", "must not be ID, which Purser assigns").into());
-                    }
-                };
-            if *slot.get_or_insert_with(|| value.clone()) != value {
-                return Err(Refusal::invalid("identifiers", format!("must have one {} at most", given.kind)).into());
-            }
+        for identifier in &profile.identifiers {
+            add_identifier(&mut fields, identifier)?;
         }
     }
-    let doubts = fields.phones.iter().filter_map(|phone| phone.doubt("mobile", &caller.org.country));
-    let warnings = doubts.map(Notice::warning).collect();
-    Ok(Json(Enrolled { created_id: contacts::create(&caller, fields).await?.id, warnings }))
+    Ok(fields)
+}
+
+/// Of the names that several profiles give, the first stands.
+fn keep_first(kept: &mut Option<String>, given: Option<String>, field: &str) {
+    if kept.is_none() {
+        *kept = given;
+    } else if given.is_some() && given != *kept {
+        ignore(field);
+    }
+}
+
+/// A customer may have several phones, but only one e-mail address and one external id.
+fn add_identifier(fields: &mut ContactFields, given: &CustomerIdentifier) -> Result<(), Refusal> {
+    let set_once = |kept: &mut Option<String>, value: String| {
+        if kept.as_ref().is_some_and(|kept| *kept != value) {
+            return Err(Refusal::invalid("identifiers", format!("must have one {} at most", given.kind)));
+        }
+        *kept = Some(value);
+        Ok(())
+    };
+    let sent = SentIdentifier {
+        kind: &given.kind,
+        kind_field: "identifiers.type",
+        value: &given.value.0,
+        value_field: "identifiers.value",
+    };
+    match sent.read()? {
+        Identifier::Email(address) => set_once(&mut fields.email_address, address),
+        Identifier::ExternalId(id) => set_once(&mut fields.external_id, id),
+        Identifier::Phone(number) => {
+            fields.phones.push(Phone::mobile(number));
+            Ok(())
+        }
+        Identifier::Id(_) | Identifier::Key(_) => {
+            Err(Refusal::invalid(sent.kind_field, "must not be ID, which Purser assigns"))
+        }
+    }
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -168,42 +147,20 @@ struct PointsBalance {
     warnings: Warnings,
 }
 
-async fn balance(Auth(caller): Auth, keys: Keys) -> Reply<PointsBalance> {
-    let held = loyalty::holdings(&caller, keys.id(Thing::Contact)?).await?;
-    let (main_points, promised_points) =
-        held.points().map(|it| (it.available(held.now), it.promised(held.now))).unwrap_or_default();
+async fn balance(Auth(caller): Auth, path: PathParams) -> Reply<PointsBalance> {
+    let holdings = loyalty::holdings(&caller, path.id(Thing::Contact)?).await?;
+    let wallet = holdings.points();
+    let main_points = wallet.map_or(Amount::ZERO, |wallet| wallet.available(holdings.now));
+    let promised_points = wallet.map_or(Amount::ZERO, |wallet| wallet.promised(holdings.now));
     Ok(Json(PointsBalance {
-        entity_id: held.contact.id,
+        entity_id: holdings.contact.id,
         entity_type: "CUSTOMER",
-        program_id: held.programmes.first().map(|programme| programme.id),
+        program_id: holdings.programmes.first().map(|programme| programme.id),
         main_points,
         promised_points,
         total_points: main_points + promised_points,
         warnings: Vec::new(),
     }))
-}
-
-/// Both ends are included.
-#[derive(Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct Dates {
-    /// An ISO 8601 date or time.
-    start_date: Option<String>,
-    /// An ISO 8601 date or time, which is included.
-    end_date: Option<String>,
-}
-
-impl Dates {
-    pub fn read(&self, calendar: Calendar) -> Result<(Option<When>, Option<When>), Refusal> {
-        let (start, end) = (
-            when("startDate", self.start_date.as_deref(), calendar)?,
-            when("endDate", self.end_date.as_deref(), calendar)?,
-        );
-        if start.zip(end).is_some_and(|(start, end)| end.after(calendar) <= start.start(calendar)) {
-            return Err(Refusal::BackwardsRange { field: "endDate".into() });
-        }
-        Ok((start, end))
-    }
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -223,15 +180,22 @@ struct ScheduledExpiry {
     program_id: Option<ProgrammeId>,
 }
 
-async fn schedule(Auth(caller): Auth, keys: Keys, Query(dates): Query<Dates>) -> Reply<Schedule> {
+async fn schedule(Auth(caller): Auth, path: PathParams, Query(dates): Query<DateQuery>) -> Reply<Schedule> {
     let calendar = caller.org.calendar;
-    let (start, end) = dates.read(calendar)?;
-    let [start, end] = [start, end].map(|when| when.map(|when| calendar.day(when.start(calendar))));
-    let held = loyalty::holdings(&caller, keys.id(Thing::Contact)?).await?;
-    let default = held.programmes.first().map(|programme| programme.id);
-    let expiry_schedules = (loyalty::schedule(held.points(), calendar, held.now).into_iter())
-        .filter(|it| start.is_none_or(|start| start <= it.day) && end.is_none_or(|end| it.day <= end))
-        .map(|it| ScheduledExpiry { points: it.amount, expiry_date: it.day, program_id: it.programme.or(default) })
+    let range = dates.read(calendar)?;
+    let day_of = |when: When| calendar.day(when.start(calendar));
+    let days = range.start.map_or(NaiveDate::MIN, day_of)..=range.end.map_or(NaiveDate::MAX, day_of);
+
+    let holdings = loyalty::holdings(&caller, path.id(Thing::Contact)?).await?;
+    let default_programme = holdings.programmes.first().map(|programme| programme.id);
+    let expiry_schedules = loyalty::schedule(holdings.points(), calendar, holdings.now)
+        .into_iter()
+        .filter(|expiring| days.contains(&expiring.day))
+        .map(|expiring| ScheduledExpiry {
+            points: expiring.amount,
+            expiry_date: expiring.day,
+            program_id: expiring.programme.or(default_programme),
+        })
         .collect();
-    Ok(Json(Schedule { id: held.contact.id, expiry_schedules, warnings: Vec::new() }))
+    Ok(Json(Schedule { id: holdings.contact.id, expiry_schedules, warnings: Vec::new() }))
 }

@@ -4,52 +4,55 @@ use axum::Json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Entity, Notice, Warnings, customers::Lookup, entity};
+use super::{identifiers::CustomerQuery, shapes::Entity};
 use crate::{
     api::{
-        extract::{Auth, Body, Flag, Items, Keys, Query, is_set},
-        fault::{Dialect, Reply},
+        extract::{Auth, Body, Flag, ListBody, PathParams, Query, is_set},
+        fault::Reply,
         fields::ignore_if,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
+        wording::loyalty::{Notice, Warnings},
     },
-    domain::*,
+    domain::{BLOCK_REDEMPTION, ContactId, GroupId, Refusal, Scalar, Thing, field::Field},
     error::Result,
     input::json::Patch,
     services::loyalty::groups::{self, Group, GroupFields, GroupKey, Joiner},
 };
 
-const GROUPS: Dialect = Dialect::LOYALTY.naming(&[
-    ("external_id", "externalId"),
-    ("name", "groupName"),
-    ("max_size", "maxGroupSize"),
-    ("group_id", "id"),
-    ("contact_id", "userId"),
+const STYLE: RouteStyle = RouteStyle::LOYALTY.with_spellings(&[
+    (Field::ExternalId, "externalId"),
+    (Field::Name, "groupName"),
+    (Field::GroupSize, "maxGroupSize"),
+    (Field::Group, "id"),
+    (Field::Contact, "userId"),
 ]);
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Groups", GROUPS;
-        post "/v2/userGroup2", "Make a group" => create;
-        get "/v2/userGroup2", "Read a group" => read;
-        put "/v2/userGroup2", "Change a group" => update;
-        delete "/v2/userGroup2", "Delete a group; its members keep their points" => remove;
-        post "/v2/userGroup2/join", "Add members to a group" => join;
-        delete "/v2/userGroup2/{groupId}/leave", "Remove a member from a group" => leave;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let mut section = table.section("Groups", STYLE);
+    section.post("/v2/userGroup2", "Make a group", create);
+    section.get("/v2/userGroup2", "Read a group", read);
+    section.put("/v2/userGroup2", "Change a group", update);
+    section.delete("/v2/userGroup2", "Delete a group; its members keep their points", remove);
+    section.post("/v2/userGroup2/join", "Add members to a group", join);
+    section.delete("/v2/userGroup2/{groupId}/leave", "Remove a member from a group", leave);
 }
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Which {
+struct GroupQuery {
     /// This or `externalId`.
     id: Option<GroupId>,
     external_id: Option<String>,
 }
 
-impl Which {
+impl GroupQuery {
     fn key(self) -> Result<GroupKey, Refusal> {
-        ignore_if(self.id.is_some() && self.external_id.is_some(), "externalId");
-        let key = self.id.map(GroupKey::Id).or(self.external_id.map(GroupKey::ExternalId));
-        key.ok_or_else(|| Refusal::required("id or externalId"))
+        if let Some(id) = self.id {
+            ignore_if(self.external_id.is_some(), "externalId");
+            return Ok(GroupKey::Id(id));
+        }
+        self.external_id.map(GroupKey::ExternalId).ok_or_else(|| Refusal::required("id or externalId"))
     }
 }
 
@@ -85,12 +88,13 @@ struct UserGroup {
     warnings: Warnings,
 }
 
-async fn create(Auth(caller): Auth, Body(asked): Body<GroupRequest>) -> Reply<Entity> {
-    entity(groups::create(&caller, &asked.fields()).await?.0)
+async fn create(Auth(caller): Auth, Body(request): Body<GroupRequest>) -> Reply<Entity> {
+    let id = groups::create(&caller, &request.fields()).await?;
+    Entity::reply(id.0)
 }
 
-async fn read(Auth(caller): Auth, Query(which): Query<Which>) -> Reply<UserGroup> {
-    let Group { id, external_id, name, max_size, member_count, .. } = groups::find(&caller, which.key()?).await?;
+async fn read(Auth(caller): Auth, Query(query): Query<GroupQuery>) -> Reply<UserGroup> {
+    let Group { id, external_id, name, max_size, member_count, .. } = groups::find(&caller, query.key()?).await?;
     Ok(Json(UserGroup {
         id,
         external_id,
@@ -102,12 +106,19 @@ async fn read(Auth(caller): Auth, Query(which): Query<Which>) -> Reply<UserGroup
     }))
 }
 
-async fn update(Auth(caller): Auth, Query(which): Query<Which>, Body(asked): Body<GroupRequest>) -> Reply<Entity> {
-    entity(groups::update(&caller, which.key()?, &Patch::of(&asked.fields()).without_nulls()).await?.0)
+async fn update(
+    Auth(caller): Auth,
+    Query(query): Query<GroupQuery>,
+    Body(request): Body<GroupRequest>,
+) -> Reply<Entity> {
+    let patch = Patch::of(&request.fields()).without_nulls();
+    let id = groups::update(&caller, query.key()?, &patch).await?;
+    Entity::reply(id.0)
 }
 
-async fn remove(Auth(caller): Auth, Query(which): Query<Which>) -> Reply<Entity> {
-    entity(groups::delete(&caller, which.key()?).await?.0)
+async fn remove(Auth(caller): Auth, Query(query): Query<GroupQuery>) -> Reply<Entity> {
+    let id = groups::delete(&caller, query.key()?).await?;
+    Entity::reply(id.0)
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -138,22 +149,39 @@ struct JoinResult {
     warnings: Warnings,
 }
 
-async fn join(Auth(caller): Auth, Query(which): Query<Which>, Items(asked): Items<JoinRequest>) -> Reply<Joined> {
-    let joiner = |it: JoinRequest| Joiner {
-        contact: it.user_id,
-        primary: is_set(it.primary_member),
-        permissions: it.permissions.unwrap_or_default(),
-    };
-    let joiners = Vec::from_iter(asked.into_iter().map(joiner));
-    let results = groups::join(&caller, groups::find(&caller, which.key()?).await?.id, &joiners).await?;
-    let result = |(joiner, result): (&Joiner, Result<(), Refusal>)| {
-        let errors = Vec::from_iter(result.err().map(|refusal| Notice::of(&refusal.into(), GROUPS)));
-        let idle = joiner.permissions.iter().filter(|name| !name.trim().eq_ignore_ascii_case(BLOCK_REDEMPTION));
-        let warnings = idle.map(|name| Notice::warning(format!("the permission {name} has no effect"))).collect();
-        JoinResult { entity_id: joiner.contact, result: errors.is_empty(), errors, warnings }
-    };
-    let response = Vec::from_iter(joiners.iter().zip(results).map(result));
-    let failure_count = response.iter().filter(|it| !it.result).count();
+impl From<JoinRequest> for Joiner {
+    fn from(request: JoinRequest) -> Self {
+        Self {
+            contact: request.user_id,
+            primary: is_set(request.primary_member),
+            permissions: request.permissions.unwrap_or_default(),
+        }
+    }
+}
+
+impl JoinResult {
+    fn new(joiner: &Joiner, outcome: Result<(), Refusal>) -> Self {
+        let errors = match outcome {
+            Ok(()) => Vec::new(),
+            Err(refusal) => vec![Notice::error(&refusal.into(), STYLE)],
+        };
+        let unknown = joiner.permissions.iter().filter(|name| !name.trim().eq_ignore_ascii_case(BLOCK_REDEMPTION));
+        let warnings = unknown.map(|name| Notice::warning(format!("the permission {name} has no effect"))).collect();
+        Self { entity_id: joiner.contact, result: errors.is_empty(), errors, warnings }
+    }
+}
+
+async fn join(
+    Auth(caller): Auth,
+    Query(query): Query<GroupQuery>,
+    ListBody(requests): ListBody<JoinRequest>,
+) -> Reply<Joined> {
+    let joiners: Vec<Joiner> = requests.into_iter().map(Joiner::from).collect();
+    let group = groups::find(&caller, query.key()?).await?;
+    let outcomes = groups::join(&caller, group.id, &joiners).await?;
+    let response: Vec<JoinResult> =
+        joiners.iter().zip(outcomes).map(|(joiner, outcome)| JoinResult::new(joiner, outcome)).collect();
+    let failure_count = response.iter().filter(|joined| !joined.result).count();
     Ok(Json(Joined { total_count: response.len(), failure_count, response, warnings: Vec::new() }))
 }
 
@@ -163,7 +191,9 @@ struct Left {
     warnings: Warnings,
 }
 
-async fn leave(Auth(caller): Auth, keys: Keys, Query(member): Query<Lookup>) -> Reply<Left> {
-    groups::leave(&caller, keys.id(Thing::Group)?, member.find(&caller).await?.id).await?;
+async fn leave(Auth(caller): Auth, path: PathParams, Query(customer): Query<CustomerQuery>) -> Reply<Left> {
+    let group = path.id(Thing::Group)?;
+    let member = customer.find(&caller).await?;
+    groups::leave(&caller, group, member.id).await?;
     Ok(Json(Left { success: true, warnings: Vec::new() }))
 }

@@ -5,19 +5,19 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    PageDetails, Warnings,
-    customers::{Dates, Lookup},
-    event_type, local_time,
-    points::Party,
-    three_places,
+    identifiers::CustomerQuery,
+    inputs::DateQuery,
+    shapes::{EventType, PageDetails, Party, local_time, three_places},
 };
 use crate::{
     api::{
         extract::{Auth, Query, page_size},
-        fault::{Dialect, Reply},
-        routes::{Routes, routes},
+        fault::Reply,
+        style::RouteStyle,
+        table::RouteTable,
+        wording::loyalty::Warnings,
     },
-    domain::*,
+    domain::{Amount, Calendar, Direction, EventId, ProgrammeId, Unit, iso},
     services::{
         Span, Window,
         history::names,
@@ -25,15 +25,14 @@ use crate::{
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Ledgers", Dialect::LOYALTY;
-        get "/v2/pointsLedger/getCustomerLedgerInfo", "List the events that moved a customer's points" => ledger;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let mut section = table.section("Ledgers", RouteStyle::LOYALTY);
+    section.get("/v2/pointsLedger/getCustomerLedgerInfo", "List the events that moved a customer's points", ledger);
 }
 
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
-struct Asked {
+struct LedgerQuery {
     /// The page's size, 1 to 100. Defaults to 10.
     limit: Option<u32>,
     /// The page's number, from 0.
@@ -76,45 +75,49 @@ struct LedgerDetail {
 
 async fn ledger(
     Auth(caller): Auth,
-    Query(who): Query<Lookup>,
-    Query(asked): Query<Asked>,
-    Query(dates): Query<Dates>,
+    Query(customer): Query<CustomerQuery>,
+    Query(query): Query<LedgerQuery>,
+    Query(dates): Query<DateQuery>,
 ) -> Reply<CustomerLedger> {
     let calendar = caller.org.calendar;
-    let ((start, end), number, size) =
-        (dates.read(calendar)?, asked.offset.unwrap_or(0), page_size("limit", asked.limit, 10)?);
-    let (contact, span) = (who.find(&caller).await?, Span::of(start, end, calendar));
+    let range = dates.read(calendar)?;
+    let page_from_zero = query.offset.unwrap_or(0);
+    let size = page_size("limit", query.limit, 10)?;
+    let contact = customer.find(&caller).await?;
     let filter = LedgerFilter {
         contact: contact.id,
         units: vec![Unit::Points],
-        direction: asked.ledger_entry_type,
+        direction: query.ledger_entry_type,
         kind: None,
         tills: None,
-        span,
+        span: Span::of(range.start, range.end, calendar),
     };
-    let page = loyalty::ledger_by_event(&caller, &filter, &Window::page(number.saturating_add(1), size)).await?;
-    let programmes = names::of(&caller, []).await?.programmes;
+    let window = Window::page(page_from_zero.saturating_add(1), size);
+    let page = loyalty::ledger_by_event(&caller, &filter, &window).await?;
+    let names = names::of(&caller, []).await?;
+    Ok(Json(CustomerLedger {
+        customer_details: contact.into(),
+        ledger_details: PageDetails::new(page_from_zero, size, page.total),
+        ledger_entries: page.rows.iter().filter_map(|lines| ledger_entry(lines, &names, calendar)).collect(),
+        warnings: Vec::new(),
+    }))
+}
+
+/// `lines` are the journals of one event, latest first.
+fn ledger_entry(lines: &[LedgerLine], names: &names::Names, calendar: Calendar) -> Option<LedgerEntry> {
+    let event = &lines.first()?.event;
     let detail = |&(programme, amount): &(ProgrammeId, Amount)| LedgerDetail {
         ledger_entry_type: Direction::of(amount),
         points: three_places(amount.abs()),
         program_id: programme,
-        program_name: programmes.get(&programme).cloned(),
+        program_name: names.programmes.get(&programme).cloned(),
     };
-    let entry = |lines: &Vec<LedgerLine>| {
-        let event = &lines.first()?.event;
-        Some(LedgerEntry {
-            event_log_id: event.id,
-            event_name: event_type(event.kind).0,
-            ledger_created_date: local_time(event.posted_at, calendar),
-            ledger_created_date_iso: iso(event.posted_at),
-            net_points_on_event: three_places(lines.iter().map(|line| line.amount).sum()),
-            entry_details: lines.iter().rev().flat_map(|line| &line.parts).map(detail).collect(),
-        })
-    };
-    Ok(Json(CustomerLedger {
-        customer_details: contact.into(),
-        ledger_details: PageDetails::new(number, size, page.total),
-        ledger_entries: page.rows.iter().filter_map(entry).collect(),
-        warnings: Vec::new(),
-    }))
+    Some(LedgerEntry {
+        event_log_id: event.id,
+        event_name: EventType::of(event.kind).name,
+        ledger_created_date: local_time(event.posted_at, calendar),
+        ledger_created_date_iso: iso(event.posted_at),
+        net_points_on_event: three_places(lines.iter().map(|line| line.amount).sum()),
+        entry_details: lines.iter().rev().flat_map(|line| &line.parts).map(detail).collect(),
+    })
 }

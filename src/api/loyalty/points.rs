@@ -1,67 +1,72 @@
-//! Redemptions, awards, adjustments and transfers.
+//! Redemptions, awards and adjustments of one customer's points.
 
 use axum::Json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Notice, Warnings, batch_date, customers::CustomerIdentifier, local_time, three_places, unit, when};
+use super::{
+    inputs::{read_unit, read_when, required_amount},
+    shapes::{batch_date, three_places},
+};
 use crate::{
     api::{
-        extract::{Auth, Body, Flag, Keys},
-        fault::{Dialect, Fault, Reply, post},
+        extract::{Auth, Body, Flag, PathParams},
+        fault::{Fault, Reply, post},
         fields::ignore_if,
-        routes::{Routes, routes},
+        style::RouteStyle,
+        table::RouteTable,
+        wording::loyalty::{BAD_ALTERNATE_CURRENCY_CODE, BAD_AMOUNT_CODE, Notice, Warnings},
     },
-    domain::*,
+    domain::{
+        Amount, ContactId, Direction, Entry, Event, EventId, Expiry, Movement, ProgrammeId, Refusal, Scalar, Thing,
+        TillId, Unit, field::Field, iso, words,
+    },
     error::Error,
+    ledger::OperationKind,
     services::{
         Caller,
-        contacts::{self, Contact},
-        postings::{self, Holder, Note, Operation, Purse, Validity},
+        postings::{self, Note, Operation, Purse, Validity},
     },
 };
 
-const NAMES: Dialect = Dialect::LOYALTY.naming(&[
-    ("amount", "points"),
-    ("contact_id", "id"),
-    ("unit", "alternateCurrencyName"),
-    ("reference_number", "externalReferenceNumber"),
-    ("transaction_number", "transactionNumber"),
-    ("till_id", "tillId"),
-    ("program_id", "programId"),
-    ("valid_to", "expiresAt"),
+const STYLE: RouteStyle = RouteStyle::LOYALTY.with_spellings(&[
+    (Field::Amount, "points"),
+    (Field::Contact, "id"),
+    (Field::Unit, "alternateCurrencyName"),
+    (Field::Reference, "externalReferenceNumber"),
+    (Field::TransactionNumber, "transactionNumber"),
+    (Field::Till, "tillId"),
+    (Field::Programme, "programId"),
+    (Field::Expiry, "expiresAt"),
 ]);
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Points", NAMES;
-        post "/v2/customers/{id}/redemptions", "Redeem points, or preview a redemption" => redeem;
+pub fn routes(table: &mut RouteTable) {
+    let mut section = table.section("Points", STYLE);
+    section.post_operation(
+        OperationKind::Redeem,
+        "/v2/customers/{id}/redemptions",
+        "Redeem points, or preview a redemption",
+        redeem,
     );
-    routes!(table, "Points", NAMES.may_wait();
-        post "/v2/customers/{id}/awards", "Award points" => award;
+    section.post_operation(OperationKind::Award, "/v2/customers/{id}/awards", "Award points", award);
+
+    let mut section = table.section("Points", STYLE.with_own_codes(adjustment_code));
+    section.post_operation(
+        OperationKind::Adjust,
+        "/v2/customers/{id}/negativePointsAdjustment",
+        "Take points away, with a reason",
+        take_away,
     );
-    let code = |error: &Error| matches!(error, Error::Refused(Refusal::InsufficientBalance { .. })).then_some(8907);
-    routes!(table, "Points", Dialect { code, ..NAMES.may_wait() };
-        post "/v2/customers/{id}/negativePointsAdjustment", "Take points away, with a reason" => take_away;
-        post "/v2/customers/{id}/positivePointsAdjustment", "Add points, with a reason" => add;
-    );
-    let names = &[
-        ("amount", "pointsTobeTransferred"),
-        ("destination", "toCustomerIdentifier"),
-        ("reason", "notes"),
-        ("unit", "alternateCurrencyName"),
-    ];
-    routes!(table, "Points", Dialect::LOYALTY.naming(names).may_wait();
-        post "/v2/points/transfer", "Transfer points, which keep their expiry" => transfer;
+    section.post_operation(
+        OperationKind::Adjust,
+        "/v2/customers/{id}/positivePointsAdjustment",
+        "Add points, with a reason",
+        add,
     );
 }
 
-/// A missing amount is a bad amount, with that code.
-pub fn required(amount: Option<Amount>) -> Result<Amount, Refusal> {
-    amount.ok_or_else(|| Refusal::required("amount"))
-}
-
-fn plain(text: Option<Scalar>) -> Option<String> {
-    text.map(|text| text.0)
+fn adjustment_code(error: &Error) -> Option<u32> {
+    if let Error::Refused(Refusal::InsufficientBalance { .. }) = error { Some(8907) } else { None }
 }
 
 words!(RedemptionType { Points, AlternateCurrency });
@@ -112,46 +117,56 @@ struct Drawn {
     expiry_batch_date: Option<String>,
 }
 
-async fn redeem(Auth(caller): Auth, keys: Keys, Body(asked): Body<RedemptionRequest>) -> Reply<Redeemed> {
-    let (contact, unit) = (keys.id(Thing::Contact)?, unit(asked.alternate_currency_name.as_deref())?);
-    if asked.redemption_type == Some(RedemptionType::AlternateCurrency) && unit == Unit::Points {
-        return Err(Refusal::required("unit").into());
+async fn redeem(Auth(caller): Auth, path: PathParams, Body(request): Body<RedemptionRequest>) -> Reply<Redeemed> {
+    let contact = path.id(Thing::Contact)?;
+    let unit = read_unit(request.alternate_currency_name.as_deref())?;
+    if request.redemption_type == Some(RedemptionType::AlternateCurrency) && unit == Unit::Points {
+        return Err(Refusal::required_at(Field::Unit).into());
     }
-    ignore_if(asked.redemption_type == Some(RedemptionType::Points) && unit != Unit::Points, "redemptionType");
-    let command = Operation::Redeem { contact, unit, amount: required(asked.points)? }.noted(Note {
-        reference: plain(asked.external_reference_number),
-        transaction_number: plain(asked.transaction_number),
-        source: asked.source,
-        till: asked.till_id,
+    ignore_if(request.redemption_type == Some(RedemptionType::Points) && unit != Unit::Points, "redemptionType");
+    let amount = required_amount(request.points)?;
+    let command = Operation::Redeem { contact, unit, amount }.noted(Note {
+        reference: request.external_reference_number.map(|reference| reference.0),
+        transaction_number: request.transaction_number.map(|number| number.0),
+        source: request.source,
+        till: request.till_id,
         ..Note::default()
     });
-    let mut warnings = Vec::from_iter(asked.validation_code.map(|_| Notice::warning("validationCode is not checked")));
-    let committed = asked.commit.is_none_or(|commit| commit.0);
+
+    let mut warnings = Vec::new();
+    if request.validation_code.is_some() {
+        warnings.push(Notice::warning("validationCode is not checked"));
+    }
+    let committed = request.commit.is_none_or(|commit| commit.0);
     let event = if committed {
         post(&caller, command).await?
     } else {
         let preview = postings::preview(&caller, command).await?;
-        warnings.extend(
-            preview.repeated.then(|| Notice::warning("this reference is already redeemed, and these are its figures")),
-        );
+        if preview.repeated {
+            warnings.push(Notice::warning("this reference is already redeemed, and these are its figures"));
+        }
         preview.event
     };
-    let drawn = |entry: &Entry| Drawn {
-        member_id: entry.contact,
-        points_redeemed: -entry.amount,
-        expiry_batch_date: entry.expiry.map(batch_date),
-    };
     Ok(Json(Redeemed {
-        redemption_id: committed.then(|| event.id.code()),
+        redemption_id: if committed { Some(event.id.code()) } else { None },
         customer_id: contact,
         points_redeemed: event.amount,
         committed,
         balance: event.details.balance,
         group_balance: event.details.group_balance,
-        cross_member_redemption_breakup: event.group.map(|_| event.moved(Movement::Draw).map(drawn).collect()),
+        cross_member_redemption_breakup: if event.group.is_some() { Some(lots_drawn(&event)) } else { None },
         external_reference_number: event.reference,
         warnings,
     }))
+}
+
+fn lots_drawn(redemption: &Event) -> Vec<Drawn> {
+    let drawn = |entry: &Entry| Drawn {
+        member_id: entry.contact,
+        points_redeemed: -entry.amount,
+        expiry_batch_date: entry.expiry.map(batch_date),
+    };
+    redemption.moved(Movement::Draw).map(drawn).collect()
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -181,26 +196,39 @@ struct Awarded {
     warnings: Warnings,
 }
 
-async fn award(Auth(caller): Auth, keys: Keys, Body(asked): Body<AwardRequest>) -> Reply<Awarded> {
-    let (calendar, purse) =
-        (caller.org.calendar, Purse::Of(keys.id(Thing::Contact)?, unit(asked.alternate_currency_name.as_deref())?));
+async fn award(Auth(caller): Auth, path: PathParams, Body(request): Body<AwardRequest>) -> Reply<Awarded> {
+    let contact = path.id(Thing::Contact)?;
+    let unit = read_unit(request.alternate_currency_name.as_deref())?;
     let validity = Validity {
-        valid_from: when("validFrom", asked.valid_from.as_deref(), calendar)?,
-        expires: when("expiresAt", asked.expires_at.as_deref(), calendar)?,
+        valid_from: read_when("validFrom", request.valid_from.as_deref(), caller.org.calendar)?,
+        expires: read_when("expiresAt", request.expires_at.as_deref(), caller.org.calendar)?,
         condition: None,
     };
-    let (reference, reason) = (plain(asked.external_reference_number), asked.reason);
-    let note = Note { reference, reason, till: asked.till_id, programme: asked.program_id, ..Note::default() };
-    let event =
-        post(&caller, Operation::Award { purse, amount: required(asked.points)?, validity }.noted(note)).await?;
+    let amount = required_amount(request.points)?;
+    let command = Operation::Award { purse: Purse::Of(contact, unit), amount, validity }.noted(Note {
+        reference: request.external_reference_number.map(|reference| reference.0),
+        reason: request.reason,
+        till: request.till_id,
+        programme: request.program_id,
+        ..Note::default()
+    });
+    let event = post(&caller, command).await?;
     let expiry = event.moved(Movement::Credit).find_map(|entry| entry.expiry);
     Ok(Json(Awarded {
         event_log_id: event.id,
         points: event.amount,
-        expires_at: expiry.map(|expiry| expiry.day.map_or_else(|| iso(expiry.at), |day| day.to_string())),
+        expires_at: expiry.map(day_or_time),
         balance: event.details.balance,
         warnings: Vec::new(),
     }))
+}
+
+/// An expiry in the form in which it was given.
+fn day_or_time(expiry: Expiry) -> String {
+    match expiry.day {
+        Some(day) => day.to_string(),
+        None => iso(expiry.at),
+    }
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -230,124 +258,81 @@ struct Adjusted {
     warnings: Warnings,
 }
 
-async fn take_away(Auth(caller): Auth, keys: Keys, Body(asked): Body<AdjustmentRequest>) -> Reply<Adjusted> {
-    adjust(&caller, keys.id(Thing::Contact)?, Direction::Debit, asked).await
+async fn take_away(Auth(caller): Auth, path: PathParams, Body(request): Body<AdjustmentRequest>) -> Reply<Adjusted> {
+    adjust(&caller, path.id(Thing::Contact)?, Direction::Debit, request).await
 }
 
-async fn add(Auth(caller): Auth, keys: Keys, Body(asked): Body<AdjustmentRequest>) -> Reply<Adjusted> {
-    adjust(&caller, keys.id(Thing::Contact)?, Direction::Credit, asked).await
+async fn add(Auth(caller): Auth, path: PathParams, Body(request): Body<AdjustmentRequest>) -> Reply<Adjusted> {
+    adjust(&caller, path.id(Thing::Contact)?, Direction::Credit, request).await
 }
 
 async fn adjust(
     caller: &Caller,
     contact: ContactId,
     direction: Direction,
-    asked: AdjustmentRequest,
+    request: AdjustmentRequest,
 ) -> Reply<Adjusted> {
-    let unit = unit(asked.alternate_currency_name.as_deref())?;
-    let points = unit == Unit::Points;
-    let (field, amount) = match (asked.points_to_be_adjusted, asked.value_to_be_adjusted) {
-        (Some(_), Some(_)) => {
-            return Err(Refusal::bad_amount("valueToBeAdjusted", "must not come with pointsToBeAdjusted").into());
-        }
-        (None, Some(_)) if points => return Err(Fault::Coded(8911, Refusal::required("unit"))),
-        (None, None) => {
-            return Err(Fault::Coded(
-                801,
-                Refusal::required(if points { "pointsToBeAdjusted" } else { "valueToBeAdjusted" }),
-            ));
-        }
-        (Some(amount), None) => ("pointsToBeAdjusted", amount),
-        (None, Some(amount)) => ("valueToBeAdjusted", amount),
+    let unit = read_unit(request.alternate_currency_name.as_deref())?;
+    let is_in_points = unit == Unit::Points;
+    let amount = request.amount(&unit)?;
+    let reason = request.reason();
+    let operation = Operation::Adjust {
+        purse: Purse::Of(contact, unit),
+        direction,
+        amount: amount.value,
+        validity: Validity::default(),
+        allow_below_zero: false,
     };
-    let (reason_field, reason) = match asked.reason_of_return.filter(|reason| !reason.trim().is_empty()) {
-        Some(reason) => {
-            ignore_if(asked.reason.is_some(), "reason");
-            ("reasonOfReturn", Some(reason))
-        }
-        None => ("reason", asked.reason),
-    };
-    let (purse, validity) = (Purse::Of(contact, unit), Validity::default());
-    let note = Note { reason, till: asked.till_id, programme: asked.program_id, ..Note::default() };
-    let command = Operation::Adjust { purse, direction, amount, validity, allow_below_zero: false }.noted(note);
-    let event =
-        post(caller, command).await.map_err(|fault| fault.renamed(&[("amount", field), ("reason", reason_field)]))?;
-    let available = event.details.balance.map(three_places);
-    let (points_available, value_available) = if points { (available, None) } else { (None, available) };
-    Ok(Json(Adjusted {
+    let note = Note { reason: reason.value, till: request.till_id, programme: request.program_id, ..Note::default() };
+    let spellings = [(Field::Amount, amount.field), (Field::Reason, reason.field)];
+    let event = post(caller, operation.noted(note)).await.map_err(|fault| fault.respelt(&spellings))?;
+
+    let mut adjusted = Adjusted {
         status: "success",
         event_log_id: event.id,
-        points_available,
-        value_available,
+        points_available: None,
+        value_available: None,
         warnings: Vec::new(),
-    }))
-}
-
-#[derive(Deserialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-struct TransferRequest {
-    #[schemars(required)]
-    points_tobe_transferred: Option<Amount>,
-    from_customer_identifier: CustomerIdentifier,
-    to_customer_identifier: CustomerIdentifier,
-    notes: Option<String>,
-    alternate_currency_name: Option<String>,
-}
-
-#[derive(Serialize, JsonSchema)]
-struct Transferred {
-    data: [Transfer; 1],
-    warnings: Warnings,
-}
-
-#[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-struct Transfer {
-    transfer_id: EventId,
-    points_transferred: Amount,
-    /// In the organisation's time zone.
-    points_transfer_date: String,
-    transferred_from: Party,
-    transferred_to: Party,
-}
-
-#[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-pub struct Party {
-    user_id: ContactId,
-    first_name: Option<String>,
-    last_name: Option<String>,
-}
-
-impl From<Contact> for Party {
-    fn from(contact: Contact) -> Self {
-        Self { user_id: contact.id, first_name: contact.first_name, last_name: contact.last_name }
+    };
+    let available = event.details.balance.map(three_places);
+    if is_in_points {
+        adjusted.points_available = available;
+    } else {
+        adjusted.value_available = available;
     }
+    Ok(Json(adjusted))
 }
 
-async fn post_transfer(caller: &Caller, asked: TransferRequest) -> Result<Event, Fault> {
-    let (amount, unit) = (required(asked.points_tobe_transferred)?, unit(asked.alternate_currency_name.as_deref())?);
-    let from = asked.from_customer_identifier.find(caller, "fromCustomerIdentifier").await?;
-    let to = asked.to_customer_identifier.find(caller, "toCustomerIdentifier").await?;
-    let holder = |contact: &Contact| Holder::Wallet(Purse::Of(contact.id, unit.clone()));
-    let operation = Operation::Transfer { from: holder(&from), to: holder(&to), amount };
-    post(caller, operation.noted(Note { reason: asked.notes, ..Note::default() })).await
+/// A value that can come in either of two fields, with the name of the one that it came in.
+struct SentAs<T> {
+    field: &'static str,
+    value: T,
 }
 
-async fn transfer(Auth(caller): Auth, Body(asked): Body<TransferRequest>) -> Reply<Transferred> {
-    let event = match postings::first_answer(&caller).await? {
-        Some(first) => first,
-        None => post_transfer(&caller, asked).await?,
-    };
-    let owner = |movement: Movement| event.moved(movement).find_map(|entry| entry.contact).unwrap_or_default();
-    let from = contacts::get(&caller, owner(Movement::Draw)).await?;
-    let to = contacts::get(&caller, owner(Movement::Credit)).await?;
-    let transfer = Transfer {
-        transfer_id: event.id,
-        points_transferred: event.amount,
-        points_transfer_date: local_time(event.posted_at, caller.org.calendar),
-        transferred_from: from.into(),
-        transferred_to: to.into(),
-    };
-    Ok(Json(Transferred { data: [transfer], warnings: Vec::new() }))
+impl AdjustmentRequest {
+    fn amount(&self, unit: &Unit) -> Result<SentAs<Amount>, Fault> {
+        match (self.points_to_be_adjusted, self.value_to_be_adjusted) {
+            (Some(value), None) => Ok(SentAs { field: "pointsToBeAdjusted", value }),
+            (None, Some(_)) if *unit == Unit::Points => {
+                Err(Fault::Coded { code: BAD_ALTERNATE_CURRENCY_CODE, refusal: Refusal::required_at(Field::Unit) })
+            }
+            (None, Some(value)) => Ok(SentAs { field: "valueToBeAdjusted", value }),
+            (Some(_), Some(_)) => {
+                Err(Refusal::bad_amount("valueToBeAdjusted", "must not come with pointsToBeAdjusted").into())
+            }
+            (None, None) => {
+                let field = if *unit == Unit::Points { "pointsToBeAdjusted" } else { "valueToBeAdjusted" };
+                Err(Fault::Coded { code: BAD_AMOUNT_CODE, refusal: Refusal::required(field) })
+            }
+        }
+    }
+
+    fn reason(&self) -> SentAs<Option<String>> {
+        if self.reason_of_return.as_ref().is_some_and(|reason| !reason.trim().is_empty()) {
+            ignore_if(self.reason.is_some(), "reason");
+            SentAs { field: "reasonOfReturn", value: self.reason_of_return.clone() }
+        } else {
+            SentAs { field: "reason", value: self.reason.clone() }
+        }
+    }
 }

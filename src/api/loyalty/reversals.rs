@@ -4,45 +4,62 @@ use axum::Json;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Notice, Warnings, batch_date, customers::CustomerIdentifier};
+use super::{identifiers::CustomerIdentifier, shapes::batch_date};
 use crate::{
     api::{
         extract::{Auth, Body},
-        fault::{Dialect, Fault, Reply, post},
-        routes::{Routes, routes},
+        fault::{Fault, Reply, post},
+        style::RouteStyle,
+        table::RouteTable,
+        wording::loyalty::{Notice, Warnings},
     },
-    domain::*,
+    domain::{
+        Amount, ContactId, EventId, EventKind, MemberReturn, Movement, OrgId, RedemptionStatus, Refusal, Scalar, Thing,
+        field::Field,
+    },
     error::Error,
+    ledger::OperationKind,
     services::{
+        Caller,
         history::events,
         postings::{self, Operation},
     },
 };
 
-pub fn routes(table: &mut Routes) {
-    routes!(table, "Points", Dialect { code, ..Dialect::LOYALTY.naming(&[("amount", "pointsToBeReversed"), ("id", "redemptionId")]) };
-        post "/v2/points/reverse", "Reverse all or part of a redemption" => reverse;
-    );
+pub fn routes(table: &mut RouteTable) {
+    let style = RouteStyle::LOYALTY
+        .with_spellings(&[(Field::Amount, "pointsToBeReversed"), (Field::Id, "redemptionId")])
+        .with_own_codes(reversal_code);
+    let summary = "Reverse all or part of a redemption";
+    table.section("Points", style).post_operation(OperationKind::Reverse, "/v2/points/reverse", summary, reverse);
 }
 
-fn code(error: &Error) -> Option<u32> {
-    use Refusal::*;
-    Some(match error {
-        Error::Internal(_) => 804,
-        Error::Unavailable(_) => 898,
-        Error::Refused(refusal) => match refusal {
-            ExceedsRemaining { .. } => 817,
-            ReversalsOff => 818,
-            WalletTerminated { .. } => 827,
-            Invalid { .. } | Required { .. } | InvalidAmount { .. } | Ambiguous { .. } | NotTheRedeemer => 887,
-            Moved => 896,
-            NotFound { what: Thing::Redemption, .. } => 901,
-            AlreadyReversed => 902,
-            ReversalLimit { .. } => 903,
-            ContactLocked => 904,
-            _ => return None,
-        },
-    })
+const NO_REDEMPTION_CODE: u32 = 901;
+const ID_AND_REFERENCE_CODE: u32 = 907;
+
+/// The codes that Capillary gives only to reversals. Any other refusal has the code that all routes share.
+fn reversal_code(error: &Error) -> Option<u32> {
+    let refusal = match error {
+        Error::Internal(_) => return Some(804),
+        Error::Unavailable(_) => return Some(898),
+        Error::Refused(refusal) => refusal,
+    };
+    match refusal {
+        Refusal::ExceedsRemaining { .. } => Some(817),
+        Refusal::ReversalsOff => Some(818),
+        Refusal::WalletTerminated { .. } => Some(827),
+        Refusal::Invalid { .. }
+        | Refusal::Required { .. }
+        | Refusal::InvalidAmount { .. }
+        | Refusal::Ambiguous { .. }
+        | Refusal::NotTheRedeemer => Some(887),
+        Refusal::Moved => Some(896),
+        Refusal::NotFound { what: Thing::Redemption, .. } => Some(NO_REDEMPTION_CODE),
+        Refusal::AlreadyReversed => Some(902),
+        Refusal::ReversalLimit { .. } => Some(903),
+        Refusal::ContactLocked => Some(904),
+        _ => None,
+    }
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -96,49 +113,28 @@ struct Restored {
     status: RedemptionStatus,
 }
 
-async fn reverse(Auth(caller): Auth, Body(asked): Body<ReversalRequest>) -> Reply<Reversed> {
-    let given = |text: Option<Scalar>| text.map(|text| text.0.trim().to_owned()).filter(|text| !text.is_empty());
-    let reference = given(asked.external_reference_number);
-    let found = match (given(asked.redemption_id), &reference) {
-        (Some(code), None) => EventId::from_code(&code).ok_or("redemptionId"),
-        (None, Some(reference)) => {
-            events::by_reference(&caller, EventKind::Redemption, reference).await?.ok_or("externalReferenceNumber")
-        }
-        (None, None) => return Err(Fault::Coded(901, Refusal::required("redemptionId or externalReferenceNumber"))),
-        _ => {
-            return Err(Fault::Coded(
-                907,
-                Refusal::invalid("redemptionId", "must not come with externalReferenceNumber"),
-            ));
-        }
-    };
-    let redemption = found.map_err(|field| Refusal::not_found(field, Thing::Redemption))?;
+async fn reverse(Auth(caller): Auth, Body(request): Body<ReversalRequest>) -> Reply<Reversed> {
+    let code = unless_blank(request.redemption_id);
+    let reference = unless_blank(request.external_reference_number);
+    let redemption = find_redemption(&caller, code.as_deref(), reference.as_deref()).await?;
     let reversal = match postings::first_answer(&caller).await? {
-        Some(first) => first,
+        Some(earlier) => earlier,
         None => {
-            let redeemer = asked.identifier.find(&caller, "identifier").await?.id;
-            post(&caller, Operation::Reverse { redemption, redeemer, amount: asked.points_to_be_reversed }.into())
-                .await?
+            let redeemer = request.identifier.find(&caller, "identifier").await?.id;
+            let operation = Operation::Reverse { redemption, redeemer, amount: request.points_to_be_reversed };
+            post(&caller, operation.into()).await?
         }
     };
 
     let mut breakup = None;
     if reversal.group.is_some() {
-        let row = |share: MemberReturn| Restored {
-            member_id: share.member,
-            points_restored: share.restored,
-            points_expired_by_reversal: share.expired,
-            expiry_batch_date: share.expiry.map(batch_date),
-            status: share.status,
-        };
-        breakup = Some(
-            reversal.returns_by_member(&events::get(&caller, redemption).await?.event).into_iter().map(row).collect(),
-        );
+        let redeemed = events::get(&caller, redemption).await?.event;
+        breakup = Some(reversal.returns_by_member(&redeemed).into_iter().map(Restored::from).collect());
     }
     let expired = reversal.total(Movement::Expire);
     Ok(Json(Reversed {
         org_id: caller.org.id,
-        identifier: asked.identifier,
+        identifier: request.identifier,
         customer_id: reversal.contact.unwrap_or_default(),
         redemption_id: redemption.code(),
         external_reference_number: reference,
@@ -150,4 +146,39 @@ async fn reverse(Auth(caller): Auth, Body(asked): Body<ReversalRequest>) -> Repl
         warnings: Vec::new(),
         errors: Vec::new(),
     }))
+}
+
+fn unless_blank(text: Option<Scalar>) -> Option<String> {
+    text.map(|text| text.0.trim().to_owned()).filter(|text| !text.is_empty())
+}
+
+async fn find_redemption(caller: &Caller, code: Option<&str>, reference: Option<&str>) -> Result<EventId, Fault> {
+    let not_found = |field| Fault::from(Refusal::not_found(field, Thing::Redemption));
+    match (code, reference) {
+        (Some(code), None) => EventId::from_code(code).ok_or_else(|| not_found("redemptionId")),
+        (None, Some(reference)) => {
+            let found = events::by_reference(caller, EventKind::Redemption, reference).await?;
+            found.ok_or_else(|| not_found("externalReferenceNumber"))
+        }
+        (None, None) => Err(Fault::Coded {
+            code: NO_REDEMPTION_CODE,
+            refusal: Refusal::required("redemptionId or externalReferenceNumber"),
+        }),
+        (Some(_), Some(_)) => Err(Fault::Coded {
+            code: ID_AND_REFERENCE_CODE,
+            refusal: Refusal::invalid("redemptionId", "must not come with externalReferenceNumber"),
+        }),
+    }
+}
+
+impl From<MemberReturn> for Restored {
+    fn from(share: MemberReturn) -> Self {
+        Self {
+            member_id: share.member,
+            points_restored: share.restored,
+            points_expired_by_reversal: share.expired,
+            expiry_batch_date: share.expiry.map(batch_date),
+            status: share.status,
+        }
+    }
 }

@@ -1,0 +1,164 @@
+//! What the back office's routes that post an operation have in common: their reply, and the smallest of their bodies.
+
+use axum::Json;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use uuid::Uuid;
+
+use crate::{
+    api::{
+        fault::{Reply, post},
+        style::RouteStyle,
+    },
+    domain::{Amount, Event, EventKind, Movement, Scalar, TransactionType, Unit, field::Field},
+    services::{
+        Caller,
+        postings::{Command, Note, Operation},
+    },
+};
+
+/// The style of most of these routes, which call an event's reason its description.
+pub const POSTING_STYLE: RouteStyle = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Reason, "description")]);
+
+/// A body that only says why.
+#[derive(Deserialize, JsonSchema)]
+#[schemars(rename = "Remark")]
+pub struct DescriptionOnly {
+    description: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[schemars(rename = "Sum")]
+pub struct DescribedAmount {
+    pub amount: Amount,
+    pub description: Option<String>,
+}
+
+pub fn note(reference: Option<Scalar>, description: Option<String>) -> Note {
+    Note { reference: reference.map(|reference| reference.0), reason: description, ..Note::default() }
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Posted {
+    id: Uuid,
+    /// What people quote.
+    number: String,
+    amount: Amount,
+    currency_code: Unit,
+    /// What the wallet could spend afterwards.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    wallet_balance: Option<Amount>,
+    /// A pass's code.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    code: Option<String>,
+    /// What a purchase took from the wallet, or released to its open balance.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spent_amount: Option<Amount>,
+    /// What a return or a cancellation gave back to the wallet of the `spent_amount`. After a front-end purchase, the
+    /// rest of `amount` is the till's to refund.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    restored_amount: Option<Amount>,
+    /// What a purchase earned.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    awards: Option<Vec<Earned>>,
+    /// What the caller should know, such as that a rule prevented cashback or an auto top-up.
+    warnings: Vec<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Earned {
+    currency_code: Unit,
+    amount: Amount,
+}
+
+impl Posted {
+    pub fn new(event: &Event) -> Self {
+        let mut posted = Self {
+            id: event.guid(),
+            number: event.kind.number(event.id),
+            amount: event.amount,
+            currency_code: event.unit.clone(),
+            wallet_balance: event.details.balance,
+            code: None,
+            spent_amount: None,
+            restored_amount: None,
+            awards: None,
+            warnings: event.details.warnings.clone(),
+        };
+        if event.kind == EventKind::Purchase {
+            posted.spent_amount = Some(event.total(Movement::Draw));
+            posted.awards = Some(earnings(event));
+        }
+        if kind_answered_by(event.kind) == Some(EventKind::Purchase) {
+            posted.restored_amount = Some(event.total(Movement::Restore));
+        }
+        posted
+    }
+
+    pub fn with_pass_code(self, code: Option<String>) -> Self {
+        Self { code, ..self }
+    }
+}
+
+fn earnings(purchase: &Event) -> Vec<Earned> {
+    let awards = purchase.journals().filter(|(entry, _)| entry.transaction_type == TransactionType::Award);
+    awards.map(|(entry, amount)| Earned { currency_code: entry.unit.clone(), amount }).collect()
+}
+
+/// The kind of the earlier event, if an event of this kind answers one.
+pub fn kind_answered_by(kind: EventKind) -> Option<EventKind> {
+    match kind {
+        EventKind::AwardCancellation => Some(EventKind::Award),
+        EventKind::Reversal => Some(EventKind::Redemption),
+        EventKind::TopUp | EventKind::TopUpDecline => Some(EventKind::TopUpRequest),
+        EventKind::PassRedemption => Some(EventKind::PassIssue),
+        EventKind::PaymentCancellation => Some(EventKind::Payment),
+        EventKind::PurchaseCancellation | EventKind::Return => Some(EventKind::Purchase),
+        EventKind::Award
+        | EventKind::Redemption
+        | EventKind::Expiry
+        | EventKind::Adjustment
+        | EventKind::OpeningBalance
+        | EventKind::Transfer
+        | EventKind::TopUpRequest
+        | EventKind::PassIssue
+        | EventKind::Fee
+        | EventKind::UseOfFunds
+        | EventKind::Invoice
+        | EventKind::Payment
+        | EventKind::CreditNote
+        | EventKind::Refund
+        | EventKind::Purchase
+        | EventKind::Termination => None,
+    }
+}
+
+pub async fn post_and_reply(caller: &Caller, command: Command) -> Reply<Posted> {
+    let event = post(caller, command).await?;
+    Ok(Json(Posted::new(&event)))
+}
+
+impl DescriptionOnly {
+    /// Posts an operation that needs nothing from the body but its reason.
+    pub async fn post(self, caller: &Caller, operation: Operation) -> Reply<Posted> {
+        post_and_reply(caller, operation.noted(note(None, self.description))).await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use strum::VariantArray;
+
+    use super::*;
+    use crate::ledger::OperationKind;
+
+    #[test]
+    fn the_kinds_that_are_answered_are_those_that_the_policies_name() {
+        let mut here: Vec<EventKind> = EventKind::VARIANTS.iter().filter_map(|kind| kind_answered_by(*kind)).collect();
+        let mut in_policies: Vec<EventKind> =
+            OperationKind::VARIANTS.iter().flat_map(|kind| kind.policy().answers).copied().collect();
+        here.sort();
+        in_policies.sort();
+        assert_eq!(here, in_policies);
+    }
+}

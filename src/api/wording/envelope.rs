@@ -1,0 +1,133 @@
+//! The envelope in which Capillary's version 1.1 puts both success and refusal. Most of its values are strings.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::loyalty::{Notice, Warnings};
+use crate::domain::Amount;
+
+#[derive(Serialize, JsonSchema)]
+pub struct Envelope {
+    response: Enclosed,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Enclosed {
+    status: Status,
+    /// Only from `redeem`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "RedeemResponses")]
+    responses: Option<RedeemResponses>,
+    /// Only from `isredeemable`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "RedeemablePoints")]
+    points: Option<RedeemablePoints>,
+    /// Only when there are any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    warnings: Warnings,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct RedeemResponses {
+    points: RedeemedPoints,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct RedeemablePoints {
+    redeemable: Redeemable,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Status {
+    /// "true" or "false".
+    success: String,
+    code: u32,
+    message: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct RedeemedPoints {
+    #[serde(flatten)]
+    redemption: Option<Redemption>,
+    item_status: Status,
+}
+
+#[derive(Serialize, JsonSchema)]
+pub struct Redemption {
+    pub user_id: String,
+    pub redemption_id: String,
+    pub points_redeemed: String,
+    /// What the customer's own wallet holds afterwards.
+    pub balance: Option<Amount>,
+    /// Only when pooled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub is_group_redemption: Option<bool>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Redeemable {
+    points: Option<String>,
+    /// "true" or "false".
+    is_redeemable: String,
+    item_status: Status,
+}
+
+impl Status {
+    fn success(code: u32, message: &str) -> Self {
+        Self { success: "true".to_owned(), code, message: message.to_owned() }
+    }
+
+    fn refusal(code: u32, message: &str) -> Self {
+        Self { success: "false".to_owned(), code, message: message.to_owned() }
+    }
+}
+
+/// The envelope's own code says only whether the request succeeded. The code of its item says why not.
+const SUCCESS_CODE: u32 = 200;
+const REFUSAL_CODE: u32 = 500;
+const ITEM_SUCCESS_CODE: u32 = 800;
+
+impl Envelope {
+    pub fn redeemed(redemption: Redemption) -> Self {
+        let item_status = Status::success(ITEM_SUCCESS_CODE, "Points redeemed");
+        let points = RedeemedPoints { redemption: Some(redemption), item_status };
+        Self::of_redemption(Status::success(SUCCESS_CODE, "Success"), points)
+    }
+
+    pub fn not_redeemed(why: &Notice) -> Self {
+        let points = RedeemedPoints { redemption: None, item_status: Status::refusal(why.code, &why.message) };
+        Self::of_redemption(Status::refusal(REFUSAL_CODE, &why.message), points)
+    }
+
+    pub fn redeemable(points: Amount) -> Self {
+        let redeemable = Redeemable {
+            points: Some(points.to_string()),
+            is_redeemable: "true".to_owned(),
+            item_status: Status::success(ITEM_SUCCESS_CODE, "Points can be redeemed"),
+        };
+        Self::of_enquiry(Status::success(SUCCESS_CODE, "Success"), redeemable)
+    }
+
+    pub fn not_redeemable(why: &Notice, points: Option<Amount>) -> Self {
+        let redeemable = Redeemable {
+            points: points.map(|points| points.to_string()),
+            is_redeemable: "false".to_owned(),
+            item_status: Status::refusal(why.code, &why.message),
+        };
+        Self::of_enquiry(Status::refusal(REFUSAL_CODE, &why.message), redeemable)
+    }
+
+    pub fn warn(&mut self, message: &str) {
+        self.response.warnings.push(Notice::warning(message));
+    }
+
+    fn of_redemption(status: Status, points: RedeemedPoints) -> Self {
+        let responses = Some(RedeemResponses { points });
+        Self { response: Enclosed { status, responses, points: None, warnings: Vec::new() } }
+    }
+
+    fn of_enquiry(status: Status, redeemable: Redeemable) -> Self {
+        let points = Some(RedeemablePoints { redeemable });
+        Self { response: Enclosed { status, responses: None, points, warnings: Vec::new() } }
+    }
+}
