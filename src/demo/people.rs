@@ -1,4 +1,7 @@
-//! The demo's households and trade customers. Names are combined at random, and phones are from a range kept for fiction.
+//! The demo's households and trade customers. Names are combined at random, and phones are from a range that is kept
+//! for fiction.
+
+use std::ops::Range;
 
 use rand::{RngExt, rngs::StdRng};
 
@@ -20,34 +23,37 @@ use crate::{
 
 const HOUSEHOLDS: usize = 84;
 const SINGLES: usize = 40;
-/// Every so many contacts have an account and a wallet.
+/// One contact in this many has an account and a wallet.
 const ACCOUNT_EVERY: usize = 6;
-const FIRST_NAMES: &str = "Ada Aisha Alba Amir Anya Arjun Bea Callum Chidi Clara Dara Elif Emeka Erin Farah Finn Freya Hana Hugo \
-    Idris Imogen Isla Jonas Kai Kofi Leila Luca Maya Mei Nadia Niamh Noor Omar Oscar Priya Rafael Rhys Sana Tomas Yusuf Zoë";
-const LAST_NAMES: &str = "Abara Ahmed Bianchi Brennan Campbell Chen Costa Dalton Desai Eriksen Evans Fischer Fraser García Haddad \
-    Hughes Ibrahim Ito Jansen Kaur Kim Kowalski Larsen Lewis Mensah Moreau Müller Murphy Nakamura Nguyen Novak O'Neill Okafor Patel \
-    Petrov Quinn Rahman Reyes Rossi Santos Shah Silva Tanaka Thomas Varga Walsh Whitfield Yilmaz";
+const FIRST_NAMES: &str = "Ada Aisha Alba Amir Anya Arjun Bea Callum Chidi Clara Dara Elif Emeka Erin Farah Finn Freya \
+    Hana Hugo Idris Imogen Isla Jonas Kai Kofi Leila Luca Maya Mei Nadia Niamh Noor Omar Oscar Priya Rafael Rhys Sana \
+    Tomas Yusuf Zoë";
+const LAST_NAMES: &str = "Abara Ahmed Bianchi Brennan Campbell Chen Costa Dalton Desai Eriksen Evans Fischer Fraser \
+    García Haddad Hughes Ibrahim Ito Jansen Kaur Kim Kowalski Larsen Lewis Mensah Moreau Müller Murphy Nakamura Nguyen \
+    Novak O'Neill Okafor Patel Petrov Quinn Rahman Reyes Rossi Santos Shah Silva Tanaka Thomas Varga Walsh Whitfield \
+    Yilmaz";
 const STREETS: [&str; 5] = ["Example Road", "Sample Street", "Specimen Lane", "Model Avenue", "Pattern Close"];
 const COMPANIES: [&str; 3] = ["Example Catering Ltd", "Sample Studios", "Specimen Events"];
 
 #[derive(Clone, Copy)]
-pub struct Holder {
+pub struct AccountHolder {
     pub contact: ContactId,
     pub account: AccountId,
     pub wallet: WalletId,
 }
 
 pub struct People {
-    /// Persons, the first household first.
+    /// The contacts that are persons, starting with the first household.
     pub contacts: Vec<ContactId>,
-    pub holders: Vec<Holder>,
-    pub companies: Vec<Holder>,
+    pub holders: Vec<AccountHolder>,
+    pub companies: Vec<AccountHolder>,
     /// The accounts that the first company funds.
     pub funded: Vec<AccountId>,
 }
 
 fn person(first: &str, last: &str, number: usize) -> ContactFields {
-    let mailbox = Vec::from_iter([first, last].into_iter().flat_map(search_words)).join(".");
+    let words: Vec<String> = search_words(first).into_iter().chain(search_words(last)).collect();
+    let mailbox = words.join(".");
     ContactFields {
         code: Some(format!("C{}", 10_001 + number)),
         first_name: Some(first.into()),
@@ -63,7 +69,9 @@ async fn insert(admin: &Caller, mut rows: Vec<ContactFields>) -> Result<Vec<Cont
         Begun::New(write) => write,
         Begun::Repeat(stored) => return Ok(stored),
     };
-    rows.iter_mut().try_for_each(|row| row.tidy(&admin.org.country))?;
+    for row in &mut rows {
+        row.tidy(&admin.org.country)?;
+    }
     let ids = contacts::insert(write.db(), admin, &rows).await?;
     write.commit(ids).await
 }
@@ -73,56 +81,93 @@ async fn open_account(
     contact: ContactId,
     fields: AccountFields,
     random: &mut StdRng,
-) -> Result<Holder> {
-    let line = format!("{} {}", random.random_range(1..120), STREETS[random.random_range(0..STREETS.len())]);
+) -> Result<AccountHolder> {
+    let number = random.random_range(1..120);
+    let street = STREETS[random.random_range(0..STREETS.len())];
+    let line = format!("{number} {street}");
     let address =
         Patch::default().with("address_line_1", line).with("town_city", "Bristol").with("country_code", "GBR");
     addresses::change(admin, contact, None, Some(&address)).await?;
     let account = accounts::open(admin, contact, fields).await?;
-    Ok(Holder { contact, account, wallet: wallets::open(admin, account, None, WalletRules::default()).await? })
+    let wallet = wallets::open(admin, account, None, WalletRules::default()).await?;
+    Ok(AccountHolder { contact, account, wallet })
 }
 
 pub async fn enrol(admin: &Caller, shop: &Shop, random: &mut StdRng) -> Result<People> {
-    let [firsts, lasts] = [FIRST_NAMES, LAST_NAMES].map(|names| Vec::from_iter(names.split_whitespace()));
-    let (mut rows, mut households) = (Vec::new(), Vec::new());
+    let contacts = enrol_persons(admin, random).await?;
+    let mut holders = Vec::new();
+    for contact in contacts.iter().step_by(ACCOUNT_EVERY) {
+        holders.push(open_account(admin, *contact, AccountFields::default(), random).await?);
+    }
+    let companies = enrol_companies(admin, shop, random).await?;
+    let funded: Vec<AccountId> = holders[..3].iter().map(|holder| holder.account).collect();
+    fund_lunches(admin, shop, companies[0].account, &funded).await?;
+
+    let card = Patch::default().with("label", "Visa ending 4242").with("gateway_token", "tok_generated");
+    payment_methods::change(admin, holders[1].contact, None, Some(&card)).await?;
+    set_wallet_rules(admin, holders[0].wallet, PaymentKind::Account).await?;
+    set_wallet_rules(admin, holders[1].wallet, PaymentKind::Card).await?;
+    Ok(People { contacts, holders, companies, funded })
+}
+
+struct Household {
+    last_name: &'static str,
+    /// Its members' places among all the persons.
+    members: Range<usize>,
+}
+
+/// Adds the households, each as a group, and then those who live alone.
+async fn enrol_persons(admin: &Caller, random: &mut StdRng) -> Result<Vec<ContactId>> {
+    let first_names: Vec<&str> = FIRST_NAMES.split_whitespace().collect();
+    let last_names: Vec<&str> = LAST_NAMES.split_whitespace().collect();
+    let mut rows = Vec::new();
+    let mut households = Vec::new();
     for index in 0..HOUSEHOLDS + SINGLES {
         let size = match index {
             0 => 4,
             1..HOUSEHOLDS => random.random_range(2..=4),
             _ => 1,
         };
-        let (last, first) = (lasts[index * 7 % lasts.len()], random.random_range(0..firsts.len()));
-        households.push((last, rows.len()..rows.len() + size));
+        // Stepping through the names by 7 and by 11 keeps neighbours from being in alphabetical order.
+        let last_name = last_names[index * 7 % last_names.len()];
+        let start = random.random_range(0..first_names.len());
+        households.push(Household { last_name, members: rows.len()..rows.len() + size });
         for member in 0..size {
-            rows.push(person(firsts[(first + member * 11) % firsts.len()], last, rows.len()));
+            let first_name = first_names[(start + member * 11) % first_names.len()];
+            rows.push(person(first_name, last_name, rows.len()));
         }
     }
     let contacts = insert(admin, rows).await?;
-    for (index, (name, members)) in households.into_iter().enumerate().take(HOUSEHOLDS) {
-        let fields = GroupFields {
-            external_id: Some(format!("HH-{}", 101 + index)),
-            name: Some(format!("{name} household")),
-            max_size: Some(8),
-        };
-        let joiner = |(place, contact): (usize, &ContactId)| Joiner {
-            contact: *contact,
-            primary: place == 0,
-            permissions: Vec::from_iter((place == 3 && index % 3 == 1).then(|| BLOCK_REDEMPTION.to_owned())),
-        };
-        let joiners = Vec::from_iter(contacts[members].iter().enumerate().map(joiner));
-        groups::join(admin, groups::create(admin, &fields).await?, &joiners)
-            .await?
-            .into_iter()
-            .try_for_each(|joined| joined)?;
+    for (index, household) in households.into_iter().take(HOUSEHOLDS).enumerate() {
+        add_group(admin, index, household.last_name, &contacts[household.members]).await?;
     }
+    Ok(contacts)
+}
 
-    let mut holders = Vec::new();
-    for contact in contacts.iter().step_by(ACCOUNT_EVERY) {
-        holders.push(open_account(admin, *contact, AccountFields::default(), random).await?);
+async fn add_group(admin: &Caller, index: usize, last_name: &str, members: &[ContactId]) -> Result<()> {
+    let fields = GroupFields {
+        external_id: Some(format!("HH-{}", 101 + index)),
+        name: Some(format!("{last_name} household")),
+        max_size: Some(8),
+    };
+    let group = groups::create(admin, &fields).await?;
+    let mut joiners = Vec::new();
+    for (place, &contact) in members.iter().enumerate() {
+        // In every third household, a fourth member may not redeem from the pool.
+        let is_blocked = place == 3 && index % 3 == 1;
+        let permissions = if is_blocked { vec![BLOCK_REDEMPTION.to_owned()] } else { Vec::new() };
+        joiners.push(Joiner { contact, primary: place == 0, permissions });
     }
-    let company = |name: &str| ContactFields { company_name: Some(name.into()), ..ContactFields::default() };
+    for joined in groups::join(admin, group, &joiners).await? {
+        joined?;
+    }
+    Ok(())
+}
+
+async fn enrol_companies(admin: &Caller, shop: &Shop, random: &mut StdRng) -> Result<Vec<AccountHolder>> {
+    let rows = COMPANIES.map(|name| ContactFields { company_name: Some(name.into()), ..ContactFields::default() });
     let mut companies = Vec::new();
-    for contact in insert(admin, COMPANIES.map(company).into()).await? {
+    for contact in insert(admin, rows.into()).await? {
         let fields = AccountFields {
             classification_id: Some(shop.trade),
             credit_limit: Some(5000.into()),
@@ -130,35 +175,32 @@ pub async fn enrol(admin: &Caller, shop: &Shop, random: &mut StdRng) -> Result<P
         };
         companies.push(open_account(admin, contact, fields, random).await?);
     }
+    Ok(companies)
+}
 
-    let deli = shop.products[5].0.family.iter().filter_map(|family| family.id());
+async fn fund_lunches(admin: &Caller, shop: &Shop, company: AccountId, members: &[AccountId]) -> Result<()> {
     let lunches = Funding {
         funding_scope: FundingScope::Partially,
         products: Vec::new(),
         product_types: Vec::new(),
-        product_families: deli.collect(),
+        product_families: shop.deli_family().into_iter().collect(),
     };
-    let funded = Vec::from_iter(holders[..3].iter().map(|holder| holder.account));
-    for member in &funded {
-        funding::add(admin, companies[0].account, *member, lunches.clone()).await?;
+    for member in members {
+        funding::add(admin, company, *member, lunches.clone()).await?;
     }
-    let card = Patch::default().with("label", "Visa ending 4242").with("gateway_token", "tok_generated");
-    payment_methods::change(admin, holders[1].contact, None, Some(&card)).await?;
+    Ok(())
+}
+
+/// Gives a wallet a daily limit and an auto top-up.
+async fn set_wallet_rules(admin: &Caller, wallet: WalletId, payment_method: PaymentKind) -> Result<()> {
     let daily = LimitRule {
         minimum_amount: None,
         maximum_amount: Some(150.into()),
         period: Period::Daily,
         transaction_type: Limited::Debit,
     };
-    for (holder, payment_method) in holders.iter().zip([PaymentKind::Account, PaymentKind::Card]) {
-        let auto_topup =
-            Some(AutoTopUp { threshold: 10.into(), amount: 25.into(), payment_method, payment_method_id: None });
-        wallets::update(
-            admin,
-            holder.wallet,
-            &Patch::of(&WalletRules { minimum_balance: None, limit_rules: vec![daily], auto_topup }),
-        )
-        .await?;
-    }
-    Ok(People { contacts, holders, companies, funded })
+    let auto_top_up = AutoTopUp { threshold: 10.into(), amount: 25.into(), payment_method, payment_method_id: None };
+    let rules = WalletRules { minimum_balance: None, limit_rules: vec![daily], auto_topup: Some(auto_top_up) };
+    wallets::update(admin, wallet, &Patch::of(&rules)).await?;
+    Ok(())
 }

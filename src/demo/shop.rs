@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::{
     domain::*,
     error::Result,
-    input::json::Patch,
+    input::{self, json::Patch},
     services::{
         Caller,
         access::organisations,
@@ -27,17 +27,54 @@ const PRODUCTS: [(&str, &str, &str, &str, i64); 10] = [
     ("HOM-02", "Cast-iron pan", "Homeware", "Kitchen", 5400),
 ];
 
+/// The café sells this many of the products, from the first.
+const CAFE_PRODUCTS: usize = 4;
+const SOURDOUGH: usize = 2;
+const CHEESE_BOARD: usize = 5;
+
+#[derive(Clone, Copy)]
+pub struct Counter {
+    pub till: TillId,
+    pub merchant: MerchantId,
+}
+
+pub struct Item {
+    pub product: Product,
+    pub price: Amount,
+}
+
+impl Item {
+    fn family(&self) -> Option<CatalogueId> {
+        self.product.family.as_ref()?.id()
+    }
+}
+
 pub struct Shop {
-    /// The café's is the last.
-    pub tills: Vec<(TillId, MerchantId)>,
-    /// The café sells the first four.
-    pub products: Vec<(Product, Amount)>,
+    /// The stores' tills come first, and the café's is the last.
+    pub counters: Vec<Counter>,
+    pub items: Vec<Item>,
     pub conditions: Vec<ConditionId>,
+    /// The classification of trade customers' accounts.
     pub trade: CatalogueId,
 }
 
+impl Shop {
+    /// The café's place among the counters.
+    pub fn cafe(&self) -> usize {
+        self.counters.len() - 1
+    }
+
+    pub fn items_at(&self, counter: usize) -> &[Item] {
+        if counter == self.cafe() { &self.items[..CAFE_PRODUCTS] } else { &self.items }
+    }
+
+    pub fn deli_family(&self) -> Option<CatalogueId> {
+        self.items[CHEESE_BOARD].family()
+    }
+}
+
 async fn add<R: Record>(admin: &Caller, fields: Value) -> Result<R> {
-    catalogue::create(admin, json::parse(fields.to_string().as_bytes())?).await
+    catalogue::create(admin, input::json::parse(fields.to_string().as_bytes())?).await
 }
 
 pub async fn open(admin: &Caller) -> Result<Shop> {
@@ -47,12 +84,60 @@ pub async fn open(admin: &Caller) -> Result<Shop> {
     labels::save(admin, LabelKind::Classification, None, "Retail").await?;
     let trade = labels::save(admin, LabelKind::Classification, None, "Trade").await?.id;
     let values = json!({"POINTS": "0.01", "Stars": "0.05", "Miles": "0.008"});
-    organisations::update_settings(
-        admin,
-        &Patch::default().with("unit_values", values).with("default_credit_limit", 500),
-    )
-    .await?;
+    let settings = Patch::default().with("unit_values", values).with("default_credit_limit", 500);
+    organisations::update_settings(admin, &settings).await?;
 
+    let cafe_club = add_programmes(admin).await?;
+    let mut counters = Vec::new();
+    for (code, name, town) in [("HS", "High Street", "Bristol"), ("RS", "Riverside", "Bath")] {
+        let merchant = add_merchant(admin, name, town).await?;
+        for number in 1..=2 {
+            let till = add_till(admin, code, name, number, None).await?;
+            counters.push(Counter { till, merchant });
+        }
+    }
+    let cafe = add_merchant(admin, "Corner Café", "Bristol").await?;
+    let till = add_till(admin, "CF", "Corner Café", 1, Some(cafe_club)).await?;
+    counters.push(Counter { till, merchant: cafe });
+
+    let mut items = Vec::new();
+    for (sku, name, kind, family, pence) in PRODUCTS {
+        let product = add(admin, json!({"sku": sku, "name": name, "type": kind, "family": family})).await?;
+        items.push(Item { product, price: Amount::new(pence, 2) });
+    }
+    let bakery = items[SOURDOUGH].family();
+    let afternoons = json!({"start_time": "14:00", "end_time": "18:00"});
+    let mut conditions = Vec::new();
+    for condition in [
+        json!({"name": "Bakery only", "products": [{"id_type": "FAMILY", "id": bakery}]}),
+        json!({"name": "Café afternoons", "organisations": [cafe], "timings": [afternoons]}),
+    ] {
+        conditions.push(add::<SpendCondition>(admin, condition).await?.id);
+    }
+    Ok(Shop { counters, items, conditions, trade })
+}
+
+async fn add_merchant(admin: &Caller, name: &str, town: &str) -> Result<MerchantId> {
+    let location = json!({"name": name, "address_line_1": "1 Example Road", "town_city": town, "country_code": "GB"});
+    let merchant: Merchant = add(admin, json!({"name": name, "locations": [location]})).await?;
+    Ok(merchant.id)
+}
+
+async fn add_till(
+    admin: &Caller,
+    code: &str,
+    name: &str,
+    number: u32,
+    programme: Option<ProgrammeId>,
+) -> Result<TillId> {
+    let fields =
+        json!({"code": format!("{code}-{number}"), "name": format!("{name} {number}"), "program_id": programme});
+    let till: Till = add(admin, fields).await?;
+    Ok(till.id)
+}
+
+/// Sets the terms of the default programme, and adds the café's, whose id it returns.
+async fn add_programmes(admin: &Caller) -> Result<ProgrammeId> {
     let everyday = json!({
         "name": "Everyday Rewards",
         "currency_code": "GBP",
@@ -74,35 +159,11 @@ pub async fn open(admin: &Caller) -> Result<Shop> {
         "cashback_percent": 3,
         "expiry": {"kind": "DAYS", "after": 120},
         "delay_days": 2,
-        "tiers": [{"name": "Regular", "lifetime_points": 0, "multiplier": 1}, {"name": "Barista's friend", "lifetime_points": 2500, "multiplier": 2}],
+        "tiers": [
+            {"name": "Regular", "lifetime_points": 0, "multiplier": 1},
+            {"name": "Barista's friend", "lifetime_points": 2500, "multiplier": 2},
+        ],
     });
     let club: Program = add(admin, club).await?;
-
-    let mut tills = Vec::new();
-    for (code, name, town) in
-        [("HS", "High Street", "Bristol"), ("RS", "Riverside", "Bath"), ("CF", "Corner Café", "Bristol")]
-    {
-        let location =
-            json!({"name": name, "address_line_1": "1 Example Road", "town_city": town, "country_code": "GB"});
-        let merchant: Merchant = add(admin, json!({"name": name, "locations": [location]})).await?;
-        for number in 1..=if code == "CF" { 1 } else { 2 } {
-            let programme = (code == "CF").then_some(club.id);
-            let till = json!({"code": format!("{code}-{number}"), "name": format!("{name} {number}"), "program_id": programme});
-            tills.push((add::<Till>(admin, till).await?.id, merchant.id));
-        }
-    }
-    let mut products = Vec::new();
-    for (sku, name, kind, family, pence) in PRODUCTS {
-        let product: Product = add(admin, json!({"sku": sku, "name": name, "type": kind, "family": family})).await?;
-        products.push((product, Amount::new(pence, 2)));
-    }
-    let bakery = products[2].0.family.as_ref().and_then(|family| family.id());
-    let mut conditions = Vec::new();
-    for condition in [
-        json!({"name": "Bakery only", "products": [{"id_type": "FAMILY", "id": bakery}]}),
-        json!({"name": "Café afternoons", "organisations": [tills[4].1], "timings": [{"start_time": "14:00", "end_time": "18:00"}]}),
-    ] {
-        conditions.push(add::<SpendCondition>(admin, condition).await?.id);
-    }
-    Ok(Shop { tills, products, conditions, trade })
+    Ok(club.id)
 }

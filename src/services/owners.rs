@@ -3,14 +3,17 @@
 use sqlx::PgConnection;
 
 use super::Caller;
-use crate::{domain::*, error::Result};
+use crate::{
+    domain::{field::Field, *},
+    error::Result,
+};
 
 pub(super) fn unknown_account() -> Refusal {
-    Refusal::not_found("account_id", Thing::Account)
+    Refusal::not_found_at(Field::Account, Thing::Account)
 }
 
 pub(super) fn unknown_wallet() -> Refusal {
-    Refusal::not_found("wallet_id", Thing::Wallet)
+    Refusal::not_found_at(Field::Wallet, Thing::Wallet)
 }
 
 pub(super) async fn of_account(db: &mut PgConnection, caller: &Caller, id: AccountId) -> Result<ContactId> {

@@ -1,4 +1,4 @@
-//! CSV that a spreadsheet opens safely, and that imports back unchanged.
+//! CSV that a spreadsheet opens safely, and that imports back unchanged. Exports write it, and imports undo its guard.
 
 use chrono::NaiveDate;
 
@@ -47,7 +47,7 @@ impl From<Amount> for Value {
 
 impl From<bool> for Value {
     fn from(value: bool) -> Self {
-        if value { "yes" } else { "no" }.into()
+        Self::from(if value { "yes" } else { "no" })
     }
 }
 
@@ -69,12 +69,12 @@ pub struct CsvWriter(csv::Writer<Vec<u8>>);
 impl CsvWriter {
     pub fn new(headings: &[&str]) -> Self {
         // Without a byte-order mark, Excel reads UTF-8 as the local code page.
-        let mut writer = Self::after("\u{feff}".into());
+        let mut writer = Self::appending_to("\u{feff}".into());
         writer.row(headings.iter().copied().map(Value::from));
         writer
     }
 
-    fn after(start: Vec<u8>) -> Self {
+    fn appending_to(start: Vec<u8>) -> Self {
         // Text is always quoted, so that a spreadsheet which splits at semicolons cannot find a formula inside it.
         let mut builder = csv::WriterBuilder::new();
         builder.flexible(true).terminator(csv::Terminator::CRLF).quote_style(csv::QuoteStyle::NonNumeric);
@@ -91,7 +91,8 @@ impl CsvWriter {
 
     /// What was written since the last call.
     pub fn take(&mut self) -> Vec<u8> {
-        std::mem::replace(self, Self::after(Vec::new())).0.into_inner().expect("writing to memory cannot fail")
+        let Self(written) = std::mem::replace(self, Self::appending_to(Vec::new()));
+        written.into_inner().expect("writing to memory cannot fail")
     }
 }
 

@@ -9,7 +9,7 @@ use super::{
     passwords,
 };
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     error::Result,
     input::json::Patch,
     services::{App, Begun, Caller, Write, stored_result::Saved},
@@ -115,7 +115,10 @@ async fn load_all(db: &mut PgConnection, caller: &Caller) -> Result<Vec<Identity
 }
 
 fn find(identities: &[Identity], id: IdentityId) -> Result<&Identity, Refusal> {
-    identities.iter().find(|identity| identity.id == id).ok_or_else(|| Refusal::not_found("id", Thing::Identity))
+    identities
+        .iter()
+        .find(|identity| identity.id == id)
+        .ok_or_else(|| Refusal::not_found_at(Field::Id, Thing::Identity))
 }
 
 pub async fn list(caller: &Caller, kind: IdentityKind) -> Result<Vec<Identity>> {
@@ -133,7 +136,7 @@ pub async fn get(caller: &Caller, id: IdentityId) -> Result<Identity> {
 /// The operator signs in with the e-mail address and a generated password.
 pub async fn create_operator(caller: &Caller, address: &str, name: &str, role: Role) -> Result<Issued> {
     caller.actor.require(Permission::Administer)?;
-    let username = email("username", Some(address))?.ok_or(Refusal::required("username"))?;
+    let username = email("username", Some(address))?.ok_or(Refusal::required_at(Field::Username))?;
     let password = passwords::generate();
     let hash = passwords::hash(&caller.app, &password).await?;
     issue(caller, Identity::new(IdentityKind::Operator, &username, name, role), password, &hash).await
@@ -223,7 +226,9 @@ pub(crate) async fn change(caller: &Caller, id: IdentityId, patch: &Patch) -> Re
 pub async fn reset(caller: &Caller, id: IdentityId) -> Result<Issued> {
     let identity = get(caller, id).await?;
     if id == caller.actor.id && identity.kind == IdentityKind::Operator {
-        return Err(Refusal::invalid("id", "is your own, so change your password by giving the current one").into());
+        return Err(
+            Refusal::invalid_at(Field::Id, "is your own, so change your password by giving the current one").into()
+        );
     }
     let (secret, hash) = match identity.kind {
         IdentityKind::Operator => {
@@ -251,7 +256,8 @@ pub async fn reset(caller: &Caller, id: IdentityId) -> Result<Issued> {
 /// Does a [`reset`] for whoever runs the server, when no admin can sign in.
 pub async fn reset_by_username(app: &App, username: &str) -> Result<Issued> {
     let found = sqlx::query!("SELECT org_id, id FROM identities WHERE username = $1", username.trim().to_lowercase());
-    let found = found.fetch_optional(&app.pool).await?.ok_or(Refusal::not_found("username", Thing::Identity))?;
+    let found =
+        found.fetch_optional(&app.pool).await?.ok_or(Refusal::not_found_at(Field::Username, Thing::Identity))?;
     reset(&Caller::system(app, found.org_id, "Command line").await?, found.id).await
 }
 

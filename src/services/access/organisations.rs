@@ -2,10 +2,12 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
+use sqlx::PgConnection;
+
 use super::{identities, passwords};
 use crate::{
     db::Transaction,
-    domain::*,
+    domain::{field::Field, *},
     error::Result,
     input::json::Patch,
     services::{App, Begun, Caller, caller::load_organisation, catalogue::labels, stored_result, write::name_actor},
@@ -34,7 +36,7 @@ pub struct Founded {
 /// Makes an organisation with its admin, an admin-role credential, the default programme and "Anywhere".
 pub async fn create(app: &App, new: NewOrganisation) -> Result<Founded> {
     let name = text::required("name", Some(&new.name), text::SHORT)?;
-    let address = email("admin_email", Some(&new.admin_email))?.ok_or(Refusal::required("admin_email"))?;
+    let address = email("admin_email", Some(&new.admin_email))?.ok_or(Refusal::required_at(Field::AdminEmail))?;
     let address = address.to_lowercase();
     let country = country("country", &new.country)?.alpha2();
     let currency = match &new.currency {
@@ -97,20 +99,30 @@ pub async fn update_settings(caller: &Caller, patch: &Patch) -> Result<Settings>
     let current = query.fetch_one(write.db()).await?;
     let mut settings = patch.apply(&current)?;
     settings.check()?;
-    for (field, figures) in [("csr_limits", &mut settings.csr_limits), ("unit_values", &mut settings.unit_values)] {
-        let mut spelt = BTreeMap::new();
-        for (name, figure) in &*figures {
-            let unit = labels::defined(write.db(), caller, &Unit::named(name)).await;
-            spelt.insert(unit.map_err(|error| error.renamed(&[("unit", field)]))?.to_string(), *figure);
-        }
-        *figures = spelt;
-    }
+    settings.csr_limits = with_units_as_defined(write.db(), caller, "csr_limits", &settings.csr_limits).await?;
+    settings.unit_values = with_units_as_defined(write.db(), caller, "unit_values", &settings.unit_values).await?;
     sqlx::query!("UPDATE organisations SET settings = $2 WHERE id = $1", caller.org_id(), settings as _)
         .execute(write.db())
         .await?;
     let settings = write.commit(settings).await?;
     caller.app.identity_cache.clear();
     Ok(settings)
+}
+
+/// The same figures, with each unit's name spelt as it was defined. An unknown unit is refused under `field`.
+async fn with_units_as_defined(
+    db: &mut PgConnection,
+    caller: &Caller,
+    field: &str,
+    figures: &BTreeMap<String, Amount>,
+) -> Result<BTreeMap<String, Amount>> {
+    let mut respelt = BTreeMap::new();
+    for (name, figure) in figures {
+        let unit = labels::defined(db, caller, &Unit::named(name)).await;
+        let unit = unit.map_err(|error| error.respelt(&[(Field::Unit, field)]))?;
+        respelt.insert(unit.to_string(), *figure);
+    }
+    Ok(respelt)
 }
 
 /// The time zone and currency stay as they were made, since days already counted and prices depend on them.

@@ -8,11 +8,12 @@ use strum::VariantArray;
 use super::{
     Merchant, Record,
     labels::{self, Label},
+    records::{choices, load_many},
 };
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     error::Result,
-    services::{Caller, Select, Window},
+    services::{Caller, Window},
 };
 
 /// It matches when its merchants, its products and its timings all do. An empty list matches everything.
@@ -43,35 +44,39 @@ pub struct ConditionDetail {
     pub timings: Vec<Timing>,
 }
 
-async fn merchants(db: &mut PgConnection, caller: &Caller, ids: &[MerchantId]) -> Result<Vec<Merchant>> {
-    let select = Select::new(Merchant::TABLE, caller.org.id).given("id = ANY({})", Some(ids));
-    let window = super::choices();
-    Ok(select.page(db, Merchant::COLUMNS, super::key::<Merchant>(window.sort), &window).await?.rows)
-}
-
-pub async fn details(
+pub(crate) async fn details(
     db: &mut PgConnection,
     caller: &Caller,
     ids: &[ConditionId],
     window: &Window,
 ) -> Result<Vec<ConditionDetail>> {
-    let select = Select::new(SpendCondition::TABLE, caller.org.id).given("id = ANY({})", Some(ids));
-    let key = super::key::<SpendCondition>(window.sort);
-    let conditions: Vec<SpendCondition> = select.page(db, SpendCondition::COLUMNS, key, window).await?.rows;
-    let listed: Vec<MerchantId> = conditions.iter().flat_map(|it| it.organisations.clone()).collect();
-    let merchants = merchants(db, caller, &listed).await?;
-    let listed: Vec<CatalogueId> = conditions.iter().flat_map(|it| &it.products).map(|choice| choice.id).collect();
-    let named = labels::named(db, caller, &listed).await?;
-    let product =
-        |choice: &ProductChoice| Some((choice.id_type, named.iter().find(|label| label.id == choice.id)?.clone()));
-    let detail = |condition: SpendCondition| ConditionDetail {
-        merchants: merchants.iter().filter(|it| condition.organisations.contains(&it.id)).cloned().collect(),
-        products: condition.products.iter().filter_map(product).collect(),
-        id: condition.id,
-        name: condition.name,
-        timings: condition.timings,
-    };
-    Ok(conditions.into_iter().map(detail).collect())
+    let conditions: Vec<SpendCondition> = load_many(db, caller, ids, window).await?;
+    let mut merchant_ids = Vec::new();
+    let mut product_ids = Vec::new();
+    for condition in &conditions {
+        merchant_ids.extend(&condition.organisations);
+        product_ids.extend(condition.products.iter().map(|choice| choice.id));
+    }
+    let merchants: Vec<Merchant> = load_many(db, caller, &merchant_ids, &choices()).await?;
+    let products = labels::named(db, caller, &product_ids).await?;
+    Ok(conditions.into_iter().map(|condition| condition.into_detail(&merchants, &products)).collect())
+}
+
+impl SpendCondition {
+    /// Picks its own merchants and products out of those given.
+    fn into_detail(self, merchants: &[Merchant], products: &[Label]) -> ConditionDetail {
+        let product = |choice: &ProductChoice| {
+            let label = products.iter().find(|label| label.id == choice.id)?;
+            Some((choice.id_type, label.clone()))
+        };
+        ConditionDetail {
+            id: self.id,
+            name: self.name,
+            merchants: merchants.iter().filter(|merchant| self.organisations.contains(&merchant.id)).cloned().collect(),
+            products: self.products.iter().filter_map(product).collect(),
+            timings: self.timings,
+        }
+    }
 }
 
 impl Record for SpendCondition {
@@ -86,17 +91,17 @@ impl Record for SpendCondition {
         text::list("products", &self.products, text::MOST_ITEMS)?;
         text::list("timings", &self.timings, text::MOST_ITEMS)?;
         self.timings.iter().try_for_each(Timing::check)?;
-        let known = merchants(db, caller, &self.organisations).await?;
+        let known: Vec<Merchant> = load_many(db, caller, &self.organisations, &choices()).await?;
         if !self.organisations.iter().all(|id| known.iter().any(|merchant| merchant.id == *id)) {
             return Err(Refusal::not_found("organisations", Thing::Merchant).into());
         }
         for scope in ProductScope::VARIANTS {
-            let ids: Vec<CatalogueId> =
-                self.products.iter().filter(|it| it.id_type == *scope).map(|it| it.id).collect();
+            let in_scope = self.products.iter().filter(|choice| choice.id_type == *scope);
+            let ids: Vec<CatalogueId> = in_scope.map(|choice| choice.id).collect();
             labels::require(db, caller, "products", scope.label_kind(), &ids).await?;
         }
         let id = id.unwrap_or_else(ConditionId::generate);
-        let saved = sqlx::query!(
+        let query = sqlx::query!(
             "INSERT INTO spend_conditions AS old (org_id, id, name, rules) VALUES ($1, $2, $3, $4)
              ON CONFLICT (org_id, id) DO UPDATE SET name = $3, rules = $4 WHERE NOT old.built_in",
             caller.org_id(),
@@ -104,8 +109,8 @@ impl Record for SpendCondition {
             name,
             Condition { merchants: self.organisations, products: self.products, timings: self.timings } as _,
         );
-        if saved.execute(db).await?.rows_affected() == 0 {
-            return Err(Refusal::invalid("id", "names the built-in condition, which cannot be edited").into());
+        if query.execute(db).await?.rows_affected() == 0 {
+            return Err(Refusal::invalid_at(Field::Id, "names the built-in condition, which cannot be edited").into());
         }
         Ok(id)
     }

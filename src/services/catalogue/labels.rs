@@ -4,10 +4,11 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
+use super::records::choices;
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     error::Result,
-    services::{Begun, Caller, Page, Select, Window, stored_result},
+    services::{Begun, Caller, Page, Select, Sort, Window, listing::SortKey, stored_result},
 };
 
 /// A label, or a product where one may stand in a label's place.
@@ -33,20 +34,18 @@ fn thing(kind: Option<LabelKind>) -> Thing {
 }
 
 pub async fn list(caller: &Caller, kind: LabelKind, window: &Window) -> Result<Page<Label>> {
-    let select = Select::new("labels t", caller.org.id).given("kind = {}", Some(kind));
-    select
-        .page(
-            &mut *caller.read(Permission::LookUp).await?,
-            "id, name",
-            super::key::<super::Merchant>(window.sort),
-            window,
-        )
-        .await
+    let mut db = caller.read(Permission::LookUp).await?;
+    let key: SortKey = match window.sort {
+        Sort::Name => &[("lower(name)", "text"), ("t.id", "uuid")],
+        Sort::UpdatedDate => &[("updated_at", "timestamptz"), ("t.id", "uuid")],
+        Sort::CreatedDate => &[("t.id", "uuid")],
+    };
+    Select::new("labels t", caller.org.id).matching("kind = {}", kind).page(&mut db, "id, name", key, window).await
 }
 
-/// By name, for a list of choices.
+/// The labels in order of name, for a list of choices.
 pub async fn all(caller: &Caller, kind: LabelKind) -> Result<Vec<Label>> {
-    Ok(list(caller, kind, &super::choices()).await?.rows)
+    Ok(list(caller, kind, &choices()).await?.rows)
 }
 
 pub async fn get(caller: &Caller, kind: LabelKind, id: CatalogueId) -> Result<Label> {
@@ -65,11 +64,9 @@ pub async fn save(caller: &Caller, kind: LabelKind, id: Option<CatalogueId>, nam
     require(write.db(), caller, "id", Some(kind), id.as_slice()).await?;
     if kind == LabelKind::AlternateCurrency {
         if id.is_some() {
-            return Err(Refusal::invalid("name", "never changes, since the ledger records it").into());
+            return Err(Refusal::invalid_at(Field::Name, "never changes, since the ledger records it").into());
         }
-        if !matches!(Unit::named(&name.to_uppercase()), Unit::Alternate(_)) || name.contains(',') {
-            return Err(Refusal::invalid("name", "must not be POINTS or a currency's code, or hold a comma").into());
-        }
+        check_currency_name(&name)?;
     }
     let id = id.unwrap_or_else(CatalogueId::generate);
     sqlx::query!(
@@ -84,21 +81,33 @@ pub async fn save(caller: &Caller, kind: LabelKind, id: Option<CatalogueId>, nam
     write.commit(Label { id, name, ..Label::default() }).await
 }
 
+fn check_currency_name(name: &str) -> Result<(), Refusal> {
+    let is_taken = !matches!(Unit::named(&name.to_uppercase()), Unit::Alternate(_));
+    if is_taken || name.contains(',') {
+        return Err(Refusal::invalid_at(Field::Name, "must not be POINTS or a currency's code, or hold a comma"));
+    }
+    Ok(())
+}
+
 /// `POINTS` and the alternate currencies.
 pub async fn loyalty_units(caller: &Caller) -> Result<Vec<Unit>> {
     let currencies = all(caller, LabelKind::AlternateCurrency).await?;
-    Ok([Unit::Points].into_iter().chain(currencies.iter().map(|label| Unit::named(&label.name))).collect())
+    let mut units = vec![Unit::Points];
+    units.extend(currencies.iter().map(|label| Unit::named(&label.name)));
+    Ok(units)
 }
 
 /// The unit, with an alternate currency spelt as it was defined.
 pub(in crate::services) async fn defined(db: &mut PgConnection, caller: &Caller, unit: &Unit) -> Result<Unit> {
     let Unit::Alternate(name) = unit else { return Ok(unit.clone()) };
-    let found = sqlx::query_scalar!(
+    let query = sqlx::query_scalar!(
         "SELECT name FROM labels WHERE org_id = $1 AND kind = 'ALTERNATE_CURRENCY' AND lower(name) = lower($2)",
         caller.org_id(),
         &**name,
     );
-    Ok(Unit::named(&found.fetch_optional(db).await?.ok_or(Refusal::not_found("unit", Thing::AlternateCurrency))?))
+    let spelling =
+        query.fetch_optional(db).await?.ok_or(Refusal::not_found_at(Field::Unit, Thing::AlternateCurrency))?;
+    Ok(Unit::named(&spelling))
 }
 
 /// Refuses ids that are not labels of this kind or, with no kind, products.
@@ -113,14 +122,18 @@ pub(in crate::services) async fn require(
     if ids.is_empty() {
         return Ok(());
     }
-    let known = sqlx::query_scalar!(
+    let query = sqlx::query_scalar!(
         r#"SELECT $2::uuid[] <@ ARRAY(SELECT id FROM labels WHERE org_id = $1 AND id = ANY($2) AND kind = $3
                                 UNION ALL SELECT id FROM products WHERE org_id = $1 AND id = ANY($2) AND $3 IS NULL) AS "known!""#,
         caller.org_id(),
         ids as _,
         kind as _,
     );
-    if known.fetch_one(db).await? { Ok(()) } else { Err(Refusal::not_found(field, thing(kind)).into()) }
+    let all_known = query.fetch_one(db).await?;
+    if !all_known {
+        return Err(Refusal::not_found(field, thing(kind)).into());
+    }
+    Ok(())
 }
 
 /// The labels and products with these ids.
@@ -137,4 +150,17 @@ pub(in crate::services) async fn named(
         ids as _,
     );
     Ok(rows.fetch_all(db).await?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_alternate_currency_cannot_be_mistaken_for_another_unit_or_for_a_list() {
+        assert!(check_currency_name("Stars").is_ok());
+        for name in ["points", "eur", "Stars, Miles"] {
+            assert!(check_currency_name(name).is_err(), "{name}");
+        }
+    }
 }

@@ -29,6 +29,12 @@ fn tidy(location: &mut Location) -> Result<(), Refusal> {
     Ok(())
 }
 
+/// Names the refusal's field as a part of one location: `lat` becomes `locations[2].lat`.
+fn within_location(refusal: Refusal, index: usize) -> Refusal {
+    let field = refusal.field().unwrap_or_default();
+    refusal.renamed(&[(&field, &format!("locations[{index}].{field}"))])
+}
+
 impl Record for Merchant {
     type Id = MerchantId;
     const THING: Thing = Thing::Merchant;
@@ -38,10 +44,7 @@ impl Record for Merchant {
     async fn save(mut self, db: &mut PgConnection, caller: &Caller, id: Option<MerchantId>) -> Result<MerchantId> {
         text::list("locations", &self.locations, text::MOST_ITEMS)?;
         for (index, location) in self.locations.iter_mut().enumerate() {
-            tidy(location).map_err(|refusal| {
-                let field = refusal.field().unwrap_or_default();
-                refusal.renamed(&[(&field, &format!("locations[{index}].{field}"))])
-            })?;
+            tidy(location).map_err(|refusal| within_location(refusal, index))?;
         }
         let id = id.unwrap_or_else(MerchantId::generate);
         sqlx::query!(

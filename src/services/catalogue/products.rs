@@ -52,10 +52,12 @@ impl LabelRef {
     async fn resolve(&self, db: &mut PgConnection, caller: &Caller, kind: LabelKind) -> Result<Option<CatalogueId>> {
         let field = kind.to_string().to_lowercase();
         if let Some(id) = self.id() {
-            return labels::require(db, caller, &field, Some(kind), &[id]).await.map(|()| Some(id));
+            labels::require(db, caller, &field, Some(kind), &[id]).await?;
+            return Ok(Some(id));
         }
         let Some(name) = text::optional(&field, Some(self.name()), text::SHORT)? else { return Ok(None) };
-        let id = sqlx::query_scalar!(
+        // The update changes nothing. It is there so that the id of an existing label is returned.
+        let query = sqlx::query_scalar!(
             "INSERT INTO labels AS old (org_id, id, kind, name) VALUES ($1, $2, $3, $4)
              ON CONFLICT (org_id, kind, lower(name)) DO UPDATE SET name = old.name RETURNING id",
             caller.org_id(),
@@ -63,7 +65,7 @@ impl LabelRef {
             kind as _,
             name,
         );
-        Ok(Some(id.fetch_one(db).await?))
+        Ok(Some(query.fetch_one(db).await?))
     }
 }
 

@@ -5,7 +5,11 @@ use serde::{Deserialize, Serialize};
 use sqlx::{FromRow, PgConnection, Row, postgres::PgRow};
 
 use super::{Record, labels};
-use crate::{domain::*, error::Result, services::Caller};
+use crate::{
+    domain::{field::Field, *},
+    error::Result,
+    services::Caller,
+};
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
@@ -62,23 +66,27 @@ impl Record for Program {
     const ID_TYPE: &'static str = "int8";
 
     async fn save(self, db: &mut PgConnection, caller: &Caller, id: Option<ProgrammeId>) -> Result<ProgrammeId> {
-        let (name, mut terms) = (text::required("name", Some(&self.name), text::SHORT)?, self.terms()?);
+        let name = text::required("name", Some(&self.name), text::SHORT)?;
+        let mut terms = self.terms()?;
         for earn in &mut terms.earn_rates {
             earn.unit = labels::defined(db, caller, &earn.unit)
                 .await
-                .map_err(|error| error.renamed(&[("unit", "earn_rates")]))?;
+                .map_err(|error| error.respelt(&[(Field::Unit, "earn_rates")]))?;
         }
+        // Two spellings of one unit are seen to be the same only now that each is spelt as it was defined.
         terms.check()?;
-        let default = sqlx::query_scalar!(
+        // This takes the flag from the present default if this programme is to have it, and says which that was.
+        let query = sqlx::query_scalar!(
             "UPDATE programmes SET is_default = NOT $2 OR id IS NOT DISTINCT FROM $3 WHERE org_id = $1 AND is_default RETURNING id",
             caller.org_id(),
             self.is_default,
             id as _,
         );
-        if Some(default.fetch_one(&mut *db).await?) == id && !self.is_default {
+        let former_default = query.fetch_one(&mut *db).await?;
+        if id == Some(former_default) && !self.is_default {
             return Err(Refusal::invalid("is_default", "stays true until another programme is made the default").into());
         }
-        let saved = sqlx::query_scalar!(
+        let query = sqlx::query_scalar!(
             "INSERT INTO programmes (org_id, id, name, is_default, terms) VALUES ($1, coalesce($2, nextval('programmes_id_seq')), $3, $4, $5)
              ON CONFLICT (org_id, id) DO UPDATE SET name = $3, is_default = $4, terms = $5 RETURNING id",
             caller.org_id(),
@@ -87,6 +95,6 @@ impl Record for Program {
             self.is_default,
             terms as _,
         );
-        Ok(saved.fetch_one(db).await?)
+        Ok(query.fetch_one(db).await?)
     }
 }

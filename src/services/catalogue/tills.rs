@@ -4,8 +4,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
-use super::{Program, Record};
-use crate::{domain::*, error::Result, services::Caller};
+use super::{Program, Record, records};
+use crate::{
+    domain::{field::Field, *},
+    error::Result,
+    services::Caller,
+};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema, sqlx::FromRow)]
 #[serde(default)]
@@ -30,12 +34,12 @@ impl Record for Till {
 
     async fn save(self, db: &mut PgConnection, caller: &Caller, id: Option<TillId>) -> Result<TillId> {
         if let Some(programme) = self.program_id {
-            super::load::<Program>(db, caller, programme)
+            records::load::<Program>(db, caller, programme)
                 .await
-                .map_err(|error| error.renamed(&[("id", "program_id")]))?;
+                .map_err(|error| error.respelt(&[(Field::Id, "program_id")]))?;
         }
         let code = text::required("code", Some(&self.code), text::SHORT)?;
-        let saved = sqlx::query_scalar!(
+        let query = sqlx::query_scalar!(
             "INSERT INTO tills (org_id, id, code, name, programme_id) VALUES ($1, coalesce($2, nextval('tills_id_seq')), $3, coalesce($4, $3), $5)
              ON CONFLICT (org_id, id) DO UPDATE SET code = $3, name = excluded.name, programme_id = $5 RETURNING id",
             caller.org_id(),
@@ -44,6 +48,6 @@ impl Record for Till {
             text::optional("name", Some(&self.name), text::SHORT)?,
             self.program_id as _,
         );
-        Ok(saved.fetch_one(db).await?)
+        Ok(query.fetch_one(db).await?)
     }
 }

@@ -4,11 +4,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
+use super::lookup;
 use crate::{
     domain::*,
     error::Result,
     input::json::Patch,
-    services::{Begun, Caller, contacts},
+    services::{Begun, Caller},
 };
 
 const MOST_METHODS: usize = 50;
@@ -57,60 +58,71 @@ pub async fn change(
         Begun::New(write) => write,
         Begun::Repeat(stored) => return Ok(stored),
     };
-    write.lock_contacts(&[contact]).await?;
-    contacts::load(write.db(), caller, contact).await?;
-    let (org, mut all) = (caller.org_id(), load(write.db(), caller, contact).await?);
+    lookup::lock(&mut write, caller, contact).await?;
+    let mut methods = load(write.db(), caller, contact).await?;
     let old = match id {
-        Some(id) => all
-            .extract_if(.., |it| it.id == id)
-            .last()
-            .ok_or(Refusal::not_found("payment_method_id", Thing::PaymentMethod))?,
+        Some(id) => {
+            let place = methods.iter().position(|method| method.id == id);
+            methods.remove(place.ok_or(Refusal::not_found("payment_method_id", Thing::PaymentMethod))?)
+        }
         None => PaymentMethod { id: PaymentMethodId::generate(), ..PaymentMethod::default() },
     };
-    if let Some(patch) = patch {
-        let new = PaymentMethod { id: old.id, ..patch.apply(&old)? };
-        sqlx::query!(
-            "INSERT INTO payment_methods (org_id, id, contact_id, is_primary, label, gateway_token) VALUES ($1, $2, $3, false, $4, $5)
-             ON CONFLICT (org_id, id) DO UPDATE SET label = $4, gateway_token = $5",
-            org,
-            new.id.0,
-            contact.0,
-            no_card("label", &new.label)?,
-            no_card("gateway_token", &new.gateway_token)?,
-        )
-        .execute(write.db())
-        .await?;
-        all.push(new);
-        text::list("payment_methods", &all, MOST_METHODS)?;
-    } else {
-        let removed = sqlx::query!(
-            "DELETE FROM payment_methods WHERE org_id = $1 AND id = $2 AND NOT EXISTS (
-                 SELECT FROM wallets WHERE org_id = $1 AND contact_id = $3
-                   AND account_id IN (SELECT id FROM accounts WHERE org_id = $1 AND contact_id = $3 AND state <> 'TERMINATED')
-                   AND rules #>> '{auto_topup,payment_method_id}' = $2::text)",
-            org,
-            old.id.0,
-            contact.0,
-        );
-        if removed.execute(write.db()).await?.rows_affected() == 0 {
-            return Err(
-                Refusal::invalid("payment_method_id", "is used by a wallet's auto top-up; change that first").into()
-            );
+    match patch {
+        Some(patch) => {
+            let new = PaymentMethod { id: old.id, ..patch.apply(&old)? };
+            save(write.db(), caller, contact, &new).await?;
+            methods.push(new);
+            text::list("payment_methods", &methods, MOST_METHODS)?;
         }
+        None => remove(write.db(), caller, contact, old.id).await?,
     }
-    let primary = all.iter().rfind(|it| it.is_primary).or(all.first()).map(|it| it.id.0);
+    // The method that was just saved is the last, so it becomes the primary one if it asks to.
+    let primary = methods.iter().rfind(|method| method.is_primary).or(methods.first());
     sqlx::query!(
         "UPDATE payment_methods SET is_primary = (id = $3) WHERE org_id = $1 AND contact_id = $2 AND is_primary <> (id = $3)",
-        org,
+        caller.org_id(),
         contact.0,
-        primary,
+        primary.map(|method| method.id.0),
     )
     .execute(write.db())
     .await?;
     write.commit(old.id).await
 }
 
-fn no_card(field: &str, value: &str) -> Result<String, Refusal> {
+async fn save(db: &mut PgConnection, caller: &Caller, contact: ContactId, method: &PaymentMethod) -> Result<()> {
+    sqlx::query!(
+        "INSERT INTO payment_methods (org_id, id, contact_id, is_primary, label, gateway_token) VALUES ($1, $2, $3, false, $4, $5)
+             ON CONFLICT (org_id, id) DO UPDATE SET label = $4, gateway_token = $5",
+        caller.org_id(),
+        method.id.0,
+        contact.0,
+        text_without_card_number("label", &method.label)?,
+        text_without_card_number("gateway_token", &method.gateway_token)?,
+    )
+    .execute(db)
+    .await?;
+    Ok(())
+}
+
+async fn remove(db: &mut PgConnection, caller: &Caller, contact: ContactId, id: PaymentMethodId) -> Result<()> {
+    let query = sqlx::query!(
+        "DELETE FROM payment_methods WHERE org_id = $1 AND id = $2 AND NOT EXISTS (
+                 SELECT FROM wallets WHERE org_id = $1 AND contact_id = $3
+                   AND account_id IN (SELECT id FROM accounts WHERE org_id = $1 AND contact_id = $3 AND state <> 'TERMINATED')
+                   AND rules #>> '{auto_topup,payment_method_id}' = $2::text)",
+        caller.org_id(),
+        id.0,
+        contact.0,
+    );
+    if query.execute(db).await?.rows_affected() == 0 {
+        return Err(
+            Refusal::invalid("payment_method_id", "is used by a wallet's auto top-up; change that first").into()
+        );
+    }
+    Ok(())
+}
+
+fn text_without_card_number(field: &str, value: &str) -> Result<String, Refusal> {
     let value = text::required(field, Some(value), text::SHORT)?;
     if holds_card_number(&value) {
         return Err(Refusal::invalid(field, "must not hold a card number; give the gateway's token"));

@@ -3,19 +3,20 @@
 use chrono::NaiveDate;
 use uuid::Uuid;
 
-use super::{PAGE_ROWS, Sheet, Value, sheet, time, whole};
+use super::sheet::{PAGE_ROWS, Sheet, sheet, time};
 use crate::{
     domain::{text::label, *},
     error::Result,
     services::{
-        Caller, Window,
+        Caller, Page, Window,
         history::{
             events,
-            journals::{self, Journal},
+            journals::{self, Journal, JournalHolder},
             names, reports,
         },
         loyalty::groups,
         money::{accounts, wallets},
+        safe_csv::Value,
     },
 };
 
@@ -23,24 +24,47 @@ use crate::{
 const EXPIRING_PAGE_ROWS: i64 = 25 * PAGE_ROWS;
 
 pub(super) async fn journals(caller: &Caller, filter: &journals::Filter, window: &Window) -> Result<Sheet> {
-    sheet!(journals::list(caller, filter, window).await?, |it| {
-        "time": time(caller, it.posted_at),
-        "event": it.kind.number(it.event),
-        "operation": label(it.kind),
-        "transaction_type": label(it.transaction_type),
-        "code": it.contact_code,
-        "contact": it.contact_name,
-        "book": label(it.book),
-        "account": it.account_number,
-        "wallet": it.wallet_code,
-        "unit": it.unit.as_str(),
-        "amount": Value::amount(it.amount, &it.unit),
-        "balance_after": Value::amount(it.balance_after, &it.unit),
-        "merchant": it.merchant_name,
-        "reference": it.reference,
-        "reason": it.reason,
-        "by": it.actor,
-    })
+    let page = journals::list(caller, filter, window).await?;
+    Ok(sheet!(page, |journal| {
+        "time": time(caller, journal.posted_at),
+        "event": journal.kind.number(journal.event),
+        "operation": label(journal.kind),
+        "transaction_type": label(journal.transaction_type),
+        "code": journal.contact_code,
+        "contact": journal.contact_name,
+        "book": label(journal.book),
+        "account": journal.account_number,
+        "wallet": journal.wallet_code,
+        "unit": journal.unit.as_str(),
+        "amount": Value::amount(journal.amount, &journal.unit),
+        "balance_after": Value::amount(journal.balance_after, &journal.unit),
+        "merchant": journal.merchant_name,
+        "reference": journal.reference,
+        "reason": journal.reason,
+        "by": journal.actor,
+    }))
+}
+
+/// A row of a statement: a journal, or the opening or the closing balance.
+struct StatementRow {
+    time: String,
+    description: String,
+    balance: Amount,
+    journal: Option<Journal>,
+}
+
+impl StatementRow {
+    fn balance(day: NaiveDate, description: &str, balance: Amount) -> Self {
+        Self { time: day.to_string(), description: description.to_owned(), balance, journal: None }
+    }
+
+    /// The size of its journal, if that goes in the column for `direction`.
+    fn amount(&self, direction: Direction) -> Option<Amount> {
+        match &self.journal {
+            Some(journal) if Direction::of(journal.amount) == direction => Some(journal.amount.abs()),
+            _ => None,
+        }
+    }
 }
 
 /// The journals, between a row for the opening balance and one for the closing balance.
@@ -53,32 +77,33 @@ pub(super) async fn statement(
     window: &Window,
 ) -> Result<Sheet> {
     let statement = journals::statement(caller, book, holder, from, to, window).await?;
-    let unit = match book {
-        Book::Account => accounts::financials(caller, AccountId(holder)).await?.account.unit,
-        _ => wallets::get(caller, WalletId(holder)).await?.unit,
+    let unit = match JournalHolder::new(book, holder) {
+        JournalHolder::Account(id) => accounts::financials(caller, id).await?.account.unit,
+        JournalHolder::Wallet(id) => wallets::get(caller, id).await?.unit,
     };
-    let line = |it: Journal| (time(caller, it.posted_at), label(it.kind), it.balance_after, Some(it));
-    let mut page = statement.journals.map(line);
+    let mut page = statement.journals.map(|journal| StatementRow {
+        time: time(caller, journal.posted_at),
+        description: label(journal.kind),
+        balance: journal.balance_after,
+        journal: Some(journal),
+    });
     if window.after.is_none() {
-        page.rows.insert(0, (from.to_string(), "Opening balance".into(), statement.opening, None));
+        page.rows.insert(0, StatementRow::balance(from, "Opening balance", statement.opening));
     }
     if page.next.is_none() {
-        page.rows.push((to.to_string(), "Closing balance".into(), statement.closing, None));
+        page.rows.push(StatementRow::balance(to, "Closing balance", statement.closing));
     }
-    let side = |journal: &Option<Journal>, direction: Direction| {
-        let amount = journal.as_ref().map(|it| it.amount).filter(|amount| Direction::of(*amount) == direction);
-        amount.map(|amount| Value::amount(amount.abs(), &unit))
-    };
-    sheet!(page, |(when, what, balance, journal)| {
-        "time": when,
-        "description": what,
-        "event": journal.as_ref().map(|it| it.kind.number(it.event)),
-        "reference": journal.as_ref().and_then(|it| it.reference.clone()),
+    let figure = |amount| Value::amount(amount, &unit);
+    Ok(sheet!(page, |row| {
+        "time": row.time.as_str(),
+        "description": row.description.as_str(),
+        "event": row.journal.as_ref().map(|journal| journal.kind.number(journal.event)),
+        "reference": row.journal.as_ref().and_then(|journal| journal.reference.as_deref()),
         "unit": unit.as_str(),
-        "debit": side(&journal, Direction::Debit),
-        "credit": side(&journal, Direction::Credit),
-        "balance": Value::amount(balance, &unit),
-    })
+        "debit": row.amount(Direction::Debit).map(figure),
+        "credit": row.amount(Direction::Credit).map(figure),
+        "balance": figure(row.balance),
+    }))
 }
 
 /// A row for each lot that a pooled redemption drew on, or a reversal returned to.
@@ -89,13 +114,16 @@ pub(super) async fn group(
     window: &Window,
 ) -> Result<Sheet> {
     let page = groups::ledger(caller, id, filter, window).await?;
-    let (events, mut shares) = (Vec::from_iter(page.rows.iter().map(|record| &record.event)), Vec::new());
-    for event in &events {
-        shares.extend(event.moved(Movement::Draw).chain(event.moved(Movement::Restore)).map(|entry| (*event, entry)));
+    let events: Vec<&Event> = page.rows.iter().map(|record| &record.event).collect();
+    let mut shares = Vec::new();
+    for &event in &events {
+        for entry in event.moved(Movement::Draw).chain(event.moved(Movement::Restore)) {
+            shares.push((event, entry));
+        }
     }
     let names = names::of(caller, events).await?;
     let name = |contact: Option<ContactId>| names.contacts.get(&contact?).cloned();
-    sheet!(page.with(shares), |(event, entry)| {
+    Ok(sheet!(page.with(shares), |(event, entry)| {
         "time": time(caller, event.posted_at),
         "event": event.id.code(),
         "operation": label(event.kind),
@@ -107,13 +135,14 @@ pub(super) async fn group(
         "member": name(entry.contact),
         "points": entry.amount,
         "expires": entry.expiry.map(|expiry| caller.org.calendar.last_day(expiry)),
-    })
+    }))
 }
 
 pub(super) async fn events(caller: &Caller, filter: &events::Filter, window: &Window) -> Result<Sheet> {
     let page = events::list(caller, filter, window).await?;
-    let names = names::of(caller, Vec::from_iter(page.rows.iter().map(|record| &record.event))).await?;
-    sheet!(page, |events::Record { event, answered, .. }| {
+    let events: Vec<&Event> = page.rows.iter().map(|record| &record.event).collect();
+    let names = names::of(caller, events).await?;
+    Ok(sheet!(page, |events::Record { event, answered, .. }| {
         "time": time(caller, event.posted_at),
         "event": event.kind.number(event.id),
         "operation": label(event.kind),
@@ -125,68 +154,72 @@ pub(super) async fn events(caller: &Caller, filter: &events::Filter, window: &Wi
         "reference": event.reference,
         "reason": event.reason,
         "by": event.actor,
-    })
+    }))
 }
 
 pub(super) async fn invoices(caller: &Caller, id: AccountId, window: &Window) -> Result<Sheet> {
     let unit = accounts::financials(caller, id).await?.account.unit;
-    sheet!(accounts::invoices(caller, id, false, window).await?, |it| {
-        "time": time(caller, it.posted_at),
-        "invoice": EventKind::Invoice.number(it.event_id),
-        "reference": it.reference,
-        "due": time(caller, it.due_at),
+    let page = accounts::invoices(caller, id, false, window).await?;
+    Ok(sheet!(page, |invoice| {
+        "time": time(caller, invoice.posted_at),
+        "invoice": EventKind::Invoice.number(invoice.event_id),
+        "reference": invoice.reference,
+        "due": time(caller, invoice.due_at),
         "currency": unit.as_str(),
-        "amount": Value::amount(it.amount, &unit),
-        "unpaid": Value::amount(it.open, &unit),
-    })
+        "amount": Value::amount(invoice.amount, &unit),
+        "unpaid": Value::amount(invoice.open, &unit),
+    }))
 }
 
 pub(super) async fn lots(caller: &Caller, id: WalletId, window: &Window) -> Result<Sheet> {
     let unit = wallets::get(caller, id).await?.unit;
-    sheet!(wallets::lots(caller, id, window).await?, |it| {
-        "awarded": time(caller, it.terms.awarded_at),
-        "event": it.event.code(),
-        "valid_from": time(caller, it.terms.valid_from),
-        "expires": it.terms.expiry.map(|expiry| caller.org.calendar.last_day(expiry)),
-        "has_condition": it.terms.condition.is_some(),
+    let page = wallets::lots(caller, id, window).await?;
+    Ok(sheet!(page, |lot| {
+        "awarded": time(caller, lot.terms.awarded_at),
+        "event": lot.event.code(),
+        "valid_from": time(caller, lot.terms.valid_from),
+        "expires": lot.terms.expiry.map(|expiry| caller.org.calendar.last_day(expiry)),
+        "has_condition": lot.terms.condition.is_some(),
         "unit": unit.as_str(),
-        "amount": Value::amount(it.amount, &unit),
-        "remaining": Value::amount(it.remaining, &unit),
-        "expired": Value::amount(it.expired, &unit),
-        "taken_back": Value::amount(it.taken_back, &unit),
-    })
+        "amount": Value::amount(lot.amount, &unit),
+        "remaining": Value::amount(lot.remaining, &unit),
+        "expired": Value::amount(lot.expired, &unit),
+        "taken_back": Value::amount(lot.taken_back, &unit),
+    }))
 }
 
 pub(super) async fn liability(caller: &Caller, unit: &Unit, from: NaiveDate, to: NaiveDate) -> Result<Sheet> {
     let report = reports::liability(caller, unit, from, to).await?;
-    let (amount, currency) = (|amount| Value::amount(amount, unit), &caller.org.currency);
-    sheet!(whole(vec![report]), |it| {
-        "unit": it.unit.as_str(),
-        "from": it.from,
-        "to": it.to,
-        "opening": amount(it.opening),
-        "issued": amount(it.flows.issued),
-        "redeemed": amount(it.flows.redeemed),
-        "reversed": amount(it.flows.reversed),
-        "expired": amount(it.flows.expired),
-        "adjusted": amount(it.flows.adjusted),
-        "closing": amount(it.closing),
-        "rate": it.rate,
-        "closing_value": it.closing_value.map(|value| Value::amount(value, currency)),
-        "value_currency": it.closing_value.map(|_| currency.as_str()),
-        "unredeemed_passes": amount(it.unredeemed_passes),
-        "total": amount(it.total),
-    })
+    let amount = |amount| Value::amount(amount, unit);
+    let currency = &caller.org.currency;
+    Ok(sheet!(Page::whole(vec![report]), |report| {
+        "unit": report.unit.as_str(),
+        "from": report.from,
+        "to": report.to,
+        "opening": amount(report.opening),
+        "issued": amount(report.flows.issued),
+        "redeemed": amount(report.flows.redeemed),
+        "reversed": amount(report.flows.reversed),
+        "expired": amount(report.flows.expired),
+        "adjusted": amount(report.flows.adjusted),
+        "closing": amount(report.closing),
+        "rate": report.rate,
+        "closing_value": report.closing_value.map(|value| Value::amount(value, currency)),
+        "value_currency": report.closing_value.map(|_| currency.as_str()),
+        "unredeemed_passes": amount(report.unredeemed_passes),
+        "total": amount(report.total),
+    }))
 }
 
 pub(super) async fn expiring(caller: &Caller, unit: &Unit, days: u32, window: &Window) -> Result<Sheet> {
     let window = Window { size: EXPIRING_PAGE_ROWS, ..window.clone() };
-    sheet!(reports::expiring(caller, unit, days, &window).await?, |it| {
-        "code": it.code,
-        "name": it.name,
-        "email": it.email,
+    let page = reports::expiring(caller, unit, days, &window).await?;
+    Ok(sheet!(page, |wallet| {
+        "code": wallet.code,
+        "name": wallet.name,
+        "email": wallet.email,
         "unit": unit.as_str(),
-        "amount": Value::amount(it.amount, unit),
-        "first_expiry": it.first_day,
-    })
+        "amount": Value::amount(wallet.amount, unit),
+        "first_expiry": wallet.first_day,
+    }))
 }

@@ -56,39 +56,47 @@ pub type Names = BTreeMap<String, String>;
 
 /// The key in [`Names`] of the record that a field's value refers to, if it refers to one.
 pub fn reference(field: &str, value: &Value) -> Option<String> {
-    const OTHERS: [&str; 7] =
+    const OTHER_ID_FIELDS: [&str; 7] =
         ["id", "labels", "merchants", "products", "product_types", "product_families", "transferred_to"];
     match value {
         Value::Number(id) if field.ends_with("_id") => Some(format!("{field} {id}")),
-        Value::String(id) if OTHERS.contains(&field) || (field.ends_with("_id") && field != "external_id") => {
+        Value::String(id) if OTHER_ID_FIELDS.contains(&field) || (field.ends_with("_id") && field != "external_id") => {
             Some(id.clone())
         }
         _ => None,
     }
 }
 
-fn references(field: &str, value: &Value, found: &mut Vec<String>) {
+fn collect_references(field: &str, value: &Value, found: &mut Vec<String>) {
     match value {
-        Value::Array(items) => items.iter().for_each(|item| references(field, item, found)),
-        Value::Object(fields) => fields.iter().for_each(|(field, value)| references(field, value, found)),
+        Value::Array(items) => {
+            for item in items {
+                collect_references(field, item, found);
+            }
+        }
+        Value::Object(fields) => {
+            for (field, value) in fields {
+                collect_references(field, value, found);
+            }
+        }
         _ => found.extend(reference(field, value)),
     }
 }
 
 pub async fn names(caller: &Caller, entries: &[AuditEntry]) -> Result<Names> {
-    let mut found = Vec::from_iter(entries.iter().filter_map(|entry| entry.subject_id.clone()));
+    let mut found: Vec<String> = entries.iter().filter_map(|entry| entry.subject_id.clone()).collect();
     for (field, (before, after)) in entries.iter().flat_map(|entry| &entry.changes) {
-        references(field, before, &mut found);
-        references(field, after, &mut found);
+        collect_references(field, before, &mut found);
+        collect_references(field, after, &mut found);
     }
     named(caller, &found).await
 }
 
-/// The names of the records among `found`: GUIDs, and numbers as in `contact_id 7`.
-pub(crate) async fn named(caller: &Caller, found: &[String]) -> Result<Names> {
-    let guids = Vec::from_iter(found.iter().filter_map(|key| key.parse::<Uuid>().ok()));
-    let numbers = Vec::from_iter(found.iter().filter_map(|key| key.split_once(' ')?.1.parse::<i64>().ok()));
-    let rows = sqlx::query!(
+/// The names of the records that `references` refer to. Each is a GUID, or a field and a number, as in `contact_id 7`.
+pub(crate) async fn named(caller: &Caller, references: &[String]) -> Result<Names> {
+    let guids: Vec<Uuid> = references.iter().filter_map(|key| key.parse().ok()).collect();
+    let numbers: Vec<i64> = references.iter().filter_map(|key| number_in(key)).collect();
+    let query = sqlx::query!(
         r#"SELECT 'contact_id ' || id AS "key!", name AS "name!" FROM contacts WHERE org_id = $1 AND id = ANY($2)
            UNION ALL SELECT 'group_id ' || id, name FROM groups WHERE org_id = $1 AND id = ANY($2)
            UNION ALL SELECT 'programme_id ' || id, name FROM programmes WHERE org_id = $1 AND id = ANY($2)
@@ -109,8 +117,14 @@ pub(crate) async fn named(caller: &Caller, found: &[String]) -> Result<Names> {
         &numbers,
         &guids,
     );
-    let rows = rows.fetch_all(&mut *caller.read(Permission::Audit).await?).await?;
+    let mut db = caller.read(Permission::Audit).await?;
+    let rows = query.fetch_all(&mut *db).await?;
     Ok(rows.into_iter().map(|row| (row.key, row.name)).collect())
+}
+
+fn number_in(reference: &str) -> Option<i64> {
+    let (_field, number) = reference.split_once(' ')?;
+    number.parse().ok()
 }
 
 /// Records something that changed no record, such as an export.
@@ -143,4 +157,20 @@ pub(crate) async fn record_sign_in(app: &App, username: &str, action: &str) -> R
     .execute(&mut *db)
     .await?;
     Ok(db.commit().await?)
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn ids_are_found_at_any_depth_but_an_external_id_is_not_one() {
+        let value = json!({"external_id": "X1", "group_id": 7, "name": "Ada", "rules": {"merchants": ["m1", "m2"]}});
+        let mut found = Vec::new();
+        collect_references("", &value, &mut found);
+        assert_eq!(found, ["group_id 7", "m1", "m2"]);
+        assert_eq!(number_in(&found[0]), Some(7));
+    }
 }

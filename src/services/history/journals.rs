@@ -5,15 +5,21 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::{events, reports::Flow};
+use super::events;
 use crate::{
     db::column,
-    domain::*,
+    domain::{flow::Flow, *},
     error::Result,
-    services::{Caller, Page, Select, Sort, Span, Window, listing::Key, owners},
+    services::{Caller, Page, Select, Sort, Span, Window, listing::SortKey, owners},
 };
 
-pub(crate) const BY_TIME: Key = &[("t.posted_at", "timestamptz"), ("t.event_id", "int8"), ("t.line", "int4")];
+pub(crate) const BY_TIME: SortKey = &[("t.posted_at", "timestamptz"), ("t.event_id", "int8"), ("t.line", "int4")];
+
+const BY_CONTACT_NAME: SortKey = &[
+    ("(SELECT lower(name) FROM contacts WHERE org_id = $1 AND id = t.contact_id)", "text"),
+    ("t.event_id", "int8"),
+    ("t.line", "int4"),
+];
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Journal {
@@ -62,7 +68,7 @@ pub struct Filter {
     pub to: Option<NaiveDate>,
     /// A reference, or an event's number.
     pub reference: Option<String>,
-    /// Unsigned.
+    /// It matches a credit or a debit of this size.
     pub amount: Option<Amount>,
     pub contact: Option<ContactId>,
     /// The account's own journals, and those of its wallets.
@@ -89,10 +95,33 @@ impl Journal {
     }
 }
 
+/// What a journal is on.
+#[derive(Clone, Copy)]
+pub(crate) enum JournalHolder {
+    Wallet(WalletId),
+    Account(AccountId),
+}
+
+impl JournalHolder {
+    /// Any book but `Account` is taken for `Wallet`, since the system's books have no holders.
+    pub(crate) fn new(book: Book, id: Uuid) -> Self {
+        if book == Book::Account { Self::Account(AccountId(id)) } else { Self::Wallet(WalletId(id)) }
+    }
+
+    fn id(self) -> Uuid {
+        match self {
+            Self::Wallet(id) => id.0,
+            Self::Account(id) => id.0,
+        }
+    }
+}
+
 impl Filter {
-    /// The conditions that the journals and their daily totals share.
-    fn broadly(&self, select: Select) -> Select {
-        (select.given("t.book = {}", self.book).given("t.transaction_type = {}", self.transaction_type))
+    /// Adds the conditions that the journals and their stored totals share.
+    fn apply_shared(&self, select: Select) -> Select {
+        select
+            .given("t.book = {}", self.book)
+            .given("t.transaction_type = {}", self.transaction_type)
             .given("t.movement = {}", self.movement)
             .given(
                 "t.book = 'WALLET' AND concat(t.transaction_type, ' ', t.movement) = ANY({})",
@@ -101,17 +130,17 @@ impl Filter {
             .given("t.unit = {}", self.unit.as_ref().map(Unit::as_str))
     }
 
-    /// The totals that count what it matches, if any do. `holders` are those that it names.
-    fn totals(&self, org: OrgId, holders: Option<Vec<Uuid>>) -> Option<Select> {
+    /// The stored totals that count what it matches, if any do. They are kept by day and by holder, but not by both.
+    fn totals(&self, org: OrgId, holders: Option<&[Uuid]>) -> Option<Select> {
         if self.merchant.is_some() || self.reference.is_some() || self.amount.is_some() || self.id.is_some() {
             return None;
         }
         let totals = match holders {
             None => Select::new("daily_totals t", org).given("day >= {}", self.from).given("day <= {}", self.to),
             Some(_) if self.from.is_some() || self.to.is_some() => return None,
-            holders => Select::new("holder_totals t", org).given("holder_id = ANY({})", holders),
+            Some(holders) => Select::new("holder_totals t", org).matching("holder_id = ANY({})", holders),
         };
-        Some(self.broadly(totals).given("credit = {}", self.is_credit()))
+        Some(self.apply_shared(totals).given("credit = {}", self.is_credit()))
     }
 
     fn is_credit(&self) -> Option<bool> {
@@ -119,61 +148,80 @@ impl Filter {
     }
 }
 
-/// The journals, and the totals that count them.
-async fn select(db: &mut PgConnection, caller: &Caller, filter: &Filter) -> Result<(Select, Option<Select>)> {
-    let mut holders = None;
-    if filter.contact.is_some() || filter.account.is_some() || filter.wallet.is_some() {
-        let found = sqlx::query_scalar!(
-            r#"SELECT id AS "id!: Uuid" FROM (
+/// The wallets and accounts that the filter allows, or `None` if it allows all.
+async fn holders(db: &mut PgConnection, caller: &Caller, filter: &Filter) -> Result<Option<Vec<Uuid>>> {
+    if filter.contact.is_none() && filter.account.is_none() && filter.wallet.is_none() {
+        return Ok(None);
+    }
+    let query = sqlx::query_scalar!(
+        r#"SELECT id AS "id!: Uuid" FROM (
                    SELECT id, contact_id, account_id, 'WALLET'::book FROM wallets WHERE org_id = $1
                    UNION ALL SELECT id, contact_id, id, 'ACCOUNT' FROM accounts WHERE org_id = $1
                ) holders
                WHERE contact_id = coalesce($2, (SELECT contact_id FROM accounts WHERE org_id = $1 AND id = $3),
                                                (SELECT contact_id FROM wallets WHERE org_id = $1 AND id = $4))
                  AND ($3::uuid IS NULL OR account_id = $3) AND ($4::uuid IS NULL OR id = $4) AND book = coalesce($5, book)"#,
-            caller.org_id(),
-            filter.contact.map(|id| id.0),
-            filter.account.map(|id| id.0),
-            filter.wallet.map(|id| id.0),
-            filter.book as _,
-        );
-        holders = Some(found.fetch_all(&mut *db).await?);
-    }
+        caller.org_id(),
+        filter.contact.map(|id| id.0),
+        filter.account.map(|id| id.0),
+        filter.wallet.map(|id| id.0),
+        filter.book as _,
+    );
+    Ok(Some(query.fetch_all(db).await?))
+}
+
+/// The queries for what a [`Filter`] matches.
+struct Selection {
+    journals: Select,
+    /// Where there are such totals, they count the journals without reading them.
+    totals: Option<Select>,
+}
+
+async fn select(db: &mut PgConnection, caller: &Caller, filter: &Filter) -> Result<Selection> {
+    let holders = holders(db, caller, filter).await?;
     let referenced = match &filter.reference {
         Some(reference) => Some(events::referenced(db, caller, reference).await?),
         None => None,
     };
-    let totals = filter.totals(caller.org.id, holders.clone());
-    // One holder's journals are read in order straight from the index.
-    let only = holders.take_if(|holders| holders.len() == 1).map(|holders| holders[0]);
-    let journals = (filter.broadly(Select::new("entries t", caller.org.id).and("t.journal IS NOT NULL")))
+    let entries = Select::new("entries t", caller.org.id).and("t.journal IS NOT NULL");
+    let journals = filter
+        .apply_shared(entries)
         .given("(t.journal > 0) = {}", filter.is_credit())
-        .given("t.holder_id = {}", only)
-        .given("t.holder_id = ANY({})", holders)
         .given("t.event_id = ANY({})", referenced)
         .given("abs(t.journal) = {}", filter.amount)
         .given("t.event_id IN (SELECT id FROM events WHERE org_id = $1 AND merchant_id = {})", filter.merchant)
-        .given("t.event_id = {}", filter.id.map(|id| id.0))
-        .given("t.line = {}", filter.id.map(|id| id.1))
+        .given("t.event_id = {}", filter.id.map(|(event, _)| event))
+        .given("t.line = {}", filter.id.map(|(_, line)| line))
         .posted_in(Span::of(filter.from.map(When::Day), filter.to.map(When::Day), caller.org.calendar));
-    Ok((journals, totals))
+    let journals = match holders.as_deref() {
+        None => journals,
+        // With `=`, one holder's journals are read in order straight from the index.
+        Some(&[only]) => journals.matching("t.holder_id = {}", only),
+        Some(holders) => journals.matching("t.holder_id = ANY({})", holders),
+    };
+    Ok(Selection { journals, totals: filter.totals(caller.org.id, holders.as_deref()) })
 }
 
 pub async fn list(caller: &Caller, filter: &Filter, window: &Window) -> Result<Page<Journal>> {
     read(&mut *caller.read(Permission::LookUp).await?, caller, filter, window).await
 }
 
+/// Finds the page's keys first, so that only the journals on the page are joined to their details.
 async fn read(db: &mut PgConnection, caller: &Caller, filter: &Filter, window: &Window) -> Result<Page<Journal>> {
-    const NAME: &str = "(SELECT lower(name) FROM contacts WHERE org_id = $1 AND id = t.contact_id)";
-    let key =
-        if window.sort == Sort::Name { &[(NAME, "text"), ("t.event_id", "int8"), ("t.line", "int4")] } else { BY_TIME };
-    let (journals, totals) = select(db, caller, filter).await?;
-    let uncounted = Window { count: window.count && totals.is_none(), ..window.clone() };
-    let mut page = journals.page::<(i64, i32)>(db, "t.event_id, t.line", key, &uncounted).await?;
-    if let Some(totals) = totals.filter(|_| window.count) {
-        page.total = totals.first::<(i64,)>(db, "coalesce(sum(journals), 0)::int8").await?.unwrap_or_default().0;
-    }
-    let rows = sqlx::query_as!(
+    const KEYS: &str = "t.event_id, t.line";
+    let order = match window.sort {
+        Sort::Name => BY_CONTACT_NAME,
+        Sort::CreatedDate | Sort::UpdatedDate => BY_TIME,
+    };
+    let Selection { journals, totals } = select(db, caller, filter).await?;
+    let page: Page<(i64, i32)> = match totals {
+        Some(totals) if window.count => {
+            let page = journals.page(db, KEYS, order, &window.uncounted()).await?;
+            Page { total: totals.count(db, "coalesce(sum(journals), 0)::int8").await?, ..page }
+        }
+        _ => journals.page(db, KEYS, order, window).await?,
+    };
+    let query = sqlx::query_as!(
         Journal,
         r#"SELECT e.event_id AS "event!", e.line AS "line!", e.posted_at AS "posted_at!", v.kind AS "kind!", e.book AS "book!",
                   e.transaction_type AS "transaction_type!", e.movement AS "movement!", e.unit AS "unit!", e.journal AS "amount!",
@@ -191,34 +239,38 @@ async fn read(db: &mut PgConnection, caller: &Caller, filter: &Filter, window: &
            LEFT JOIN merchants m ON m.org_id = $1 AND m.id = v.merchant_id
            ORDER BY place"#,
         caller.org_id(),
-        &column(&page.rows, |row| row.0),
-        &column(&page.rows, |row| row.1),
+        &column(&page.rows, |(event, _)| *event),
+        &column(&page.rows, |(_, line)| *line),
     );
-    Ok(page.with(rows.fetch_all(db).await?))
+    Ok(page.with(query.fetch_all(db).await?))
 }
 
-/// The sum of a holder's entries before `moment`. Credits are positive.
+/// What a wallet held, or an account owed, just before `moment`.
 pub(crate) async fn balance_before(
     db: &mut PgConnection,
     caller: &Caller,
-    holder: Uuid,
+    holder: JournalHolder,
     moment: Timestamp,
 ) -> Result<Amount> {
-    let last = sqlx::query_scalar!(
+    let query = sqlx::query_scalar!(
         r#"SELECT balance_after AS "balance!" FROM entries WHERE org_id = $1 AND holder_id = $2 AND journal IS NOT NULL AND posted_at < $3
            ORDER BY posted_at DESC, event_id DESC, line DESC LIMIT 1"#,
         caller.org_id(),
-        holder,
+        holder.id(),
         moment,
     );
-    Ok(last.fetch_optional(db).await?.unwrap_or_default())
+    let credits_less_debits = query.fetch_optional(db).await?.unwrap_or_default();
+    Ok(match holder {
+        JournalHolder::Wallet(_) => credits_less_debits,
+        JournalHolder::Account(_) => -credits_less_debits,
+    })
 }
 
 /// What a wallet held at the end of a day, counting what was not yet valid.
 pub async fn balance_on(caller: &Caller, wallet: WalletId, day: NaiveDate) -> Result<Amount> {
     let mut db = caller.read(Permission::LookUp).await?;
     owners::of_wallet(&mut db, caller, wallet).await?;
-    balance_before(&mut db, caller, wallet.0, caller.org.calendar.end_of(day)).await
+    balance_before(&mut db, caller, JournalHolder::Wallet(wallet), caller.org.calendar.end_of(day)).await
 }
 
 /// `book` says whether `holder` is a wallet or an account. The totals cover all the days, whatever the window.
@@ -230,22 +282,46 @@ pub async fn statement(
     to: NaiveDate,
     window: &Window,
 ) -> Result<Statement> {
-    let (mut db, calendar) = (caller.read(Permission::LookUp).await?, caller.org.calendar);
+    const CREDITS_AND_DEBITS: &str =
+        "coalesce(sum(journal) FILTER (WHERE journal > 0), 0), coalesce(-sum(journal) FILTER (WHERE journal < 0), 0)";
+    let mut db = caller.read(Permission::LookUp).await?;
     if to < from {
         return Err(Refusal::BackwardsRange { field: "to".into() }.into());
     }
     let mut filter = Filter { book: Some(book), from: Some(from), to: Some(to), ..Filter::default() };
-    if book == Book::Account {
-        owners::of_account(&mut db, caller, *filter.account.insert(AccountId(holder))).await?;
-    } else {
-        owners::of_wallet(&mut db, caller, *filter.wallet.insert(WalletId(holder))).await?;
+    let holder = JournalHolder::new(book, holder);
+    match holder {
+        JournalHolder::Wallet(id) => {
+            owners::of_wallet(&mut db, caller, id).await?;
+            filter.wallet = Some(id);
+        }
+        JournalHolder::Account(id) => {
+            owners::of_account(&mut db, caller, id).await?;
+            filter.account = Some(id);
+        }
     }
+    let calendar = caller.org.calendar;
     let opening = balance_before(&mut db, caller, holder, calendar.start_of(from)).await?;
     let closing = balance_before(&mut db, caller, holder, calendar.end_of(to)).await?;
-    let sums =
-        "coalesce(sum(journal) FILTER (WHERE journal > 0), 0), coalesce(-sum(journal) FILTER (WHERE journal < 0), 0)";
-    let (credits, debits) = select(&mut db, caller, &filter).await?.0.first(&mut db, sums).await?.unwrap_or_default();
-    let shown = |balance: Amount| if book == Book::Account { -balance } else { balance };
+    let selection = select(&mut db, caller, &filter).await?;
+    let (credits, debits) = selection.journals.first(&mut db, CREDITS_AND_DEBITS).await?.unwrap_or_default();
     let journals = read(&mut db, caller, &filter, window).await?;
-    Ok(Statement { opening: shown(opening), credits, debits, closing: shown(closing), journals })
+    Ok(Statement { opening, credits, debits, closing, journals })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stored_totals_count_only_what_they_are_kept_by() {
+        let has_totals = |filter: &Filter, holders| filter.totals(OrgId(1), holders).is_some();
+        let one_holder = Some(&[Uuid::nil()][..]);
+        let by_day = Filter { from: Some(NaiveDate::default()), ..Filter::default() };
+        let by_amount = Filter { amount: Some(5.into()), ..Filter::default() };
+        assert!(has_totals(&by_day, None));
+        assert!(has_totals(&Filter::default(), one_holder));
+        assert!(!has_totals(&by_day, one_holder));
+        assert!(!has_totals(&by_amount, None));
+    }
 }

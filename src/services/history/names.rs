@@ -19,16 +19,25 @@ pub struct Names {
 }
 
 pub async fn of<'a>(caller: &Caller, events: impl IntoIterator<Item = &'a Event>) -> Result<Names> {
-    let (mut contacts, mut groups, mut tills, mut others) = (Vec::new(), Vec::new(), Vec::new(), Vec::<Uuid>::new());
+    let mut contacts = Vec::new();
+    let mut groups = Vec::new();
+    let mut tills = Vec::new();
+    let mut others: Vec<Uuid> = Vec::new();
     for event in events {
-        contacts.extend(event.entries.iter().map(|entry| entry.contact).chain([event.contact]).flatten());
+        contacts.extend(event.contact);
         groups.extend(event.group);
         tills.extend(event.till);
-        let products = event.details.lines.iter().map(|line| line.product_id.map(|id| id.0));
-        let holders = event.entries.iter().map(|entry| entry.holder);
-        others.extend(holders.chain(products).chain([event.holder, event.merchant.map(|id| id.0)]).flatten());
+        others.extend(event.holder);
+        others.extend(event.merchant.map(|id| id.0));
+        others.extend(event.details.lines.iter().filter_map(|line| line.product_id).map(|id| id.0));
+        for entry in &event.entries {
+            contacts.extend(entry.contact);
+            others.extend(entry.holder);
+        }
     }
-    let rows = sqlx::query!(
+    let mut db = caller.read(Permission::LookUp).await?;
+    // `id + 0` keeps sqlx from giving the column the type of a contact's id, since it holds other ids too.
+    let query = sqlx::query!(
         r#"SELECT 'contact' AS "kind!", id + 0 AS number, guid, name AS "name!" FROM contacts WHERE org_id = $1 AND id = ANY($2)
            UNION ALL SELECT 'group', id, NULL, name FROM groups WHERE org_id = $1 AND id = ANY($3)
            UNION ALL SELECT 'till', id, NULL, name FROM tills WHERE org_id = $1 AND id = ANY($4)
@@ -44,8 +53,9 @@ pub async fn of<'a>(caller: &Caller, events: impl IntoIterator<Item = &'a Event>
         &others,
     );
     let mut names = Names::default();
-    for row in rows.fetch_all(&mut *caller.read(Permission::LookUp).await?).await? {
-        let (number, guid) = (row.number.unwrap_or_default(), row.guid.unwrap_or_default());
+    for row in query.fetch_all(&mut *db).await? {
+        let number = row.number.unwrap_or_default();
+        let guid = row.guid.unwrap_or_default();
         match row.kind.as_str() {
             "contact" => {
                 names.contact_guids.insert(ContactId(number), guid);

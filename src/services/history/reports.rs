@@ -1,16 +1,18 @@
 //! What the organisation owes its customers, how that has moved, and what is about to expire.
 
-use chrono::{Days, Months, NaiveDate};
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
-use strum::VariantArray;
-
+pub use crate::domain::flow::Flow;
 use crate::{
     domain::*,
     error::Result,
     services::{Caller, Page, Select, Window, catalogue::labels},
 };
+use chrono::{Days, Months, NaiveDate};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use sqlx::PgConnection;
+
+const DASHBOARD_MONTHS: u32 = 12;
+const MOST_DAYS_AHEAD: u32 = 3660;
 
 /// How the wallets of one unit moved. `adjusted` is signed, and the others are not.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -72,33 +74,10 @@ pub struct ExpiringWallet {
     pub first_day: NaiveDate,
 }
 
-words!(
-    /// One of the [`Flows`]. Each journal of a wallet belongs to exactly one.
-    Flow { Issued, Redeemed, Reversed, Expired, Adjusted }
-);
-
-impl Flow {
-    fn of(kind: TransactionType, movement: Movement) -> Self {
-        use TransactionType::*;
-        match (movement, kind) {
-            (Movement::Expire, _) => Self::Expired,
-            (Movement::Restore | Movement::Recall, _) => Self::Reversed,
-            (Movement::Credit, Award | TopUp | PassRedemption) => Self::Issued,
-            (Movement::Draw, Spend | WalletFee | UseWalletFunds) => Self::Redeemed,
-            _ => Self::Adjusted,
-        }
-    }
-
-    /// Each transaction type and movement that it covers, with a space between them.
-    pub(crate) fn pairs(self) -> Vec<String> {
-        let all = TransactionType::VARIANTS.iter().flat_map(|kind| Movement::VARIANTS.iter().map(|it| (*kind, *it)));
-        all.filter(|(kind, it)| Self::of(*kind, *it) == self).map(|(kind, it)| format!("{kind} {it}")).collect()
-    }
-}
-
 impl Flows {
-    fn add(&mut self, kind: TransactionType, movement: Movement, amount: Amount) {
-        match Flow::of(kind, movement) {
+    fn add(&mut self, total: &MonthlyTotal) {
+        let amount = total.amount;
+        match Flow::of(total.transaction_type, total.movement) {
             Flow::Issued => self.issued += amount,
             Flow::Redeemed => self.redeemed -= amount,
             Flow::Reversed => self.reversed += amount,
@@ -122,15 +101,23 @@ impl Flows {
     }
 }
 
-/// The flows of each month that has any, over these days.
-async fn flows(
+/// The sum of one month's wallet entries that are alike. Credits are positive.
+struct MonthlyTotal {
+    month: NaiveDate,
+    transaction_type: TransactionType,
+    movement: Movement,
+    amount: Amount,
+}
+
+async fn monthly_totals(
     db: &mut PgConnection,
     caller: &Caller,
     unit: &Unit,
     from: NaiveDate,
     to: NaiveDate,
-) -> Result<Vec<(NaiveDate, TransactionType, Movement, Amount)>> {
-    let rows = sqlx::query!(
+) -> Result<Vec<MonthlyTotal>> {
+    let query = sqlx::query_as!(
+        MonthlyTotal,
         r#"SELECT date_trunc('month', day::timestamp)::date AS "month!", transaction_type, movement, sum(amount) AS "amount!" FROM daily_totals
            WHERE org_id = $1 AND unit = $2 AND book = 'WALLET' AND day BETWEEN $3 AND $4 GROUP BY 1, 2, 3"#,
         caller.org_id(),
@@ -138,10 +125,10 @@ async fn flows(
         from,
         to,
     );
-    Ok(rows.map(|row| (row.month, row.transaction_type, row.movement, row.amount)).fetch_all(db).await?)
+    Ok(query.fetch_all(db).await?)
 }
 
-/// Whole days, both included.
+/// What was owed in one unit, and how that moved from the start of `from` to the end of `to`.
 pub async fn liability(caller: &Caller, unit: &Unit, from: NaiveDate, to: NaiveDate) -> Result<Liability> {
     let mut db = caller.read(Permission::Read).await?;
     if to < from {
@@ -158,12 +145,11 @@ pub async fn liability(caller: &Caller, unit: &Unit, from: NaiveDate, to: NaiveD
     )
     .fetch_one(&mut *db)
     .await?;
-    let mut total = Flows::default();
-    flows(&mut db, caller, &unit, from, to)
-        .await?
-        .into_iter()
-        .for_each(|(_, kind, movement, amount)| total.add(kind, movement, amount));
-    let rate = caller.org.settings.unit_values.get(unit.as_str()).copied().filter(|_| !unit.is_money());
+    let mut flows = Flows::default();
+    for total in monthly_totals(&mut db, caller, &unit, from, to).await? {
+        flows.add(&total);
+    }
+    let rate = if unit.is_money() { None } else { caller.org.settings.unit_values.get(unit.as_str()).copied() };
     let closing_value = caller.org.value_of(&unit, ends.closing);
     let unredeemed_passes = passes_unredeemed_on(&mut db, caller, &unit, to).await?;
     Ok(Liability {
@@ -171,7 +157,7 @@ pub async fn liability(caller: &Caller, unit: &Unit, from: NaiveDate, to: NaiveD
         from,
         to,
         opening: ends.opening,
-        flows: total,
+        flows,
         closing: ends.closing,
         unredeemed_passes,
         total: ends.closing + unredeemed_passes,
@@ -185,52 +171,76 @@ async fn passes_unredeemed_on(db: &mut PgConnection, caller: &Caller, unit: &Uni
     if !unit.is_money() {
         return Ok(Amount::ZERO);
     }
-    let value = sqlx::query_scalar!(
+    let query = sqlx::query_scalar!(
         r#"SELECT coalesce(sum(CASE kind WHEN 'PASS_ISSUE' THEN amount ELSE -amount END), 0) AS "value!" FROM events
            WHERE org_id = $1 AND kind IN ('PASS_ISSUE', 'PASS_REDEMPTION') AND unit = $2 AND posted_at < $3"#,
         caller.org_id(),
         unit.as_str(),
         caller.org.calendar.end_of(day),
     );
-    Ok(value.fetch_one(db).await?)
+    Ok(query.fetch_one(db).await?)
 }
 
 async fn unredeemed_passes(db: &mut PgConnection, caller: &Caller) -> Result<Vec<(Unit, Amount)>> {
-    let rows = sqlx::query!(
+    let query = sqlx::query!(
         r#"SELECT unit, sum(value) AS "value!" FROM passes WHERE org_id = $1 AND redeemed_by IS NULL GROUP BY unit"#,
         caller.org_id()
     );
-    Ok(rows.map(|row| (row.unit, row.value)).fetch_all(db).await?)
+    Ok(query.map(|row| (row.unit, row.value)).fetch_all(db).await?)
 }
 
 async fn outstanding(db: &mut PgConnection, caller: &Caller) -> Result<Vec<(Unit, Amount)>> {
-    let rows = sqlx::query!(
+    let query = sqlx::query!(
         r#"SELECT unit AS "unit!: Unit", sum(amount) AS "amount!"
            FROM (SELECT unit, amount FROM daily_totals WHERE org_id = $1 AND book = 'WALLET'
                  UNION ALL SELECT unit, value FROM passes WHERE org_id = $1 AND redeemed_by IS NULL) owed
            GROUP BY unit ORDER BY unit <> 'POINTS', unit"#,
         caller.org_id()
     );
-    Ok(rows.map(|row| (row.unit, row.amount)).fetch_all(db).await?)
+    Ok(query.map(|row| (row.unit, row.amount)).fetch_all(db).await?)
 }
 
 /// The loyalty units, the organisation's currency, and any other that a wallet has held or a gift pass holds.
 pub async fn units(caller: &Caller) -> Result<Vec<Unit>> {
     let held = outstanding(&mut *caller.read(Permission::Read).await?, caller).await?;
-    let others = held.into_iter().map(|(unit, _)| unit).filter(|unit| unit.is_money() && *unit != caller.org.currency);
-    Ok(labels::loyalty_units(caller).await?.into_iter().chain([caller.org.currency.clone()]).chain(others).collect())
+    let mut units = labels::loyalty_units(caller).await?;
+    units.push(caller.org.currency.clone());
+    for (unit, _) in held {
+        if unit.is_money() && unit != caller.org.currency {
+            units.push(unit);
+        }
+    }
+    Ok(units)
+}
+
+/// The flows of each of the last months, oldest first, including months in which nothing moved.
+async fn recent_months(
+    db: &mut PgConnection,
+    caller: &Caller,
+    unit: &Unit,
+    today: NaiveDate,
+) -> Result<Vec<(NaiveDate, Flows)>> {
+    let first_month = first_of_month(today) - Months::new(DASHBOARD_MONTHS - 1);
+    let totals = monthly_totals(db, caller, unit, first_month, today).await?;
+    let mut months = Vec::new();
+    for later in 0..DASHBOARD_MONTHS {
+        let month = first_month + Months::new(later);
+        let mut flows = Flows::default();
+        for total in totals.iter().filter(|total| total.month == month) {
+            flows.add(total);
+        }
+        months.push((month, flows));
+    }
+    Ok(months)
 }
 
 pub async fn dashboard(caller: &Caller, unit: &Unit) -> Result<Dashboard> {
-    let (mut db, org, today) = (caller.read(Permission::Read).await?, caller.org_id(), caller.today());
+    let mut db = caller.read(Permission::Read).await?;
+    let today = caller.today();
     let unit = labels::defined(&mut db, caller, unit).await?;
     let outstanding = outstanding(&mut db, caller).await?;
-    let mut months =
-        Vec::from_iter((0..12).rev().map(|back| (first_of_month(today) - Months::new(back), Flows::default())));
-    for (month, kind, movement, amount) in flows(&mut db, caller, &unit, months[0].0, today).await? {
-        months.iter_mut().filter(|it| it.0 == month).for_each(|(_, flows)| flows.add(kind, movement, amount));
-    }
-    // Today's total still holds what has expired since the job last ran.
+    let months = recent_months(&mut db, caller, &unit, today).await?;
+    // Today's total still holds what has expired since the job last ran, which is `gone` and is taken off below.
     let row = sqlx::query!(
         r#"SELECT coalesce(sum(amount) FILTER (WHERE day <= $3::date + 30), 0) AS "first!",
                   coalesce(sum(amount) FILTER (WHERE day <= $3::date + 60), 0) AS "second!", coalesce(sum(amount), 0) AS "third!",
@@ -238,7 +248,7 @@ pub async fn dashboard(caller: &Caller, unit: &Unit) -> Result<Dashboard> {
                    WHERE l.org_id = $1 AND live AND remaining > 0 AND unit = $2 AND expires_at > $4 AND expires_at <= $5) AS "gone!",
                   (SELECT count(*) FROM approvals WHERE org_id = $1 AND state = 'PENDING') AS "waiting!"
            FROM expiry_totals WHERE org_id = $1 AND unit = $2 AND day BETWEEN $3 AND $3::date + 90"#,
-        org,
+        caller.org_id(),
         unit.as_str(),
         today,
         caller.org.calendar.start_of(today),
@@ -264,15 +274,47 @@ pub async fn expiring(caller: &Caller, unit: &Unit, days: u32, window: &Window) 
         FROM lots WHERE org_id = $1 AND live AND remaining > 0 AND expires_at > $2 AND expires_at <= $3 GROUP BY 1, 2
     ) t JOIN wallets w ON w.org_id = $1 AND w.id = wallet_id JOIN contacts c ON c.org_id = $1 AND c.id = w.contact_id";
     let mut db = caller.read(Permission::Read).await?;
-    if !(1..=3660).contains(&days) {
-        return Err(Refusal::invalid("days", "must be from 1 to 3660").into());
+    if !(1..=MOST_DAYS_AHEAD).contains(&days) {
+        return Err(Refusal::invalid("days", format!("must be from 1 to {MOST_DAYS_AHEAD}")).into());
     }
-    let (unit, calendar) = (labels::defined(&mut db, caller, unit).await?, caller.org.calendar);
+    let unit = labels::defined(&mut db, caller, unit).await?;
+    let calendar = caller.org.calendar;
     let select = Select::new(FROM, caller.org.id)
         .with(caller.now())
         .with(calendar.end_of(caller.today() + Days::new(days.into())))
         .with(calendar.to_string())
-        .given("unit = {}", Some(unit.as_str()));
+        .matching("unit = {}", unit.as_str());
     let columns = "t.*, c.id AS customer_id, c.name, c.code, c.email";
     select.page(&mut db, columns, &[("first_day", "date"), ("wallet_id", "uuid")], window).await
+}
+
+#[cfg(test)]
+mod tests {
+    use strum::VariantArray;
+
+    use super::*;
+
+    #[test]
+    fn the_flows_come_to_the_sum_of_the_entries_whatever_their_kinds() {
+        let mut flows = Flows::default();
+        let mut sum = Amount::ZERO;
+        for &transaction_type in TransactionType::VARIANTS {
+            for &movement in Movement::VARIANTS {
+                flows.add(&MonthlyTotal { month: NaiveDate::default(), transaction_type, movement, amount: 3.into() });
+                sum += Amount::from(3);
+            }
+        }
+        assert_eq!(flows.net(), sum);
+    }
+
+    /// The query in `passes_unredeemed_on` names these two kinds.
+    #[test]
+    fn one_kind_issues_a_pass_and_one_redeems_it() {
+        for &kind in EventKind::VARIANTS {
+            let issues = EventStatus::of(kind, None, false) == EventStatus::Unused;
+            let redeems = EventStatus::of(EventKind::PassIssue, Some(kind), true) == EventStatus::Redeemed;
+            assert_eq!(issues, kind == EventKind::PassIssue, "{kind}");
+            assert_eq!(redeems, kind == EventKind::PassRedemption, "{kind}");
+        }
+    }
 }

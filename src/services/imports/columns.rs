@@ -34,22 +34,13 @@ impl ImportKind {
 
     /// Gives each field the column with its best heading. Where two are equally good, it gets neither.
     pub fn recognise(self, headings: impl IntoIterator<Item = impl AsRef<str>>) -> Columns {
-        let headings = Vec::from_iter(headings.into_iter().map(|heading| plain(heading.as_ref())));
-        let only = |fits: &dyn Fn(&str) -> bool| {
-            let mut columns = (0..headings.len()).filter(|column| fits(&headings[*column]));
-            columns.next().filter(|_| columns.next().is_none())
-        };
-        let find = |field: &Field| {
-            let names = || field.headings().split(' ');
-            let column = match (field, names().find(|name| headings.iter().any(|heading| heading == name))) {
-                // Of "Points" and "Amount", either may be what the other is worth.
-                (Field::Amount, _) => only(&|heading| names().any(|name| name == heading)),
-                (Field::Expires, None) => only(&|heading| ["expir", "ablauf"].iter().any(|it| heading.contains(it))),
-                (_, best) => only(&|heading| Some(heading) == best),
-            };
-            Some((*field, column?))
-        };
-        let mut columns = Columns::from_iter(self.fields().iter().filter_map(find));
+        let headings: Vec<String> = headings.into_iter().map(|heading| plain(heading.as_ref())).collect();
+        let mut columns = Columns::new();
+        for &field in self.fields() {
+            if let Some(column) = field.column_among(&headings) {
+                columns.insert(field, column);
+            }
+        }
         // Beside a column of points, a currency is not their unit.
         if columns.get(&Field::Amount).is_some_and(|column| is_points(&headings[*column])) {
             columns.retain(|field, column| *field != Field::Unit || headings[*column] == "unit");
@@ -62,13 +53,37 @@ pub(super) fn is_points(heading: &str) -> bool {
     plain(heading).starts_with("points")
 }
 
+/// The column whose heading fits, unless several do.
+fn only_column(headings: &[String], fits: impl Fn(&str) -> bool) -> Option<usize> {
+    let first = headings.iter().position(|heading| fits(heading))?;
+    let has_another = headings[first + 1..].iter().any(|heading| fits(heading));
+    if has_another { None } else { Some(first) }
+}
+
 impl Field {
-    /// As a clean file heads it: `first_name`.
+    /// Its heading in a clean file, such as `first_name`.
     pub fn name(self) -> String {
         self.to_string().to_lowercase()
     }
 
-    /// Best first, as [`plain`] writes them.
+    /// `headings` are the file's, as [`plain`] writes them.
+    fn column_among(self, headings: &[String]) -> Option<usize> {
+        let known = || self.headings().split(' ');
+        // Of "Points" and "Amount", either may be what the other is worth, so neither is better.
+        if self == Self::Amount {
+            return only_column(headings, |heading| known().any(|name| name == heading));
+        }
+        match known().find(|name| headings.iter().any(|heading| heading == name)) {
+            Some(best) => only_column(headings, |heading| heading == best),
+            // An expiry that is overlooked cannot be put right afterwards, so a part of the word is enough.
+            None if self == Self::Expires => {
+                only_column(headings, |heading| heading.contains("expir") || heading.contains("ablauf"))
+            }
+            None => None,
+        }
+    }
+
+    /// The headings that it is known by, best first, as [`plain`] writes them.
     fn headings(self) -> &'static str {
         match self {
             Self::Code => {

@@ -6,11 +6,11 @@ use sqlx::PgConnection;
 
 use super::{
     Field,
-    rows::{Entry, Values, Verdict, fingerprint},
+    rows::{Candidate, Values, Verdict, fingerprint},
 };
 use crate::{
     db::column,
-    domain::*,
+    domain::{field::Field as RefusedField, *},
     error::Result,
     services::{
         Caller,
@@ -20,7 +20,8 @@ use crate::{
 
 const CODE_LENGTH: usize = 13;
 
-pub(super) fn read(values: &Values, org: &Organisation) -> Result<Entry<ContactFields>, Refusal> {
+pub(super) fn read(values: &Values, org: &Organisation) -> Result<Candidate<ContactFields>, Refusal> {
+    values.check()?;
     let text = |field| values.text(field).map(String::from);
     let contact_type = values.text(Field::ContactType).map(text::word).transpose();
     let mut fields = ContactFields {
@@ -31,51 +32,69 @@ pub(super) fn read(values: &Values, org: &Organisation) -> Result<Entry<ContactF
         last_name: text(Field::LastName),
         company_name: text(Field::CompanyName),
         email_address: text(Field::Email),
-        phones: Vec::from_iter(text(Field::Phone).map(Phone::mobile)),
+        phones: text(Field::Phone).map(Phone::mobile).into_iter().collect(),
         ..ContactFields::default()
     };
-    fields.tidy(&org.country).map_err(|it| it.renamed(&[("email_address", "email"), ("phones[0]", "phone")]))?;
+    let column_names = [(RefusedField::Email, "email"), (RefusedField::Phone(0), "phone")];
+    fields.tidy(&org.country).map_err(|refusal| refusal.respelt(&column_names))?;
     if values.text(Field::Code).is_none() {
         fields.code = Some(derived_code(&fields));
     }
-    Ok(Entry { line: values.row.line, keys: identifiers(&fields), value: fields })
+    Ok(Candidate { line: values.row.line, keys: identifiers(&fields), value: fields })
 }
 
-/// Letter by letter, as PostgreSQL's `lower` does.
-fn folded(value: &Option<String>) -> Option<String> {
+/// Puts a value in lower case letter by letter, as PostgreSQL's `lower` does.
+fn lower_case(value: &Option<String>) -> Option<String> {
     value.as_ref().map(|value| value.chars().filter_map(|letter| letter.to_lowercase().next()).collect())
 }
 
 /// The code, e-mail address and external id, as they are compared.
 fn identifiers(fields: &ContactFields) -> Vec<(Field, String)> {
-    let values = [folded(&fields.code), folded(&fields.email_address), fields.external_id.clone()];
-    let named = [Field::Code, Field::Email, Field::ExternalId].into_iter().zip(values);
-    named.filter_map(|(field, value)| Some((field, value?))).collect()
+    let values = [
+        (Field::Code, lower_case(&fields.code)),
+        (Field::Email, lower_case(&fields.email_address)),
+        (Field::ExternalId, fields.external_id.clone()),
+    ];
+    values.into_iter().filter_map(|(field, value)| Some((field, value?))).collect()
 }
 
+/// What a row must agree with a contact on, each by its name in a message.
 fn details(fields: &ContactFields) -> [(&'static str, Option<String>); 6] {
     let phone = fields.phones.iter().find(|phone| phone.is_primary).map(|phone| phone.number.clone());
     [
         ("first name", fields.first_name.clone()),
         ("last name", fields.last_name.clone()),
         ("company name", fields.company_name.clone()),
-        ("e-mail address", folded(&fields.email_address)),
+        ("e-mail address", lower_case(&fields.email_address)),
         ("phone", phone),
         ("external id", fields.external_id.clone()),
     ]
 }
 
+/// The code of a row that has none. It must never change, or a file that was imported before would add its rows again.
 fn derived_code(fields: &ContactFields) -> String {
     let details = details(fields);
-    format!("C{}", fingerprint(&column(&details, |(_, value)| value.as_deref().unwrap_or_default()), CODE_LENGTH))
+    let values = column(&details, |(_, value)| value.as_deref().unwrap_or_default());
+    format!("C{}", fingerprint(&values, CODE_LENGTH))
+}
+
+/// The name of the first detail that the row gives and the contact does not have.
+fn first_difference(row: &ContactFields, contact: &ContactFields) -> Option<&'static str> {
+    for ((name, given), (_, held)) in details(row).into_iter().zip(details(contact)) {
+        if given.is_some() && given != held {
+            return Some(name);
+        }
+    }
+    None
 }
 
 /// A row is known if a contact has its code, or for want of a code its other identifiers, and nothing in it differs.
 pub(super) async fn judge(
     db: &mut PgConnection,
     caller: &Caller,
-    entries: &[Entry<ContactFields>],
+    candidates: &[Candidate<ContactFields>],
 ) -> Result<Vec<Verdict>> {
+    // `OFFSET 0` keeps the planner from merging the lookups into a join that reads all the organisation's contacts.
     let found: Vec<Contact> = sqlx::query_as(
         "SELECT found.* FROM unnest($2::text[], $3::text[], $4::text[]) AS asked (code, email, external_id), LATERAL (
              SELECT * FROM contacts WHERE org_id = $1 AND lower(code) = lower(asked.code)
@@ -85,41 +104,65 @@ pub(super) async fn judge(
          ) found",
     )
     .bind(caller.org.id)
-    .bind(column(entries, |it| it.value.code.as_deref()))
-    .bind(column(entries, |it| it.value.email_address.as_deref()))
-    .bind(column(entries, |it| it.value.external_id.as_deref()))
+    .bind(column(candidates, |candidate| candidate.value.code.as_deref()))
+    .bind(column(candidates, |candidate| candidate.value.email_address.as_deref()))
+    .bind(column(candidates, |candidate| candidate.value.external_id.as_deref()))
     .fetch_all(db)
     .await?;
-    let mut holders = HashMap::new();
+    let mut owners = HashMap::new();
     for contact in &found {
-        holders.extend(identifiers(&contact.fields()).into_iter().map(|key| (key, contact)));
+        owners.extend(identifiers(&contact.fields()).into_iter().map(|key| (key, contact)));
     }
-    let verdict = |Entry { value: fields, .. }: &Entry<ContactFields>| {
-        let Some((field, holder)) = identifiers(fields).into_iter().find_map(|key| Some((key.0, *holders.get(&key)?)))
-        else {
-            return Verdict::New;
-        };
-        let mut pairs = details(fields).into_iter().zip(details(&holder.fields()));
-        let problem = match pairs.find(|((_, given), (_, held))| given.is_some() && given != held) {
-            _ if field != Field::Code && fields.code != Some(derived_code(fields)) => {
-                format!("belongs to contact {}", holder.code)
-            }
-            Some(((detail, _), _)) => format!("belongs to {}, whose {detail} is not this row's", holder.name),
-            None => return Verdict::Known,
-        };
-        Verdict::Bad(Refusal::invalid(&field.name(), problem))
-    };
-    Ok(entries.iter().map(verdict).collect())
+    Ok(candidates.iter().map(|candidate| verdict(&candidate.value, &owners)).collect())
+}
+
+/// `owners` gives the contact that has each identifier.
+fn verdict(row: &ContactFields, owners: &HashMap<(Field, String), &Contact>) -> Verdict {
+    let taken = identifiers(row).into_iter().find_map(|identifier| owners.get_key_value(&identifier));
+    let Some(((field, _), owner)) = taken else { return Verdict::New };
+    // A row with a code of its own that no contact has is a different person from the one that it collides with.
+    if *field != Field::Code && row.code != Some(derived_code(row)) {
+        return Verdict::Bad(Refusal::invalid(&field.name(), format!("belongs to contact {}", owner.code)));
+    }
+    match first_difference(row, &owner.fields()) {
+        None => Verdict::Known,
+        Some(detail) => {
+            let problem = format!("belongs to {}, whose {detail} is not this row's", owner.name);
+            Verdict::Bad(Refusal::invalid(&field.name(), problem))
+        }
+    }
 }
 
 /// Adds those that are still new, and says which they were.
 pub(super) async fn add(
     db: &mut PgConnection,
     caller: &Caller,
-    entries: &[Entry<ContactFields>],
+    candidates: &[Candidate<ContactFields>],
 ) -> Result<Vec<Verdict>> {
-    let verdicts = judge(db, caller, entries).await?;
-    let new = entries.iter().zip(&verdicts).filter(|(_, verdict)| matches!(verdict, Verdict::New));
-    contacts::insert(db, caller, &Vec::from_iter(new.map(|(entry, _)| entry.value.clone()))).await?;
+    let verdicts = judge(db, caller, candidates).await?;
+    let mut new = Vec::new();
+    for (candidate, verdict) in candidates.iter().zip(&verdicts) {
+        if let Verdict::New = verdict {
+            new.push(candidate.value.clone());
+        }
+    }
+    contacts::insert(db, caller, &new).await?;
     Ok(verdicts)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_differs_from_a_contact_only_in_what_it_gives() {
+        let row = ContactFields { email_address: Some("ADA@example.com".into()), ..ContactFields::default() };
+        let contact = ContactFields {
+            first_name: Some("Ada".into()),
+            email_address: Some("ada@example.com".into()),
+            ..ContactFields::default()
+        };
+        assert_eq!(first_difference(&row, &contact), None);
+        assert_eq!(first_difference(&contact, &row), Some("first name"));
+    }
 }

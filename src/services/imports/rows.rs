@@ -12,9 +12,9 @@ use crate::{
 const FORMULA_ERRORS: [&str; 7] = ["#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!"];
 const QUOTED_CHARACTERS: usize = 60;
 
-/// A row that could be read.
+/// A row that could be read, and so may be added. A batch's plan stores these, so their fields are never renamed.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Entry<T> {
+pub(super) struct Candidate<T> {
     pub line: u32,
     pub value: T,
     /// What no other row of the file may share.
@@ -22,22 +22,24 @@ pub(super) struct Entry<T> {
     pub keys: Vec<(Field, String)>,
 }
 
-/// How an entry stands to the organisation's records.
+/// How a candidate stands to the organisation's records.
 pub(super) enum Verdict {
     New,
     Known,
     Bad(Refusal),
 }
 
+/// A row's cells, by the field that each is read as.
 pub(super) struct Values<'a> {
     pub import: &'a Import,
     pub row: &'a Row,
 }
 
 impl<'a> Values<'a> {
-    /// None if the field has no column, or the cell is empty.
+    /// The field's cell, unless the field has no column or the cell is empty.
     pub fn cell(&self, field: Field) -> Option<&'a Cell> {
-        self.row.cells.get(*self.import.options.columns.get(&field)?).filter(|cell| !cell.is_empty())
+        let column = self.import.options.columns.get(&field)?;
+        self.row.cells.get(*column).filter(|cell| !cell.is_empty())
     }
 
     pub fn text(&self, field: Field) -> Option<&'a str> {
@@ -55,17 +57,12 @@ impl<'a> Values<'a> {
             return Err(Refusal::invalid("the row", "has no separator, so it is not part of the table"));
         }
         for field in self.import.options.columns.keys() {
-            let (name, value) = (field.name(), self.text(*field).unwrap_or_default());
+            let name = field.name();
+            let value = self.text(*field).unwrap_or_default();
             text::optional(&name, Some(value), text::LONG)?;
-            let problem = match value {
-                _ if FORMULA_ERRORS.contains(&value) => "is a spreadsheet's error".to_owned(),
-                _ if input::is_scientific(value) => input::Unreadable::Scientific.to_string(),
-                _ if value.contains('\n') && value.contains([',', ';', '\t', '|']) => {
-                    "runs over several lines; look for a stray quote".to_owned()
-                }
-                _ => continue,
-            };
-            return Err(Refusal::invalid(&name, problem));
+            if let Some(problem) = damage(value) {
+                return Err(Refusal::invalid(&name, problem));
+            }
         }
         Ok(())
     }
@@ -84,22 +81,72 @@ impl<'a> Values<'a> {
     /// The refusal as the preview lists it, quoting the value at fault: `amount "12x" must be a number`.
     pub fn cause(&self, refusal: &Refusal) -> String {
         let message = refusal.to_string();
-        let quoted = |field: &Field| {
-            let (name, value) = (field.name(), self.text(*field)?);
-            let rest = message.strip_prefix(&name)?.strip_prefix(' ')?;
-            let mut shown = String::from_iter(value.chars().take(QUOTED_CHARACTERS));
-            shown.extend((shown.len() < value.len()).then_some('…'));
-            Some(format!("{name} \"{}\" {rest}", shown.replace(char::is_control, " ")))
-        };
-        self.import.options.columns.keys().find_map(quoted).unwrap_or(message.clone())
+        for field in self.import.options.columns.keys() {
+            let name = field.name();
+            // The value goes between the field's name and the rest of the message.
+            if let Some(value) = self.text(*field)
+                && let Some(rest) = message.strip_prefix(&name).and_then(|rest| rest.strip_prefix(' '))
+            {
+                return format!("{name} \"{}\" {rest}", excerpt(value));
+            }
+        }
+        message
     }
+}
+
+/// What a spreadsheet or a missing quote has done to a value, if anything.
+fn damage(value: &str) -> Option<String> {
+    if FORMULA_ERRORS.contains(&value) {
+        Some("is a spreadsheet's error".to_owned())
+    } else if input::is_scientific(value) {
+        Some(input::Unreadable::Scientific.to_string())
+    } else if value.contains('\n') && value.contains([',', ';', '\t', '|']) {
+        Some("runs over several lines; look for a stray quote".to_owned())
+    } else {
+        None
+    }
+}
+
+/// The start of a value, on one line.
+fn excerpt(value: &str) -> String {
+    let mut start: String = value.chars().take(QUOTED_CHARACTERS).collect();
+    if start.len() < value.len() {
+        start.push('…');
+    }
+    start.replace(char::is_control, " ")
 }
 
 /// A code that depends on `parts` alone, so that a row without one of its own is known when it comes again.
 pub(super) fn fingerprint(parts: &[&str], length: usize) -> String {
     let digest = Sha256::digest(parts.join("\0"));
-    digest[..length]
-        .iter()
-        .map(|byte| char::from(CODE_ALPHABET.as_bytes()[*byte as usize % CODE_ALPHABET.len()]))
-        .collect()
+    let alphabet = CODE_ALPHABET.as_bytes();
+    digest[..length].iter().map(|byte| char::from(alphabet[usize::from(*byte) % alphabet.len()])).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_damaged_value_is_told_from_an_unusual_one() {
+        for value in ["#N/A", "6.011E+15", "Ada\nC2,Bea"] {
+            assert!(damage(value).is_some(), "{value}");
+        }
+        for value in ["#1", "Flat 1\nExample Road", "Byron, Ada"] {
+            assert_eq!(damage(value), None, "{value}");
+        }
+    }
+
+    #[test]
+    fn a_long_value_is_quoted_in_part_and_on_one_line() {
+        assert_eq!(excerpt("a\nb"), "a b");
+        assert_eq!(excerpt(&"é".repeat(60)), "é".repeat(60));
+        assert_eq!(excerpt(&"é".repeat(61)), "é".repeat(60) + "…");
+    }
+
+    #[test]
+    fn a_fingerprint_depends_on_where_its_parts_divide() {
+        assert_eq!(fingerprint(&["ab", "c"], 13).len(), 13);
+        assert_ne!(fingerprint(&["ab", "c"], 13), fingerprint(&["a", "bc"], 13));
+    }
 }

@@ -2,7 +2,7 @@
 
 use std::{fs::File, io};
 
-use sqlx::types::Json;
+use sqlx::{PgConnection, types::Json};
 use tokio::sync::{Semaphore, mpsc};
 
 use super::{
@@ -21,38 +21,56 @@ const BATCH_BYTES: usize = 1024 * 1024;
 const SAMPLE_ROWS: usize = 5;
 
 /// A workbook's texts are held in memory while it is read, so a server reads one file at a time.
-static TURN: Semaphore = Semaphore::const_new(1);
+static READING_TURN: Semaphore = Semaphore::const_new(1);
 
 /// Recognises the file's columns, and leaves it to be checked. Nothing is kept of a file that is refused.
 pub async fn upload(caller: &Caller, kind: ImportKind, name: &str, file: File) -> Result<Import> {
     caller.actor.require(Permission::Manage)?;
-    let (id, file_name) = (ImportId::generate(), text::required("file", Some(name), text::LONG)?);
-    let turn = deadline::paused(TURN.acquire()).await.map_err(Error::internal)?;
-    let (sender, mut batches) = mpsc::channel(2);
-    let reading = tokio::task::spawn_blocking(move || (read(file, kind, &sender), drop(turn)).0);
+    let id = ImportId::generate();
+    let file_name = text::required("file", Some(name), text::LONG)?;
+    let turn = deadline::paused(READING_TURN.acquire()).await.map_err(Error::internal)?;
+    let (sender, batches) = mpsc::channel(2);
+    let reading = tokio::task::spawn_blocking(move || {
+        // The thread holds the turn, because it goes on reading for a while even if the request is dropped.
+        let _turn = turn;
+        read(file, kind, &sender)
+    });
 
     let mut db = Transaction::write(&caller.app.pool).await?;
     // A large workbook takes long to give its first row, and this transaction holds no lock that others need.
     sqlx::raw_sql("SET LOCAL idle_in_transaction_session_timeout = '10min'").execute(&mut *db).await?;
-    let (mut start, mut sample) = (0, Vec::new());
-    while let Some(mut rows) = deadline::paused(batches.recv()).await {
-        sqlx::query!(
-            "INSERT INTO import_batches (org_id, import_id, start, rows) VALUES ($1, $2, $3, $4)",
-            caller.org_id(),
-            id.0,
-            start,
-            serde_json::to_string(&rows).map_err(Error::internal)?,
-        )
-        .execute(&mut *db)
-        .await?;
-        start += rows.len() as i32;
-        sample.append(&mut rows);
-        sample.truncate(SAMPLE_ROWS);
+    let sample = store_batches(&mut db, caller, id, batches).await?;
+    let layout = match deadline::paused(reading).await.map_err(Error::internal)? {
+        Ok(layout) => layout,
+        Err(ReadError::Refused(refusal)) => return Err(refusal.into()),
+        Err(ReadError::Io(error)) => return Err(Error::internal(error)),
+    };
+
+    /// Stores each batch as it is read, and returns the file's first few rows.
+    async fn store_batches(
+        db: &mut PgConnection,
+        caller: &Caller,
+        id: ImportId,
+        mut batches: mpsc::Receiver<Vec<Row>>,
+    ) -> Result<Vec<Row>> {
+        let mut start = 0;
+        let mut sample = Vec::new();
+        while let Some(mut rows) = deadline::paused(batches.recv()).await {
+            sqlx::query!(
+                "INSERT INTO import_batches (org_id, import_id, start, rows) VALUES ($1, $2, $3, $4)",
+                caller.org_id(),
+                id.0,
+                start,
+                serde_json::to_string(&rows).map_err(Error::internal)?,
+            )
+            .execute(&mut *db)
+            .await?;
+            start += rows.len() as i32;
+            sample.append(&mut rows);
+            sample.truncate(SAMPLE_ROWS);
+        }
+        Ok(sample)
     }
-    let layout = deadline::paused(reading).await.map_err(Error::internal)?.map_err(|error| match error {
-        ReadError::Refused(refusal) => refusal.into(),
-        ReadError::Io(error) => Error::internal(error),
-    })?;
 
     let options = recognise(kind, &layout);
     let mut import = Import {
@@ -94,7 +112,8 @@ pub async fn upload(caller: &Caller, kind: ImportKind, name: &str, file: File) -
 
 fn read(file: File, kind: ImportKind, sender: &mpsc::Sender<Vec<Row>>) -> Result<Layout, ReadError> {
     let send = |rows| sender.blocking_send(rows).map_err(|_| io::Error::from(io::ErrorKind::BrokenPipe));
-    let (mut rows, mut bytes) = (Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut bytes = 0;
     let layout = file::read(file, kind, |row| {
         if rows.len() == BATCH_ROWS || bytes > BATCH_BYTES {
             send(std::mem::take(&mut rows))?;
@@ -110,7 +129,7 @@ fn read(file: File, kind: ImportKind, sender: &mpsc::Sender<Vec<Row>>) -> Result
 
 fn recognise(kind: ImportKind, layout: &Layout) -> Options {
     let columns = kind.recognise(&layout.headings);
-    let amounts = columns.get(&Field::Amount).map(|column| &layout.headings[*column]);
-    let unit = amounts.filter(|heading| columns::is_points(heading)).map(|_| Unit::Points);
+    let is_points = columns.get(&Field::Amount).is_some_and(|column| columns::is_points(&layout.headings[*column]));
+    let unit = if is_points { Some(Unit::Points) } else { None };
     Options { columns, unit, ..Options::default() }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::accounts;
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     error::Result,
     input::json::Patch,
     services::{
@@ -13,6 +13,9 @@ use crate::{
         owners,
     },
 };
+
+/// What a request calls the member's account, to tell it from the parent's.
+const MEMBER_FIELD: &str = "member_account_id";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct FundedMember {
@@ -33,8 +36,9 @@ pub async fn members(caller: &Caller, parent: AccountId) -> Result<Vec<FundedMem
          JOIN contacts c ON c.org_id = $1 AND c.id = a.contact_id WHERE m.org_id = $1 AND parent_id = $2 ORDER BY m.id",
         caller.org_id(),
         parent.0,
-    );
-    let rows = rows.fetch_all(&mut *db).await?;
+    )
+    .fetch_all(&mut *db)
+    .await?;
     let ids: Vec<CatalogueId> = rows.iter().flat_map(|row| row.funding.listed()).copied().collect();
     let named = labels::named(&mut db, caller, &ids).await?;
     let pick = |ids: &[CatalogueId]| named.iter().filter(|label| ids.contains(&label.id)).cloned().collect();
@@ -52,18 +56,18 @@ pub async fn members(caller: &Caller, parent: AccountId) -> Result<Vec<FundedMem
 
 /// Locks both accounts, and gives the member's funding by this parent, if it has any.
 async fn lock(write: &mut Write<'_>, caller: &Caller, parent: AccountId, member: AccountId) -> Result<Option<Funding>> {
-    let first = owners::of_account(write.db(), caller, parent).await?;
-    let second = owners::of_account(write.db(), caller, member).await;
-    write
-        .lock_contacts(&[first, second.map_err(|error| error.renamed(&[("account_id", "member_account_id")]))?])
-        .await?;
-    let funding = sqlx::query_scalar!(
+    let parent_owner = owners::of_account(write.db(), caller, parent).await?;
+    let member_owner = owners::of_account(write.db(), caller, member)
+        .await
+        .map_err(|error| error.respelt(&[(Field::Account, MEMBER_FIELD)]))?;
+    write.lock_contacts(&[parent_owner, member_owner]).await?;
+    let query = sqlx::query_scalar!(
         "SELECT funding FROM account_members WHERE org_id = $1 AND id = $2 AND parent_id = $3",
         caller.org_id(),
         member.0,
         parent.0
     );
-    Ok(funding.fetch_optional(write.db()).await?)
+    Ok(query.fetch_optional(write.db()).await?)
 }
 
 pub async fn add(caller: &Caller, parent: AccountId, member: AccountId, funding: Funding) -> Result<AccountId> {
@@ -72,30 +76,39 @@ pub async fn add(caller: &Caller, parent: AccountId, member: AccountId, funding:
         Begun::Repeat(stored) => return Ok(stored),
     };
     lock(&mut write, caller, parent, member).await?;
-    let (payer, joiner) =
-        (accounts::load(write.db(), caller, parent).await?, accounts::load(write.db(), caller, member).await?);
-    payer.require_live().and(joiner.require_live())?;
-    let funds_others = sqlx::query_scalar!(
+    let payer = accounts::load(write.db(), caller, parent).await?;
+    let joiner = accounts::load(write.db(), caller, member).await?;
+    payer.require_live()?;
+    joiner.require_live()?;
+    let query = sqlx::query_scalar!(
         r#"SELECT EXISTS (SELECT FROM account_members WHERE org_id = $1 AND parent_id = $2) AS "found!""#,
         caller.org_id(),
         member.0
     );
-    let funds_others = funds_others.fetch_one(write.db()).await?;
-    let field = "member_account_id";
-    for (broken, field, problem) in [
-        (parent == member, field, "must be another account"),
-        (joiner.parent_id.is_some(), field, "is already funded by an account"),
-        (funds_others, field, "funds other accounts, and a parent cannot be a member"),
-        (payer.parent_id.is_some(), "account_id", "is funded by another account, and a member cannot be a parent"),
-    ] {
-        if broken {
-            return Err(Refusal::invalid(field, problem).into());
-        }
+    let joiner_funds_others = query.fetch_one(write.db()).await?;
+    if parent == member {
+        return Err(Refusal::invalid(MEMBER_FIELD, "must be another account").into());
+    }
+    if joiner.parent_id.is_some() {
+        return Err(Refusal::invalid(MEMBER_FIELD, "is already funded by an account").into());
+    }
+    if joiner_funds_others {
+        return Err(Refusal::invalid(MEMBER_FIELD, "funds other accounts, and a parent cannot be a member").into());
+    }
+    if payer.parent_id.is_some() {
+        let problem = "is funded by another account, and a member cannot be a parent";
+        return Err(Refusal::invalid_at(Field::Account, problem).into());
     }
     if payer.unit != joiner.unit {
-        return Err(Refusal::UnitMismatch { field: field.into(), expected: payer.unit, found: joiner.unit }.into());
+        return Err(
+            Refusal::UnitMismatch { field: MEMBER_FIELD.into(), expected: payer.unit, found: joiner.unit }.into()
+        );
     }
     save(write, caller, parent, member, funding).await
+}
+
+fn unknown_member() -> Refusal {
+    Refusal::not_found("member_id", Thing::Member)
 }
 
 /// Changes the [`Funding`] fields that the patch names.
@@ -104,8 +117,7 @@ pub async fn update(caller: &Caller, parent: AccountId, member: AccountId, patch
         Begun::New(write) => write,
         Begun::Repeat(stored) => return Ok(stored),
     };
-    let current =
-        lock(&mut write, caller, parent, member).await?.ok_or(Refusal::not_found("member_id", Thing::Member))?;
+    let current = lock(&mut write, caller, parent, member).await?.ok_or_else(unknown_member)?;
     save(write, caller, parent, member, patch.apply(&current)?).await
 }
 
@@ -114,7 +126,7 @@ pub async fn remove(caller: &Caller, parent: AccountId, member: AccountId) -> Re
         Begun::New(write) => write,
         Begun::Repeat(stored) => return Ok(stored),
     };
-    lock(&mut write, caller, parent, member).await?.ok_or(Refusal::not_found("member_id", Thing::Member))?;
+    lock(&mut write, caller, parent, member).await?.ok_or_else(unknown_member)?;
     sqlx::query!("DELETE FROM account_members WHERE org_id = $1 AND id = $2", caller.org_id(), member.0)
         .execute(write.db())
         .await?;
@@ -129,9 +141,8 @@ async fn save(
     funding: Funding,
 ) -> Result<AccountId> {
     if funding.funding_scope == FundingScope::Partially && funding.listed().next().is_none() {
-        return Err(
-            Refusal::invalid("products", "must list a product, type or family when the scope is partial").into()
-        );
+        let problem = "must list a product, type or family when the scope is partial";
+        return Err(Refusal::invalid("products", problem).into());
     }
     labels::require(write.db(), caller, "products", None, &funding.products).await?;
     labels::require(write.db(), caller, "product_types", Some(LabelKind::Type), &funding.product_types).await?;

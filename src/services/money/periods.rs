@@ -1,11 +1,11 @@
-//! Accounting periods. They are months; entries are never dated back, so a closed one cannot change.
+//! Accounting periods, which are months. Entries are never dated back, so a closed period cannot change.
 
 use chrono::{Months, NaiveDate};
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     error::Result,
     services::{Begun, Caller, stored_result::Saved},
 };
@@ -20,19 +20,19 @@ pub struct AccountingPeriod {
 }
 
 impl AccountingPeriod {
-    /// `OCTOBER2026`.
+    /// Its month and year, as in `OCTOBER2026`.
     pub fn name(&self) -> String {
         self.month.format("%B%Y").to_string().to_uppercase()
     }
 }
 
 pub(crate) async fn closed(db: &mut PgConnection, caller: &Caller) -> Result<Vec<AccountingPeriod>> {
-    let rows = sqlx::query_as!(
+    let query = sqlx::query_as!(
         AccountingPeriod,
         "SELECT id, month, ends_at, closed_at FROM accounting_periods WHERE org_id = $1 ORDER BY month DESC",
         caller.org_id()
     );
-    Ok(rows.fetch_all(db).await?)
+    Ok(query.fetch_all(db).await?)
 }
 
 /// The closed periods, latest first.
@@ -42,22 +42,23 @@ pub async fn list(caller: &Caller) -> Result<Vec<AccountingPeriod>> {
 
 pub(crate) async fn get(caller: &Caller, id: PeriodId) -> Result<AccountingPeriod> {
     let found = list(caller).await?.into_iter().find(|period| period.id == id);
-    Ok(found.ok_or(Refusal::not_found("id", Thing::Period))?)
+    Ok(found.ok_or(Refusal::not_found_at(Field::Id, Thing::Period))?)
 }
 
-/// Closes the month that `day` is in, and with it any earlier month that is still open.
+/// Closes the month that `day` is in, and with it any earlier month that is not yet closed.
 pub async fn close(caller: &Caller, day: NaiveDate) -> Result<AccountingPeriod> {
     let mut write = match caller.write(Permission::Manage).await? {
         Begun::New(write) => write,
         Begun::Repeat(Saved { id }) => return get(caller, id).await,
     };
     let month = first_of_month(day);
-    let (ends_at, closed_at) = (caller.org.calendar.start_of(month + Months::new(1)), caller.now());
+    let ends_at = caller.org.calendar.start_of(month + Months::new(1));
+    let closed_at = caller.now();
     if closed_at < ends_at {
-        return Err(Refusal::invalid("month", "must have ended before it is closed").into());
+        return Err(Refusal::invalid_at(Field::Month, "must have ended before it is closed").into());
     }
     let period = AccountingPeriod { id: PeriodId::generate(), month, ends_at, closed_at };
-    let inserted = sqlx::query!(
+    let query = sqlx::query!(
         "INSERT INTO accounting_periods (org_id, id, month, ends_at, closed_at) SELECT $1, $2, $3, $4, $5
          WHERE NOT EXISTS (SELECT FROM accounting_periods WHERE org_id = $1 AND month > $3) ON CONFLICT DO NOTHING",
         caller.org_id(),
@@ -66,7 +67,7 @@ pub async fn close(caller: &Caller, day: NaiveDate) -> Result<AccountingPeriod> 
         ends_at,
         closed_at,
     );
-    if inserted.execute(write.db()).await?.rows_affected() == 0 {
+    if query.execute(write.db()).await?.rows_affected() == 0 {
         return Err(Refusal::AlreadyDone { what: Thing::Period, state: "closed" }.into());
     }
     write.commit(Saved { id: period.id }).await?;

@@ -2,12 +2,12 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Command, Outcome, Preview};
+use super::commands;
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     error::Result,
-    ledger::Request,
-    services::{Begun, Caller, Page, Select, Window, postings},
+    ledger::{Command, Outcome, Preview, Request},
+    services::{Begun, Caller, Page, Select, Window},
 };
 
 #[derive(Clone, Debug, Serialize, Deserialize, sqlx::FromRow)]
@@ -36,8 +36,8 @@ const FROM: &str = "approvals t JOIN identities asker ON asker.org_id = $1 AND a
     LEFT JOIN contacts c ON c.org_id = $1 AND c.id = t.contact_id";
 const COLUMNS: &str = "t.*, asker.name AS requester, decider.name AS decider, c.name AS contact_name";
 
-fn missing() -> Refusal {
-    Refusal::not_found("id", Thing::Request)
+fn unknown_request() -> Refusal {
+    Refusal::not_found_at(Field::Id, Thing::Request)
 }
 
 pub async fn list(caller: &Caller, state: Option<ApprovalState>, window: &Window) -> Result<Page<Approval>> {
@@ -46,8 +46,9 @@ pub async fn list(caller: &Caller, state: Option<ApprovalState>, window: &Window
 }
 
 pub async fn get(caller: &Caller, id: ApprovalId) -> Result<Approval> {
-    let select = Select::new(FROM, caller.org.id).given("t.id = {}", Some(id));
-    Ok(select.first(&mut *caller.read(Permission::Read).await?, COLUMNS).await?.ok_or_else(missing)?)
+    let select = Select::new(FROM, caller.org.id).matching("t.id = {}", id);
+    let mut db = caller.read(Permission::Read).await?;
+    Ok(select.first(&mut db, COLUMNS).await?.ok_or_else(unknown_request)?)
 }
 
 /// What approving it would post now, or the refusal that it would meet. Anyone who may read may see this.
@@ -63,7 +64,8 @@ pub async fn effect(caller: &Caller, id: ApprovalId) -> Result<Preview> {
 pub async fn approve(caller: &Caller, id: ApprovalId) -> Result<Outcome> {
     caller.actor.require(Permission::Manage)?;
     let command = get(caller, id).await?.command;
-    caller.app.ledger.post(postings::request(caller, command, Some(id))?).await
+    let request = Request { approves: Some(id), ..commands::request(caller, command)? };
+    caller.app.ledger.post(request).await
 }
 
 pub async fn reject(caller: &Caller, id: ApprovalId, comment: Option<&str>) -> Result<ApprovalId> {
@@ -71,13 +73,13 @@ pub async fn reject(caller: &Caller, id: ApprovalId, comment: Option<&str>) -> R
         Begun::New(write) => write,
         Begun::Repeat(stored) => return Ok(stored),
     };
-    let found = sqlx::query!(
+    let query = sqlx::query!(
         "SELECT state, requested_by FROM approvals WHERE org_id = $1 AND id = $2 FOR NO KEY UPDATE",
         caller.org_id(),
         id.0
     );
-    let found = found.fetch_optional(write.db()).await?.ok_or_else(missing)?;
-    found.state.require_decidable(found.requested_by, &caller.actor)?;
+    let approval = query.fetch_optional(write.db()).await?.ok_or_else(unknown_request)?;
+    approval.state.require_decidable(approval.requested_by, &caller.actor)?;
     sqlx::query!(
         "UPDATE approvals SET state = 'REJECTED', decided_by = $3, decided_at = $4, comment = $5 WHERE org_id = $1 AND id = $2",
         caller.org_id(),

@@ -1,74 +1,11 @@
-//! The way into the ledger, for routes, screens and commands alike.
+//! The way into the ledger, for routes, screens and commands alike, and the requests that wait for approval.
 
 pub(crate) mod approvals;
+mod commands;
 
-use super::Caller;
+pub use commands::{post, post_all, preview};
+pub(crate) use commands::{rehearse, stored_event as first_answer};
+
 pub use crate::ledger::{
     Command, Holder, Note, Operation, Outcome, Preview, Purchase, Purse, Remittance, SpendRequest, Validity,
 };
-use crate::{
-    domain::{ApprovalId, Event, EventId, Permission, Refusal},
-    error::Result,
-    ledger::{Request, load},
-};
-
-pub(crate) fn request(caller: &Caller, mut command: Command, approves: Option<ApprovalId>) -> Result<Request, Refusal> {
-    caller.actor.require(command.operation.permission())?;
-    command.tidy()?;
-    Ok(Request {
-        actor: caller.actor.clone(),
-        request_id: caller.request_id,
-        retry: caller.retry.clone(),
-        command,
-        approves,
-    })
-}
-
-pub async fn post(caller: &Caller, command: Command) -> Result<Outcome> {
-    caller.app.ledger.post(request(caller, command, None)?).await
-}
-
-/// The event that this very request posted before, under its idempotency key. A route that finds its customer by an
-/// identifier asks this first, since the identifier may have changed or moved since.
-pub(crate) async fn first_answer(caller: &Caller) -> Result<Option<Event>> {
-    let Some(retry) = &caller.retry else { return Ok(None) };
-    let mut db = caller.read(Permission::Trade).await?;
-    let ids = sqlx::query_scalar!(
-        r#"SELECT (answer::jsonb->>'Event')::int8 AS "id!: EventId" FROM idempotency_keys
-           WHERE org_id = $1 AND identity_id = $2 AND key = $3 AND fingerprint = $4 AND answer::jsonb ? 'Event'"#,
-        caller.org_id(),
-        caller.actor.id.0,
-        retry.key,
-        retry.fingerprint,
-    );
-    let ids = ids.fetch_all(&mut *db).await?;
-    Ok(load::events(&mut db, caller.org.id, &ids).await?.pop())
-}
-
-/// What [`post`] would do now. It takes no locks and writes nothing.
-pub async fn preview(caller: &Caller, command: Command) -> Result<Preview> {
-    caller.app.ledger.preview(&Request { retry: None, ..request(caller, command, None)? }).await
-}
-
-/// What posting all of these in order would do now, supposing that each contact had an account in the currency of its
-/// opening balances. It takes no locks and writes nothing.
-pub(crate) async fn rehearse(caller: &Caller, commands: Vec<Command>) -> Result<Vec<Result<Outcome, Refusal>>> {
-    let requests = commands.into_iter().map(|command| request(caller, command, None));
-    caller.app.ledger.rehearse(&requests.collect::<Result<Vec<_>, _>>()?).await
-}
-
-/// Posts many commands in order, in large batches, and answers each. References are their only guard against repeats.
-pub async fn post_all(caller: &Caller, commands: Vec<Command>) -> Vec<Result<Outcome>> {
-    let (mut requests, mut refused) = (Vec::new(), Vec::new());
-    for (index, command) in commands.into_iter().enumerate() {
-        match request(caller, command, None) {
-            Ok(request) => requests.push(Request { retry: None, ..request }),
-            Err(refusal) => refused.push((index, refusal)),
-        }
-    }
-    let mut outcomes = caller.app.ledger.post_all(&requests).await;
-    for (index, refusal) in refused {
-        outcomes.insert(index, Err(refusal.into()));
-    }
-    outcomes
-}

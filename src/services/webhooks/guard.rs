@@ -50,15 +50,20 @@ impl Guard {
 
     /// Checks all that the URL itself shows. A name is checked by [`Self::resolved`], at each delivery.
     pub fn url(self, given: &str) -> Result<Url, Refusal> {
-        let url = Url::parse(&text::required("url", Some(given), MOST_URL_CHARACTERS)?).ok();
-        let url = (url.filter(|url| matches!(url.scheme(), "http" | "https")))
-            .ok_or_else(|| Refusal::invalid("url", "must be a web address, such as https://example.com/hooks"))?;
+        let given = text::required("url", Some(given), MOST_URL_CHARACTERS)?;
+        let url = match Url::parse(&given) {
+            Ok(url) if matches!(url.scheme(), "http" | "https") => url,
+            _ => return Err(Refusal::invalid("url", "must be a web address, such as https://example.com/hooks")),
+        };
         if !url.username().is_empty() || url.password().is_some() {
             return Err(Refusal::invalid("url", "must not hold a username or password; deliveries are signed"));
         }
         // The parser has already rewritten spellings such as 0x7f.1 and 2130706433.
         let host = url.host_str().unwrap_or_default().trim_matches(['[', ']']).trim_end_matches('.');
-        let public = host.parse().map_or(host.rsplit('.').next() != Some("localhost"), is_public);
+        let public = match host.parse() {
+            Ok(address) => is_public(address),
+            Err(_) => host != "localhost" && !host.ends_with(".localhost"),
+        };
         if public || self.allow_private { Ok(url) } else { Err(Refusal::invalid("url", Private)) }
     }
 
@@ -77,7 +82,10 @@ fn is_public(address: IpAddr) -> bool {
 }
 
 fn is_public_v4(address: u32) -> bool {
-    !CLOSED_V4.iter().any(|(block, bits)| (address ^ Ipv4Addr::from(*block).to_bits()).leading_zeros() >= *bits)
+    !CLOSED_V4.iter().any(|&(block, prefix_bits)| {
+        let bits_in_common = (address ^ Ipv4Addr::from(block).to_bits()).leading_zeros();
+        bits_in_common >= prefix_bits
+    })
 }
 
 fn is_public_v6(address: Ipv6Addr) -> bool {
@@ -86,8 +94,9 @@ fn is_public_v6(address: Ipv6Addr) -> bool {
         [0x64, 0xff9b, 0, 0, 0, 0, high, low] | [0x2002, high, low, ..] => {
             is_public_v4(u32::from(high) << 16 | u32::from(low))
         }
-        // Protocol assignments, Teredo among them, and documentation.
+        // These are for protocols, Teredo among them, and for documentation.
         [0x2001, 0..0x200 | 0xdb8, ..] | [0x3fff, 0..0x1000, ..] => false,
+        // Only 2000::/3 is assigned for use across the internet.
         [first, ..] => (0x2000..0x4000).contains(&first),
     }
 }

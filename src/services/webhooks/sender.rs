@@ -8,12 +8,12 @@ use hmac::{Hmac, KeyInit, Mac};
 use reqwest::{
     Client, Response, StatusCode,
     dns::{Addrs, Name, Resolve, Resolving},
-    header::{CONTENT_TYPE, RETRY_AFTER},
+    header::{CONTENT_TYPE, HeaderMap, RETRY_AFTER},
     redirect::Policy,
 };
 use sha2::Sha256;
 
-use super::Guard;
+use super::guard::Guard;
 use crate::{
     domain::Timestamp,
     error::{Error, Result},
@@ -21,6 +21,8 @@ use crate::{
 
 const SECRET_PREFIX: &str = "whsec_";
 const TIMEOUT: Duration = Duration::from_secs(15);
+const OVERLOADED: [StatusCode; 3] =
+    [StatusCode::TOO_MANY_REQUESTS, StatusCode::BAD_GATEWAY, StatusCode::GATEWAY_TIMEOUT];
 /// The pause for a receiver that is overloaded, and does not say for how long.
 const USUAL_PAUSE: TimeDelta = TimeDelta::seconds(5);
 /// A mistaken `Retry-After` must not stop a webhook for good.
@@ -33,7 +35,7 @@ pub(super) struct Attempt {
     pub result: String,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Verdict {
     Delivered,
     Failed,
@@ -41,6 +43,22 @@ pub(super) enum Verdict {
     Paused(TimeDelta),
     /// The receiver wants no more messages.
     Gone,
+}
+
+impl Verdict {
+    fn of(status: StatusCode, retry_after: Option<TimeDelta>) -> Self {
+        if status.is_success() {
+            Self::Delivered
+        } else if status == StatusCode::GONE {
+            Self::Gone
+        } else if let Some(pause) = retry_after {
+            Self::Paused(pause)
+        } else if OVERLOADED.contains(&status) {
+            Self::Paused(USUAL_PAUSE)
+        } else {
+            Self::Failed
+        }
+    }
 }
 
 impl Attempt {
@@ -51,29 +69,21 @@ impl Attempt {
     pub fn pause(&self) -> Option<TimeDelta> {
         match self.verdict {
             Verdict::Paused(pause) => Some(pause),
-            _ => None,
+            Verdict::Delivered | Verdict::Failed | Verdict::Gone => None,
         }
     }
 
-    fn answered(response: &Response, now: Timestamp) -> Self {
+    fn of_reply(response: &Response, now: Timestamp) -> Self {
         let status = response.status();
-        let verdict = match (status, retry_after(response, now)) {
-            _ if status.is_success() => Verdict::Delivered,
-            (StatusCode::GONE, _) => Verdict::Gone,
-            (_, Some(pause)) => Verdict::Paused(pause),
-            (StatusCode::TOO_MANY_REQUESTS | StatusCode::BAD_GATEWAY | StatusCode::GATEWAY_TIMEOUT, None) => {
-                Verdict::Paused(USUAL_PAUSE)
-            }
-            _ => Verdict::Failed,
-        };
+        let verdict = Verdict::of(status, retry_after(response.headers(), now));
         let remark = if status.is_redirection() { "; redirects are not followed" } else { "" };
         Self { verdict, result: format!("{status}{remark}") }
     }
 }
 
 /// The header is a number of seconds or a date.
-fn retry_after(response: &Response, now: Timestamp) -> Option<TimeDelta> {
-    let text = response.headers().get(RETRY_AFTER)?.to_str().ok()?.trim();
+fn retry_after(headers: &HeaderMap, now: Timestamp) -> Option<TimeDelta> {
+    let text = headers.get(RETRY_AFTER)?.to_str().ok()?.trim();
     let pause = match text.parse() {
         Ok(seconds) => TimeDelta::from_std(Duration::from_secs(seconds)).unwrap_or(LONGEST_PAUSE),
         Err(_) => Timestamp::from(httpdate::parse_http_date(text).ok()?) - now,
@@ -106,20 +116,27 @@ impl Sender {
         // This fails only when a provider is already installed.
         #[expect(deprecated, reason = "the database driver uses ring too, and one TLS provider is enough")]
         let _ = rustls::crypto::ring::default_provider().install_default();
-        // A proxy would resolve names itself, out of the guard's sight.
-        let client = Client::builder().no_proxy().dns_resolver(Arc::new(guard)).redirect(Policy::none());
-        let client = client.timeout(TIMEOUT).user_agent(concat!("Purser/", env!("CARGO_PKG_VERSION"))).build();
-        Ok(Self { client: client.map_err(Error::internal)?, guard })
+        let client = Client::builder()
+            // A proxy would resolve names itself, out of the guard's sight.
+            .no_proxy()
+            .dns_resolver(Arc::new(guard))
+            .redirect(Policy::none())
+            .timeout(TIMEOUT)
+            .user_agent(concat!("Purser/", env!("CARGO_PKG_VERSION")))
+            .build()
+            .map_err(Error::internal)?;
+        Ok(Self { client, guard })
     }
 
-    /// The message carries a signature for each secret. The answer's body is never read.
+    /// The message carries a signature for each secret. The reply's body is never read.
     pub async fn send(&self, url: &str, secrets: &[String], id: &str, now: Timestamp, body: String) -> Attempt {
         match self.request(url, secrets, id, now, body).await {
-            Ok(response) => Attempt::answered(&response, now),
+            Ok(response) => Attempt::of_reply(&response, now),
             Err(result) => Attempt { verdict: Verdict::Failed, result },
         }
     }
 
+    /// If there is no reply, the error says why, in words for the deliveries screen.
     async fn request(
         &self,
         url: &str,
@@ -129,11 +146,15 @@ impl Sender {
         body: String,
     ) -> Result<Response, String> {
         let url = self.guard.url(url).map_err(|refusal| refusal.to_string())?;
-        let signatures = Vec::from_iter(secrets.iter().filter_map(|secret| sign(secret, id, now.timestamp(), &body)));
+        let signatures: Vec<String> =
+            secrets.iter().filter_map(|secret| sign(secret, id, now.timestamp(), &body)).collect();
         if signatures.is_empty() {
             return Err("the secret is damaged; replace it".into());
         }
-        let request = (self.client.post(url).header(CONTENT_TYPE, "application/json"))
+        let request = self
+            .client
+            .post(url)
+            .header(CONTENT_TYPE, "application/json")
             .header("webhook-id", id)
             .header("webhook-timestamp", now.timestamp())
             .header("webhook-signature", signatures.join(" "));
@@ -151,4 +172,34 @@ fn sign(secret: &str, id: &str, timestamp: i64, body: &str) -> Option<String> {
     let key = BASE64_STANDARD.decode(secret.strip_prefix(SECRET_PREFIX)?).ok()?;
     let mac = Hmac::<Sha256>::new_from_slice(&key).ok()?.chain_update(format!("{id}.{timestamp}.{body}"));
     Some(format!("v1,{}", BASE64_STANDARD.encode(mac.finalize().into_bytes())))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reply_s_status_decides_before_its_retry_after() {
+        let minute = TimeDelta::minutes(1);
+        assert_eq!(Verdict::of(StatusCode::NO_CONTENT, Some(minute)), Verdict::Delivered);
+        assert_eq!(Verdict::of(StatusCode::GONE, Some(minute)), Verdict::Gone);
+        assert_eq!(Verdict::of(StatusCode::SERVICE_UNAVAILABLE, Some(minute)), Verdict::Paused(minute));
+        assert_eq!(Verdict::of(StatusCode::TOO_MANY_REQUESTS, None), Verdict::Paused(USUAL_PAUSE));
+        assert_eq!(Verdict::of(StatusCode::FOUND, None), Verdict::Failed);
+    }
+
+    #[test]
+    fn retry_after_is_seconds_or_a_date_and_at_most_a_day() {
+        let now: Timestamp = "2026-03-01T12:00:00Z".parse().unwrap();
+        for (header, seconds) in [
+            ("90", Some(90)),
+            ("Sun, 01 Mar 2026 12:02:00 GMT", Some(120)),
+            ("Sun, 01 Mar 2026 11:00:00 GMT", Some(0)),
+            ("99999999999999999", Some(86_400)),
+            ("soon", None),
+        ] {
+            let headers = HeaderMap::from_iter([(RETRY_AFTER, header.parse().unwrap())]);
+            assert_eq!(retry_after(&headers, now), seconds.map(TimeDelta::seconds), "{header}");
+        }
+    }
 }

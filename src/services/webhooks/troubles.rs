@@ -24,7 +24,7 @@ pub(crate) struct Trouble {
 
 /// The receivers that keep failing, and those whose webhooks were disabled because they are gone.
 pub(crate) async fn list(caller: &Caller) -> Result<Vec<Trouble>> {
-    let troubles = sqlx::query_as!(
+    let query = sqlx::query_as!(
         Trouble,
         r#"SELECT hook.id AS webhook, url, coalesce(failing_since, $2) AS "since!", last_failure, gone
            FROM webhook_troubles trouble JOIN webhooks hook ON (hook.org_id, hook.id) = (trouble.org_id, webhook_id)
@@ -33,35 +33,21 @@ pub(crate) async fn list(caller: &Caller) -> Result<Vec<Trouble>> {
         caller.now(),
         caller.now() - REPORTED_AFTER,
     );
-    Ok(troubles.fetch_all(&mut *caller.read(Permission::Administer).await?).await?)
+    Ok(query.fetch_all(&mut *caller.read(Permission::Administer).await?).await?)
 }
 
 /// Takes note of one round of attempts, which were sent to `url`. They say nothing of a webhook that has moved since.
 pub(super) async fn note(
     db: &mut PgConnection,
-    (org, id): (OrgId, WebhookId),
+    org: OrgId,
+    id: WebhookId,
     url: &str,
     attempts: &[Attempt],
     now: Timestamp,
 ) -> Result<()> {
     let gone = attempts.iter().find(|attempt| attempt.verdict == Verdict::Gone);
-    let Some(failure) = gone.or(attempts.iter().rfind(|attempt| !attempt.is_delivered())) else {
-        // A pause that another server has just been asked for still holds.
-        sqlx::query!(
-            "WITH paused AS (
-                 UPDATE webhook_troubles SET failing_since = NULL
-                 WHERE org_id = $1 AND webhook_id = $2 AND paused_until > $3 AND NOT gone
-             )
-             DELETE FROM webhook_troubles
-             WHERE org_id = $1 AND webhook_id = $2 AND coalesce(paused_until <= $3, true) AND NOT gone",
-            org.0,
-            id.0,
-            now,
-        )
-        .execute(db)
-        .await?;
-        return Ok(());
-    };
+    let last_failed = attempts.iter().rfind(|attempt| !attempt.is_delivered());
+    let Some(failure) = gone.or(last_failed) else { return note_recovery(db, org, id, now).await };
     if gone.is_some() {
         name_actor(db, "Purser", now).await?;
         sqlx::query!(
@@ -73,7 +59,8 @@ pub(super) async fn note(
         .execute(&mut *db)
         .await?;
     }
-    let all_failed = !attempts.iter().any(Attempt::is_delivered);
+    let failing_since = if attempts.iter().any(Attempt::is_delivered) { None } else { Some(now) };
+    let longest_pause = attempts.iter().filter_map(Attempt::pause).max();
     sqlx::query!(
         "INSERT INTO webhook_troubles AS old (org_id, webhook_id, failing_since, last_failure, paused_until, gone)
          SELECT org_id, id, $4, $5, $6, $7 FROM webhooks WHERE org_id = $1 AND id = $2 AND url = $3 FOR SHARE
@@ -83,9 +70,9 @@ pub(super) async fn note(
         org.0,
         id.0,
         url,
-        all_failed.then_some(now),
+        failing_since,
         failure.result,
-        attempts.iter().filter_map(Attempt::pause).max().map(|pause| now + pause),
+        longest_pause.map(|pause| now + pause),
         gone.is_some(),
     )
     .execute(db)
@@ -93,7 +80,25 @@ pub(super) async fn note(
     Ok(())
 }
 
-/// For a webhook that has a new address, or has been enabled again.
+/// The receiver is no longer failing, but a pause that another server has just been asked for still holds.
+async fn note_recovery(db: &mut PgConnection, org: OrgId, id: WebhookId, now: Timestamp) -> Result<()> {
+    sqlx::query!(
+        "WITH paused AS (
+                 UPDATE webhook_troubles SET failing_since = NULL
+                 WHERE org_id = $1 AND webhook_id = $2 AND paused_until > $3 AND NOT gone
+             )
+             DELETE FROM webhook_troubles
+             WHERE org_id = $1 AND webhook_id = $2 AND coalesce(paused_until <= $3, true) AND NOT gone",
+        org.0,
+        id.0,
+        now,
+    )
+    .execute(db)
+    .await?;
+    Ok(())
+}
+
+/// Clears the record of a webhook that has a new address, or has been enabled again.
 pub(super) async fn forget(db: &mut PgConnection, org: OrgId, id: WebhookId) -> Result<()> {
     sqlx::query!("DELETE FROM webhook_troubles WHERE org_id = $1 AND webhook_id = $2", org.0, id.0).execute(db).await?;
     Ok(())

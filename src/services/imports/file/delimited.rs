@@ -7,10 +7,16 @@ use std::{
 };
 
 use super::{
-    Cell, ImportKind, MOST_ROW_BYTES, OPENING_ROWS, ReadError, Row, best_headings, encoding, row_too_large, unusable,
+    Cell, Row, encoding,
+    limits::{MOST_ROW_BYTES, ReadError, row_too_large, unusable},
+    table::{best_headings, until_enough},
 };
-use crate::services::safe_csv::unguard;
+use crate::{
+    domain::text::capitalise,
+    services::{imports::ImportKind, safe_csv::unguard},
+};
 
+/// Of separators that fit a file equally well, the later one is taken.
 const SEPARATORS: [(u8, &str); 4] = [(b'|', "bars"), (b'\t', "tabs"), (b',', "commas"), (b';', "semicolons")];
 /// A row added after the last. An unclosed quote swallows it, which the CSV reader would not report.
 const END: &str = "\0";
@@ -27,11 +33,16 @@ pub(super) fn read(
     let separator = declared.unwrap_or_else(|| likeliest_separator(&text, kind));
     rows(&text, separator, |row| {
         let is_declaration = declared.is_some() && row.line == 1;
-        if is_declaration { Ok(()) } else { each(row) }.map(ControlFlow::Continue)
+        if !is_declaration {
+            each(row)?;
+        }
+        Ok(ControlFlow::Continue(()))
     })?;
-    let name = SEPARATORS.iter().find(|(known, _)| *known == separator);
-    let name = name.map_or_else(|| format!("\"{}\"", char::from(separator)), |(_, name)| (*name).to_owned());
-    Ok(format!("{} text, separated by {name}", crate::domain::text::capitalise(encoding.name())))
+    let name = match SEPARATORS.iter().find(|(known, _)| *known == separator) {
+        Some((_, name)) => (*name).to_owned(),
+        None => format!("\"{}\"", char::from(separator)),
+    };
+    Ok(format!("{} text, separated by {name}", capitalise(encoding.name())))
 }
 
 /// The separator that a first line such as `sep=;` names.
@@ -46,19 +57,35 @@ fn declared_separator(mut text: &File) -> Result<Option<u8>, ReadError> {
     })
 }
 
-/// The one that brings out the most known headings, or failing that, splits the most rows.
+/// How well a separator suits a file's opening rows. The fields are compared in order.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Fit {
+    known_headings: usize,
+    rows_split: usize,
+    /// A file that no separator splits is said to be separated by commas.
+    is_fallback: bool,
+}
+
 fn likeliest_separator(text: &File, kind: ImportKind) -> u8 {
-    let score = |separator: &u8| {
-        let mut opening = Vec::new();
-        // A fault is reported by the real reading, if it is one with the right separator too.
-        let _ = rows(text, *separator, |row| {
-            opening.extend(Some(row).filter(|row| row.reach() > 0));
-            Ok(if opening.len() < OPENING_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-        });
-        let split = opening.iter().filter(|row| row.cells.len() > 1).count();
-        (best_headings(kind, &opening).0, split, split == 0 && *separator == b',')
-    };
-    SEPARATORS.map(|(separator, _)| separator).into_iter().max_by_key(score).unwrap_or(b',')
+    let separators = SEPARATORS.map(|(separator, _)| separator);
+    separators.into_iter().max_by_key(|separator| fit(text, kind, *separator)).unwrap_or(b',')
+}
+
+fn fit(text: &File, kind: ImportKind, separator: u8) -> Fit {
+    let mut opening = Vec::new();
+    // An error may come only of trying the wrong separator. If it does not, the real reading will report it.
+    let _ = rows(text, separator, |row| {
+        if row.reach() > 0 {
+            opening.push(row);
+        }
+        Ok(until_enough(&opening))
+    });
+    let rows_split = opening.iter().filter(|row| row.cells.len() > 1).count();
+    Fit {
+        known_headings: best_headings(kind, &opening).known,
+        rows_split,
+        is_fallback: rows_split == 0 && separator == b',',
+    }
 }
 
 fn rows(
@@ -81,11 +108,14 @@ fn rows(
         if !found.map_err(unusable)? || record.as_slice() == END {
             return Ok(());
         }
-        let next_line = reader.position().line() as u32 - record.as_slice().matches('\n').count() as u32;
+        // The reader skips empty lines before a row, so the row's first line is counted back from where it ended.
+        let lines_within = record.as_slice().matches('\n').count() as u32;
+        let next_line = reader.position().line() as u32 - lines_within;
         if record.as_slice().contains(END) {
             return Err(unusable(format!("has a quote on line {next_line} that is never closed")));
         }
-        if each(Row { line: next_line - 1, cells: record.iter().map(cell).collect() })?.is_break() {
+        let row = Row { line: next_line - 1, cells: record.iter().map(cell).collect() };
+        if each(row)?.is_break() {
             return Ok(());
         }
     }
@@ -93,8 +123,18 @@ fn rows(
 
 fn cell(text: &str) -> Cell {
     // `="007"` is how programs keep a spreadsheet from dropping the zeros.
-    let kept = text.trim().strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
-    // A quote after a space is not the reader's quote, as in `a, "b"`.
-    let padded = || text.strip_prefix(' ')?.trim().strip_prefix('"')?.strip_suffix('"');
-    Cell::text(kept.or_else(padded).unwrap_or_else(|| unguard(text.trim())))
+    if let Some(value) = text.trim().strip_prefix('=').and_then(unquote) {
+        return Cell::text(value);
+    }
+    // The CSV reader leaves the quotes on a value that follows a space, as in `a, "b"`.
+    if text.starts_with(' ')
+        && let Some(value) = unquote(text.trim())
+    {
+        return Cell::text(value);
+    }
+    Cell::text(unguard(text.trim()))
+}
+
+fn unquote(text: &str) -> Option<&str> {
+    text.strip_prefix('"')?.strip_suffix('"')
 }

@@ -4,14 +4,18 @@ use proptest::{collection::vec, prelude::*, test_runner::RngSeed};
 use rust_xlsxwriter::{ExcelDateTime, Format, Workbook};
 use zip::{ZipWriter, write::SimpleFileOptions};
 
-use super::*;
-use crate::services::safe_csv::{CsvWriter, Value};
+use super::{table::Table, *};
+use crate::services::{
+    imports::ImportKind,
+    safe_csv::{CsvWriter, Value},
+};
 
 const CLEAN: &str = "code,first_name,last_name\n007,Zoë,O’Neil\n008,André,\"Müller, Jr\"\n";
 const ROWS: [[&str; 3]; 2] = [["007", "Zoë", "O’Neil"], ["008", "André", "Müller, Jr"]];
 
 fn open(bytes: &[u8]) -> Result<(Layout, Vec<Row>), String> {
-    let (mut file, mut rows) = (tempfile::tempfile().unwrap(), Vec::new());
+    let mut file = tempfile::tempfile().unwrap();
+    let mut rows = Vec::new();
     file.write_all(bytes).unwrap();
     let keep = |row| {
         rows.push(row);
@@ -71,14 +75,16 @@ fn a_file_gives_the_same_rows_however_it_was_saved() {
 #[test]
 fn rows_are_numbered_as_an_editor_shows_them() {
     let (layout, rows) = open(b"Title\r\n\r\ncode;email\r\n1;\"a\r\nb\"\r\n\r\n\r\n2;\xe9").unwrap();
-    assert_eq!(Vec::from_iter(rows.iter().map(|row| row.line)), [4, 8]);
+    let lines: Vec<u32> = rows.iter().map(|row| row.line).collect();
+    assert_eq!(lines, [4, 8]);
     assert_eq!(layout.format, "Windows-1252 text, separated by semicolons");
 }
 
 #[test]
 fn a_value_split_at_a_separator_is_noticed() {
     let (layout, rows) = open(b"code,amount,note\nA,12,\nB,1,234,\nC,1,234,x\n").unwrap();
-    assert_eq!(Vec::from_iter(rows.iter().map(|row| layout.overflows(row))), [false, true, true]);
+    let overflows: Vec<bool> = rows.iter().map(|row| layout.overflows(row)).collect();
+    assert_eq!(overflows, [false, true, true]);
 }
 
 #[test]
@@ -140,9 +146,11 @@ proptest! {
 
     #[test]
     fn what_is_exported_is_read_back_unchanged(rows in vec(vec("[-=+@'\"a0é,;|\t\n ]{0,5}[a\"'=]", 2), 1..6)) {
-        let rows = Vec::from_iter(rows.iter().map(|row| Vec::from_iter(row.iter().map(|text| text.trim()))));
+        let rows: Vec<Vec<&str>> = rows.iter().map(|row| row.iter().map(|text| text.trim()).collect()).collect();
         let mut writer = CsvWriter::new(&["code", "last_name"]);
-        rows.iter().for_each(|row| writer.row(row.iter().copied().map(Value::from)));
+        for row in &rows {
+            writer.row(row.iter().copied().map(Value::from));
+        }
         let (_, read) = open(&writer.take()).unwrap();
         prop_assert_eq!(texts(&read), rows);
     }
@@ -168,7 +176,7 @@ proptest! {
 #[test]
 fn a_file_has_at_most_two_million_rows() {
     let row = |text: &str| Row { line: 1, cells: vec![Cell::text(text)] };
-    let mut table = Table { kind: ImportKind::Contacts, each: |_| Ok(()), opening: Vec::new(), header: None, rows: 0 };
+    let mut table = Table::new(ImportKind::Contacts, |_| Ok(()));
     table.push(row("code")).unwrap();
     for _ in 0..2_000_000 {
         table.push(row("7")).unwrap();

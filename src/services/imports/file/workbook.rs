@@ -11,9 +11,11 @@ use rust_decimal::Decimal;
 use zip::ZipArchive;
 
 use super::{
-    Cell, ImportKind, MB, MOST_COLUMNS, MOST_ROW_BYTES, OPENING_ROWS, ReadError, Row, best_headings, row_too_large,
-    too_large, unusable,
+    Cell, Row,
+    limits::{MB, MOST_COLUMNS, MOST_ROW_BYTES, ReadError, row_too_large, too_large, unusable},
+    table::{best_headings, until_enough},
 };
+use crate::services::imports::ImportKind;
 
 const MOST_UNPACKED_BYTES: u64 = 1024 * MB;
 /// Sheets are streamed, but the texts that they share, and the other parts, are held in memory.
@@ -32,23 +34,37 @@ pub(super) fn read(
 ) -> Result<String, ReadError> {
     check_unpacked(&file)?;
     let mut workbook: Workbook = Xlsx::new(BufReader::new(file)).map_err(damaged)?;
-    let mut sheets = Vec::new();
-    for sheet in workbook.sheets_metadata().to_vec() {
-        let mut opening = Vec::new();
-        if sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible {
-            rows(&mut workbook, &sheet.name, |row| {
-                opening.push(row);
-                Ok(if opening.len() < OPENING_ROWS { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
-            })?;
-        }
-        if !opening.is_empty() {
-            sheets.push((best_headings(kind, &opening).0, sheet.name));
-        }
-    }
-    let (_, name) = sheets.iter().rev().max_by_key(|(known, _)| known).ok_or(unusable("has no rows"))?;
+    let sheets = filled_sheets(&mut workbook, kind)?;
+    // `max_by_key` gives the last of equals, so the sheets are searched backwards.
+    let best = sheets.iter().rev().max_by_key(|sheet| sheet.known_headings);
+    let name = &best.ok_or(unusable("has no rows"))?.name;
     rows(&mut workbook, name, |row| each(row).map(ControlFlow::Continue))?;
     let others = if sheets.len() > 1 { "; its other sheets are not read" } else { "" };
     Ok(format!("sheet \"{name}\" of a workbook{others}"))
+}
+
+struct Sheet {
+    name: String,
+    known_headings: usize,
+}
+
+/// The visible worksheets that have anything in them.
+fn filled_sheets(workbook: &mut Workbook, kind: ImportKind) -> Result<Vec<Sheet>, ReadError> {
+    let mut sheets = Vec::new();
+    for sheet in workbook.sheets_metadata().to_vec() {
+        if sheet.typ != SheetType::WorkSheet || sheet.visible != SheetVisible::Visible {
+            continue;
+        }
+        let mut opening = Vec::new();
+        rows(workbook, &sheet.name, |row| {
+            opening.push(row);
+            Ok(until_enough(&opening))
+        })?;
+        if !opening.is_empty() {
+            sheets.push(Sheet { name: sheet.name, known_headings: best_headings(kind, &opening).known });
+        }
+    }
+    Ok(sheets)
 }
 
 fn damaged(why: impl std::fmt::Display) -> ReadError {
@@ -65,29 +81,48 @@ fn check_unpacked(file: &File) -> Result<(), ReadError> {
         if !name.ends_with(".xml") && !name.ends_with(".rels") {
             continue;
         }
-        let most = match name {
-            _ if name.ends_with("sharedstrings.xml") => MOST_TEXT_BYTES,
-            _ if name.contains("sheets/") || name.contains("calcchain") || name.contains("pivot") => u64::MAX,
-            _ => MOST_PART_BYTES,
-        };
-        let (declared, most) = (part.size(), most.min(MOST_UNPACKED_BYTES - total));
-        let (mut part, mut size, mut since_tag) = (BufReader::new(part), 0, 0);
-        while let bytes @ [_, ..] = part.fill_buf().map_err(damaged)? {
-            let (count, tag) = (bytes.len(), bytes.iter().rposition(|byte| *byte == b'<'));
-            size += count as u64;
-            since_tag = tag.map_or(since_tag + count, |tag| count - tag);
-            if size.max(declared) > most {
-                let problem = format!("the workbook's {name} unpacks to more than {} MB; save it as CSV", most / MB);
-                return Err(too_large(problem).into());
-            }
-            if since_tag > 4 * MOST_ROW_BYTES {
-                return Err(too_large(format!("the workbook has a cell of over {} KB", MOST_ROW_BYTES / 1024)).into());
-            }
-            part.consume(count);
-        }
-        total += size;
+        let most_bytes = most_bytes_of(&name).min(MOST_UNPACKED_BYTES - total);
+        let declared_bytes = part.size();
+        total += measure(BufReader::new(part), &name, declared_bytes, most_bytes)?;
     }
     Ok(())
+}
+
+fn most_bytes_of(part: &str) -> u64 {
+    if part.ends_with("sharedstrings.xml") {
+        MOST_TEXT_BYTES
+    } else if part.contains("sheets/") || part.contains("calcchain") || part.contains("pivot") {
+        // These are streamed or never read, so only the whole workbook's limit applies.
+        MOST_UNPACKED_BYTES
+    } else {
+        MOST_PART_BYTES
+    }
+}
+
+/// The part's true size. Text between two tags is held in memory whole, so a long stretch of it is refused too.
+fn measure(mut part: impl BufRead, name: &str, declared_bytes: u64, most_bytes: u64) -> Result<u64, ReadError> {
+    let mut size = 0;
+    let mut bytes_since_tag = 0;
+    loop {
+        let bytes = part.fill_buf().map_err(damaged)?;
+        let count = bytes.len();
+        if count == 0 {
+            return Ok(size);
+        }
+        size += count as u64;
+        bytes_since_tag = match bytes.iter().rposition(|byte| *byte == b'<') {
+            Some(tag) => count - tag,
+            None => bytes_since_tag + count,
+        };
+        if size.max(declared_bytes) > most_bytes {
+            let problem = format!("the workbook's {name} unpacks to more than {} MB; save it as CSV", most_bytes / MB);
+            return Err(too_large(problem).into());
+        }
+        if bytes_since_tag > 4 * MOST_ROW_BYTES {
+            return Err(too_large(format!("the workbook has a cell of over {} KB", MOST_ROW_BYTES / 1024)).into());
+        }
+        part.consume(count);
+    }
 }
 
 fn rows(
@@ -96,14 +131,16 @@ fn rows(
     mut each: impl FnMut(Row) -> Result<ControlFlow<()>, ReadError>,
 ) -> Result<(), ReadError> {
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
-    let paddings = Vec::from_iter(reader.styles().iter().map(padding));
+    let paddings: Vec<usize> = reader.styles().iter().map(padding).collect();
     let mut row: Option<Row> = None;
     while let Some((found, style)) = reader.next_cell_with_style_id().map_err(damaged)? {
         let cell = cell(found.get_value(), paddings.get(style).copied().unwrap_or(0));
         if cell.is_empty() {
             continue;
         }
-        let (line, column) = (found.get_position().0.saturating_add(1), found.get_position().1 as usize);
+        let (row_index, column) = found.get_position();
+        let line = row_index.saturating_add(1);
+        let column = column as usize;
         if column >= MOST_COLUMNS {
             return Err(row_too_large(line).into());
         }
@@ -119,7 +156,11 @@ fn rows(
         cells.resize(cells.len().max(column + 1), Cell::text(""));
         cells[column] = cell;
     }
-    row.map(each).transpose().map(drop)
+    if let Some(last) = row {
+        // There is nothing left to stop before.
+        let _ = each(last)?;
+    }
+    Ok(())
 }
 
 /// The digits that a format such as `00000` pads a number to.

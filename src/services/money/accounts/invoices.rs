@@ -16,38 +16,31 @@ pub struct Invoiced {
     pub posted_at: Timestamp,
     pub reference: Option<String>,
     pub amount: Amount,
-    /// Still unpaid.
+    /// The part that is still unpaid.
     pub open: Amount,
     pub due_at: Timestamp,
 }
 
-fn invoices_select(caller: &Caller) -> Select {
+/// Of an account's items, only invoices have a due date.
+fn select_invoices(caller: &Caller) -> Select {
     Select::new("account_items t JOIN events v ON v.org_id = $1 AND v.id = t.event_id", caller.org.id)
         .and("due_at IS NOT NULL")
 }
 
-const INVOICED: &str = "t.*, v.posted_at, v.reference";
+const COLUMNS: &str = "t.*, v.posted_at, v.reference";
 
 /// The invoices that an account was billed on, its members' included.
 pub async fn invoices(caller: &Caller, id: AccountId, only_unpaid: bool, window: &Window) -> Result<Page<Invoiced>> {
-    let select = invoices_select(caller)
-        .given("account_id = {}", Some(id))
-        .given("(open <> 0) = {}", only_unpaid.then_some(true));
-    select
-        .page(
-            &mut *caller.read(Permission::LookUp).await?,
-            INVOICED,
-            &[("t.event_id", "int8"), ("t.id", "uuid")],
-            window,
-        )
-        .await
+    let mut db = caller.read(Permission::LookUp).await?;
+    let select = select_invoices(caller).matching("account_id = {}", id).and_if(only_unpaid, "open <> 0");
+    select.page(&mut db, COLUMNS, &[("t.event_id", "int8"), ("t.id", "uuid")], window).await
 }
 
 /// Each payer's part of these invoices.
 pub async fn invoice_parts(caller: &Caller, invoices: &[EventId]) -> Result<Vec<Invoiced>> {
-    let (select, window) = (
-        invoices_select(caller).given("event_id = ANY({})", Some(invoices)),
-        Window::after(None, 2 * invoices.len() as i64),
-    );
-    Ok(select.page(&mut *caller.read(Permission::LookUp).await?, INVOICED, &[("t.id", "uuid")], &window).await?.rows)
+    let mut db = caller.read(Permission::LookUp).await?;
+    let select = select_invoices(caller).matching("event_id = ANY({})", invoices);
+    // An invoice has at most two payers: its account, and the account that funds it.
+    let window = Window::after(None, 2 * invoices.len() as i64);
+    Ok(select.page(&mut db, COLUMNS, &[("t.id", "uuid")], &window).await?.rows)
 }

@@ -1,0 +1,75 @@
+//! Posts commands to the ledger, or asks what it would do with them.
+
+use crate::{
+    domain::{Event, EventId, Permission, Refusal},
+    error::Result,
+    ledger::{Command, Outcome, Preview, Request, load},
+    services::Caller,
+};
+
+/// Checks the caller's permission and tidies the command.
+pub(super) fn request(caller: &Caller, mut command: Command) -> Result<Request, Refusal> {
+    caller.actor.require(command.operation.permission())?;
+    command.tidy()?;
+    Ok(Request {
+        actor: caller.actor.clone(),
+        request_id: caller.request_id,
+        retry: caller.retry.clone(),
+        command,
+        approves: None,
+    })
+}
+
+pub async fn post(caller: &Caller, command: Command) -> Result<Outcome> {
+    caller.app.ledger.post(request(caller, command)?).await
+}
+
+/// The event that this very request posted before, under its idempotency key. A route that finds its customer by an
+/// identifier asks this first, since the identifier may have changed or moved since.
+pub(crate) async fn stored_event(caller: &Caller) -> Result<Option<Event>> {
+    let Some(retry) = &caller.retry else { return Ok(None) };
+    let mut db = caller.read(Permission::Trade).await?;
+    let query = sqlx::query_scalar!(
+        r#"SELECT (answer::jsonb->>'Event')::int8 AS "id!: EventId" FROM idempotency_keys
+           WHERE org_id = $1 AND identity_id = $2 AND key = $3 AND fingerprint = $4 AND answer::jsonb ? 'Event'"#,
+        caller.org_id(),
+        caller.actor.id.0,
+        retry.key,
+        retry.fingerprint,
+    );
+    let ids = query.fetch_all(&mut *db).await?;
+    Ok(load::events(&mut db, caller.org.id, &ids).await?.pop())
+}
+
+/// What [`post`] would do now. It takes no locks and writes nothing.
+pub async fn preview(caller: &Caller, command: Command) -> Result<Preview> {
+    let request = Request { retry: None, ..request(caller, command)? };
+    caller.app.ledger.preview(&request).await
+}
+
+/// What posting all of these in order would do now, supposing that each contact had an account in the currency of its
+/// opening balances. It takes no locks and writes nothing.
+pub(crate) async fn rehearse(caller: &Caller, commands: Vec<Command>) -> Result<Vec<Result<Outcome, Refusal>>> {
+    let requests: Vec<Request> =
+        commands.into_iter().map(|command| request(caller, command)).collect::<Result<_, _>>()?;
+    caller.app.ledger.rehearse(&requests).await
+}
+
+/// Posts many commands in order, in large batches, and gives the outcome of each.
+///
+/// The caller's idempotency key is not used, so references are their only guard against repeats.
+pub async fn post_all(caller: &Caller, commands: Vec<Command>) -> Vec<Result<Outcome>> {
+    let mut requests = Vec::new();
+    let mut refused = Vec::new();
+    for (index, command) in commands.into_iter().enumerate() {
+        match request(caller, command) {
+            Ok(request) => requests.push(Request { retry: None, ..request }),
+            Err(refusal) => refused.push((index, refusal)),
+        }
+    }
+    let mut outcomes = caller.app.ledger.post_all(&requests).await;
+    for (index, refusal) in refused {
+        outcomes.insert(index, Err(refusal.into()));
+    }
+    outcomes
+}
