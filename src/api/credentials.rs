@@ -8,13 +8,13 @@ use crate::{
     error::Result,
     services::{
         App, Caller,
-        access::{auth, tokens},
+        access::{authentication, tokens},
     },
 };
 
 pub async fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller> {
     if let Some(secret) = header(headers, "api_key") {
-        return auth::with_api_key(app, secret).await;
+        return authentication::with_api_key(app, secret).await;
     }
     let token = header(headers, "x-cap-api-oauth-token").or_else(|| bearer(headers)).ok_or(Refusal::Unauthenticated)?;
     let Some(encoded) = strip_scheme(token, "basic") else {
@@ -22,7 +22,7 @@ pub async fn authenticate(app: &App, headers: &HeaderMap) -> Result<Caller> {
     };
     let decoded = decode_base64(encoded.trim()).ok_or(Refusal::Unauthenticated)?;
     let (username, secret) = decoded.split_once(':').ok_or(Refusal::Unauthenticated)?;
-    auth::with_basic(app, username, secret).await
+    authentication::with_basic(app, username, secret).await
 }
 
 /// The token in `Authorization`, with or without the word "Bearer".

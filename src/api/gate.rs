@@ -25,7 +25,7 @@ use crate::{
     domain::{Refusal, Thing, field::Field},
     error::{Error, Result},
     input::json,
-    services::{App, Caller, access::auth},
+    services::{App, Caller, access::authentication},
 };
 
 pub const MOST_BODY_BYTES: usize = 2 << 20;
@@ -96,7 +96,7 @@ async fn admit(caller: Option<&mut Caller>, parts: &Parts, body: Body) -> Result
     let Some(caller) = caller else {
         return Ok(read_body(&parts.headers, body).await?);
     };
-    auth::throttle(caller)?;
+    authentication::throttle(caller)?;
     let body = read_body(&parts.headers, body).await?;
     if parts.method != Method::GET
         && let Some(key) = parts.headers.get("idempotency-key")
