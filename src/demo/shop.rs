@@ -9,7 +9,7 @@ use crate::{
     services::{
         Caller,
         access::organisations,
-        catalogue::{self, Merchant, Product, Program, Record, SpendCondition, Till, labels},
+        catalogue::{self, Merchant, Product, ProgrammeRecord, Record, SpendCondition, Till, labels},
     },
 };
 
@@ -149,8 +149,8 @@ async fn add_programmes(admin: &Caller) -> Result<ProgrammeId> {
             {"name": "Gold", "lifetime_points": 4000, "multiplier": "1.6"},
         ],
     });
-    for default in catalogue::all::<Program>(admin).await? {
-        catalogue::update::<Program>(admin, default.id, &Patch::of(&everyday)).await?;
+    for default in catalogue::all::<ProgrammeRecord>(admin).await? {
+        catalogue::update::<ProgrammeRecord>(admin, default.id, &Patch::of(&everyday)).await?;
     }
     let club = json!({
         "name": "Café Club",
@@ -164,6 +164,6 @@ async fn add_programmes(admin: &Caller) -> Result<ProgrammeId> {
             {"name": "Barista's friend", "lifetime_points": 2500, "multiplier": 2},
         ],
     });
-    let club: Program = add(admin, club).await?;
+    let club: ProgrammeRecord = add(admin, club).await?;
     Ok(club.id)
 }

@@ -5,6 +5,12 @@ pub use crate::{
     error::{Error, Result},
 };
 
+/// The former names of what is still in `catalogue`, which re-exports them.
+pub(crate) mod renamed_in_catalogue {
+    #[deprecated(note = "renamed to `ProgrammeRecord`")]
+    pub type Program = crate::services::catalogue::ProgrammeRecord;
+}
+
 pub mod accounts {
     pub use crate::services::money::accounts::*;
 }

@@ -13,6 +13,8 @@ pub(super) use conditions::details as condition_details;
 pub use conditions::{ConditionDetail, SpendCondition};
 pub use merchants::Merchant;
 pub use products::{LabelRef, Product};
-pub use programmes::Program;
+pub use programmes::ProgrammeRecord;
 pub use records::{Record, all, create, get, list, update};
 pub use tills::Till;
+
+pub use crate::released::services::renamed_in_catalogue::*;

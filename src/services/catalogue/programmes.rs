@@ -11,10 +11,12 @@ use crate::{
     services::Caller,
 };
 
+// A programme in the flat form that an admin edits. The ledger's form of it is `domain::Programme`. The API knows it as
+// "Program", and would publish a doc comment here.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-#[serde(default)]
+#[serde(default, rename = "Program", expecting = "struct Program")]
 #[schemars(extend("required" = ["name"]))]
-pub struct Program {
+pub struct ProgrammeRecord {
     pub id: ProgrammeId,
     pub name: String,
     /// True makes it the default in place of the present one.
@@ -30,7 +32,7 @@ pub struct Program {
     pub tiers: Vec<Tier>,
 }
 
-impl Program {
+impl ProgrammeRecord {
     fn new(id: ProgrammeId, name: String, is_default: bool, terms: Terms) -> Self {
         let Terms { earn_rates, cashback_percent, currency, expiry, delay_days, tiers } = terms;
         Self { id, name, is_default, earn_rates, cashback_percent, currency_code: currency, expiry, delay_days, tiers }
@@ -46,19 +48,19 @@ impl Program {
     }
 }
 
-impl Default for Program {
+impl Default for ProgrammeRecord {
     fn default() -> Self {
         Self::new(ProgrammeId::default(), String::new(), false, Terms::default())
     }
 }
 
-impl FromRow<'_, PgRow> for Program {
+impl FromRow<'_, PgRow> for ProgrammeRecord {
     fn from_row(row: &PgRow) -> sqlx::Result<Self> {
         Ok(Self::new(row.try_get("id")?, row.try_get("name")?, row.try_get("is_default")?, row.try_get("terms")?))
     }
 }
 
-impl Record for Program {
+impl Record for ProgrammeRecord {
     type Id = ProgrammeId;
     const THING: Thing = Thing::Programme;
     const TABLE: &'static str = "programmes t";

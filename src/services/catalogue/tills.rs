@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
-use super::{Program, Record, records};
+use super::{ProgrammeRecord, Record, records};
 use crate::{
     domain::{field::Field, *},
     error::Result,
@@ -34,7 +34,7 @@ impl Record for Till {
 
     async fn save(self, db: &mut PgConnection, caller: &Caller, id: Option<TillId>) -> Result<TillId> {
         if let Some(programme) = self.program_id {
-            records::load::<Program>(db, caller, programme)
+            records::load::<ProgrammeRecord>(db, caller, programme)
                 .await
                 .map_err(|error| error.respelt(&[(Field::Id, "program_id")]))?;
         }

@@ -7,7 +7,7 @@ use crate::{
     services::{
         Caller, Page, Window,
         access::identities,
-        catalogue::{self, LabelRef, Merchant, Product, Program, SpendCondition, Till, labels},
+        catalogue::{self, LabelRef, Merchant, Product, ProgrammeRecord, SpendCondition, Till, labels},
         money::periods,
         webhooks::{self, DeliveryState},
     },
@@ -24,7 +24,7 @@ pub(super) async fn identities(caller: &Caller, kind: IdentityKind) -> Result<Sh
 }
 
 pub(super) async fn programmes(caller: &Caller, search: Option<&str>, window: &Window) -> Result<Sheet> {
-    let page = catalogue::list::<Program>(caller, search, window).await?;
+    let page = catalogue::list::<ProgrammeRecord>(caller, search, window).await?;
     Ok(sheet!(page, |programme| {
         "id": programme.id.0,
         "name": programme.name,
