@@ -17,7 +17,7 @@ use crate::{
     },
     domain::{LabelKind, Thing},
     services::catalogue::{
-        self, Merchant, Product, Program, Record, SpendCondition, Till,
+        self, Merchant, Product, ProgrammeRecord, Record, SpendCondition, Till,
         labels::{self, Label},
     },
 };
@@ -27,7 +27,7 @@ pub fn routes(table: &mut RouteTable) {
     record_routes::<Merchant>(&mut section, "organisations");
     record_routes::<Product>(&mut section, "products");
     record_routes::<Till>(&mut section, "tills");
-    record_routes::<Program>(&mut section, "programs");
+    record_routes::<ProgrammeRecord>(&mut section, "programs");
     record_routes::<SpendCondition>(&mut section, "spend_conditions");
     label_routes(&mut section, "classifications", LabelKind::Classification);
     label_routes(&mut section, "alternate_currencies", LabelKind::AlternateCurrency);
