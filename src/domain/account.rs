@@ -73,7 +73,23 @@ impl Funding {
     }
 }
 
+impl Item {
+    pub(crate) fn is_invoice(&self) -> bool {
+        self.due_at.is_some()
+    }
+}
+
 impl Account {
+    /// Whether it is active or suspended.
+    pub(crate) fn is_live(&self) -> bool {
+        self.state != AccountState::Terminated
+    }
+
+    /// The account that funds some or all of its invoice lines.
+    pub(crate) fn parent(&self) -> Option<AccountId> {
+        self.funded_by.as_ref().map(|(parent, _)| *parent)
+    }
+
     pub fn require_active(&self) -> Result<(), Refusal> {
         match self.state {
             AccountState::Active => Ok(()),

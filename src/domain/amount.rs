@@ -85,7 +85,12 @@ impl Amount {
 
     /// `self × rate`, cut down to `decimals`. Saturates far above [`Self::MAX`].
     pub fn times(self, rate: Self, decimals: u32) -> Self {
-        Self(self.0.saturating_mul(rate.0).trunc_with_scale(decimals).normalize())
+        Self(self.0.saturating_mul(rate.0)).truncated(decimals)
+    }
+
+    /// Cut down to `decimals`.
+    pub(crate) fn truncated(self, decimals: u32) -> Self {
+        Self(self.0.trunc_with_scale(decimals).normalize())
     }
 
     /// `self × part / whole`, rounded half up to `decimals`. All of `self` when the part is the whole.

@@ -12,6 +12,13 @@ pub struct Share {
     pub amount: Amount,
 }
 
+impl Share {
+    /// All that remains in a lot, which is negative for a debt.
+    pub(crate) fn all_of(wallet: &Wallet, lot: &Lot) -> Self {
+        Self { wallet: wallet.id, lot: lot.id, amount: lot.remaining }
+    }
+}
+
 /// The wallets' lots that pass `eligible`, in draw order: earliest expiry, earliest award,
 /// lowest customer id, oldest lot.
 pub fn in_order<'a>(
@@ -35,7 +42,7 @@ pub fn plan<'a>(
     now: Timestamp,
 ) -> Vec<Share> {
     let lots = in_order(wallets, |lot| lot.is_spendable(now) && eligible(lot));
-    take(lots.into_iter().map(|(wallet, lot)| Share { wallet: wallet.id, lot: lot.id, amount: lot.remaining }), wanted)
+    take(lots.into_iter().map(|(wallet, lot)| Share::all_of(wallet, lot)), wanted)
 }
 
 /// The next `wanted` of `drawn` to go back, last drawn first, after `returned` has already gone.

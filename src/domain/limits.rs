@@ -4,7 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
-use super::{Amount, PaymentMethodId, Refusal, Settings, TransactionType, Unit, stored_as_json, text, words};
+use super::{
+    Amount, Direction, PaymentMethodId, Refusal, Settings, TransactionType, Unit, stored_as_json, text, words,
+};
 
 words!(Period { Daily, Monthly, Annual });
 words!(
@@ -89,7 +91,7 @@ impl LimitRule {
 
     /// Refuses a signed movement that breaks this rule.
     pub fn admit(&self, unit: &Unit, usage: &Usage, kind: TransactionType, amount: Amount) -> Result<(), Refusal> {
-        if !self.transaction_type.covers(kind, amount.is_positive()) {
+        if !self.transaction_type.covers(kind, Direction::of(amount)) {
             return Ok(());
         }
         let (unit, asked, used) = (unit.clone(), amount.abs(), usage.used(self));
@@ -106,12 +108,13 @@ impl LimitRule {
 
 impl Limited {
     /// `TRANSFER` limits what is sent; what is received is a credit.
-    pub(crate) fn covers(self, kind: TransactionType, credit: bool) -> bool {
+    pub(crate) fn covers(self, kind: TransactionType, direction: Direction) -> bool {
+        let is_credit = direction == Direction::Credit;
         match self {
-            Self::Credit => credit,
-            Self::Debit => !credit,
+            Self::Credit => is_credit,
+            Self::Debit => !is_credit,
             Self::Topup => kind == TransactionType::TopUp,
-            Self::Transfer => kind == TransactionType::Transfer && !credit,
+            Self::Transfer => kind == TransactionType::Transfer && !is_credit,
         }
     }
 }
@@ -127,7 +130,7 @@ impl Usage {
 
     /// Counts a signed movement in one period.
     pub fn add(&mut self, period: Period, kind: TransactionType, amount: Amount) {
-        for limited in Limited::VARIANTS.iter().filter(|limited| limited.covers(kind, amount.is_positive())) {
+        for limited in Limited::VARIANTS.iter().filter(|limited| limited.covers(kind, Direction::of(amount))) {
             self.0[period as usize][*limited as usize] += amount.abs();
         }
     }

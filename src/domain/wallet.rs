@@ -5,8 +5,8 @@ use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    AccountId, Amount, Calendar, ConditionId, ContactId, EventId, Lot, LotId, Timestamp, Unit, Usage, WalletId,
-    WalletRules, words,
+    AccountId, Amount, AutoTopUp, Calendar, ConditionId, ContactId, EventId, Lot, LotId, PaymentKind, Timestamp, Unit,
+    Usage, WalletId, WalletRules, words,
 };
 
 words!(WalletState in "wallet_state" { Effective, Terminated });
@@ -105,6 +105,14 @@ impl Wallet {
 
     pub fn under(&self, condition: Option<ConditionId>, now: Timestamp) -> Amount {
         self.total(|lot| lot.is_spendable(now) && lot.terms.condition == condition)
+    }
+
+    /// The wallet's auto top-up, if its balance is below the threshold. A top-up that must be confirmed is not due
+    /// while an earlier one waits.
+    pub(crate) fn due_auto_top_up(&self, now: Timestamp) -> Option<AutoTopUp> {
+        let rule = self.rules.auto_topup?;
+        let is_blocked = rule.payment_method != PaymentKind::Account && self.pending_top_up.is_some();
+        if self.available(now) < rule.threshold && !is_blocked { Some(rule) } else { None }
     }
 
     pub fn expiry_bands(&self, counts: impl Fn(&Lot) -> bool, calendar: Calendar, now: Timestamp) -> ExpiryBands {

@@ -3,13 +3,14 @@
 use chrono::NaiveDate;
 use sqlx::{AssertSqlSafe, PgConnection, PgPool};
 
+use super::read::load;
 use crate::domain::{OrgId, Timestamp};
 
 /// The most faults listed for each check.
 const MOST_FAULTS: usize = 20;
 
-/// Each check is a query in `verify.sql`, after a `-- check:` line, that describes every fault it finds. One that
-/// has parameters is given the [`Days`].
+/// Each check is a line of `-- check: ` and its name, followed by a query that describes every fault it finds. A query
+/// that has parameters is given the [`Days`].
 const CHECKS: &str = include_str!("verify.sql");
 
 #[derive(Debug)]
@@ -19,8 +20,48 @@ pub struct Report {
     pub faults: Vec<String>,
 }
 
-/// When each day began, from each organisation's first journal to its last. PostgreSQL could work that out, but its
-/// zone database may differ from ours or lack a zone.
+/// Checks every organisation, on one snapshot, so it can run beside a busy server.
+pub async fn run(pool: &PgPool) -> sqlx::Result<Report> {
+    let mut snapshot = load::snapshot(pool).await?;
+    sqlx::query!("SET LOCAL statement_timeout = 0").execute(&mut *snapshot).await?;
+    let events = sqlx::query_scalar!(r#"SELECT count(*) AS "count!" FROM events"#).fetch_one(&mut *snapshot).await?;
+    let days = Days::read(&mut snapshot).await?;
+
+    let mut report = Report { checks: 0, events, faults: Vec::new() };
+    for check in Check::all() {
+        report.faults.extend(check.faults(&mut snapshot, &days).await?);
+        report.checks += 1;
+    }
+    Ok(report)
+}
+
+struct Check {
+    name: &'static str,
+    sql: &'static str,
+}
+
+impl Check {
+    fn all() -> impl Iterator<Item = Self> {
+        // What comes before the first check is the file's own heading.
+        let sections = CHECKS.split("-- check: ").skip(1);
+        sections.filter_map(|section| {
+            let (name, sql) = section.split_once('\n')?;
+            Some(Self { name, sql: sql.trim().trim_end_matches(';') })
+        })
+    }
+
+    async fn faults(&self, db: &mut PgConnection, days: &Days) -> sqlx::Result<Vec<String>> {
+        let mut query = sqlx::query_as(AssertSqlSafe(format!("{} LIMIT {MOST_FAULTS}", self.sql)));
+        if self.sql.contains("$1") {
+            query = query.bind(&days.organisations).bind(&days.days).bind(&days.starts);
+        }
+        let rows: Vec<(i64, String)> = query.fetch_all(db).await?;
+        Ok(rows.into_iter().map(|(org, fault)| format!("{}: organisation {org}, {fault}", self.name)).collect())
+    }
+}
+
+/// When each day began, from each organisation's first journal to its last, as three columns. PostgreSQL could work
+/// that out, but its zone database may differ from ours or lack a zone.
 #[derive(Default)]
 struct Days {
     organisations: Vec<OrgId>,
@@ -28,41 +69,22 @@ struct Days {
     starts: Vec<Timestamp>,
 }
 
-async fn days(db: &mut PgConnection) -> sqlx::Result<Days> {
-    let spans = sqlx::query!(
-        "SELECT id, timezone, first, last FROM organisations o, LATERAL (
+impl Days {
+    async fn read(db: &mut PgConnection) -> sqlx::Result<Self> {
+        let spans = sqlx::query!(
+            "SELECT id, timezone, first, last FROM organisations o, LATERAL (
              SELECT min(posted_at) AS first, max(posted_at) AS last FROM entries WHERE org_id = o.id AND journal IS NOT NULL) span"
-    );
-    let mut all = Days::default();
-    for span in spans.fetch_all(db).await? {
-        let (Some(first), Some(last)) = (span.first, span.last) else { continue };
-        let calendar = span.timezone;
-        for day in calendar.day(first).iter_days().take_while(|day| *day <= calendar.day(last)) {
-            all.organisations.push(span.id);
-            all.days.push(day);
-            all.starts.push(calendar.start_of(day));
+        );
+        let mut all = Self::default();
+        for span in spans.fetch_all(db).await? {
+            let (Some(first), Some(last)) = (span.first, span.last) else { continue };
+            let calendar = span.timezone;
+            for day in calendar.day(first).iter_days().take_while(|day| *day <= calendar.day(last)) {
+                all.organisations.push(span.id);
+                all.days.push(day);
+                all.starts.push(calendar.start_of(day));
+            }
         }
+        Ok(all)
     }
-    Ok(all)
-}
-
-/// Checks every organisation, on one snapshot, so it can run beside a busy server.
-pub async fn run(pool: &PgPool) -> sqlx::Result<Report> {
-    let mut snapshot = super::load::snapshot(pool).await?;
-    sqlx::query!("SET LOCAL statement_timeout = 0").execute(&mut *snapshot).await?;
-    let events = sqlx::query_scalar!(r#"SELECT count(*) AS "count!" FROM events"#).fetch_one(&mut *snapshot).await?;
-    let mut report = Report { checks: 0, events, faults: Vec::new() };
-    let days = days(&mut snapshot).await?;
-    for (name, query) in CHECKS.split("-- check: ").skip(1).filter_map(|check| check.split_once('\n')) {
-        let has_parameters = query.contains("$1");
-        let mut query =
-            sqlx::query_as(AssertSqlSafe(format!("{} LIMIT {MOST_FAULTS}", query.trim().trim_end_matches(';'))));
-        if has_parameters {
-            query = query.bind(&days.organisations).bind(&days.days).bind(&days.starts);
-        }
-        let faults: Vec<(i64, String)> = query.fetch_all(&mut *snapshot).await?;
-        report.faults.extend(faults.into_iter().map(|(org, fault)| format!("{name}: organisation {org}, {fault}")));
-        report.checks += 1;
-    }
-    Ok(report)
 }

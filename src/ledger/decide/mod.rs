@@ -1,166 +1,186 @@
-//! Step 3: decide each command in turn, in memory. A refusal affects that command alone.
+//! Decides each command in turn, in memory. Nothing here does I/O, and a refusal affects that command alone.
+//!
+//! `operations` holds the rules of each operation, which build an event in a `draft`. This file applies what is common
+//! to them all: idempotency keys, the daily limit, approvals and auto top-ups.
 
-mod accounts;
+mod daily_limit;
 mod draft;
-mod moves;
-mod points;
-mod purchases;
-mod returns;
-mod termination;
-mod undo;
-mod wallets;
+mod operations;
+mod rehearsal;
+#[cfg(test)]
+mod tests;
 
 use self::draft::{Draft, Effect, Stop};
 use super::{
-    Note, Operation, Outcome, Preview, Request,
-    books::{Answer, Approved, Books, Requested},
-    daily_limit,
+    request::{Note, Outcome, Preview, Request},
+    state::{Approved, BatchState, IdempotencyKey, KeyUse, Requested, StoredResult},
 };
 use crate::domain::{field::Field, *};
 
-pub(super) fn post(books: &mut Books, request: &Request) -> Result<Outcome, Refusal> {
-    let mut key = request.retry.as_ref().map(|retry| ((request.actor.id, retry.key.clone()), &retry.fingerprint));
-    if let Some((used, fingerprint)) = &key
-        && let Some((first, answer)) = books.history.keys.get(used)
-    {
-        match answer {
-            _ if first != *fingerprint => return Err(Refusal::IdempotencyKeyReused),
-            Answer::Event(id) => return books.repeat(*id),
-            Answer::Approval(id) => return Ok(Outcome::Waiting(*id)),
-            Answer::Other => key = None,
-        }
-    }
-    let (answer, outcome) = match decide(books, request) {
-        Err(Stop::Refused(refusal)) => return Err(refusal),
-        // Only the first request's key may outlive a reversal, so a repeat's key keeps no answer.
-        Err(Stop::Repeat(first)) => {
-            require_approved_unit(books, request, &books.history.events[&first].unit)?;
-            approve(books, request, first);
-            (Answer::Other, books.repeat(first)?)
-        }
-        Ok(effect) if daily_limit::is_passed(books, &effect.event) => {
-            let (id, by, command) = (ApprovalId::generate(), request.actor.id, request.command.clone());
-            books.changes.requested.push(Requested { id, by, command, event: effect.event });
-            (Answer::Approval(id), Outcome::Waiting(id))
-        }
-        Ok(effect) => {
-            let id = effect.event.id;
-            apply(books, effect);
-            top_up_automatically(books, request, id);
-            approve(books, request, id);
-            (Answer::Event(id), Outcome::Posted(books.history.events[&id].clone()))
-        }
-    };
-    if let Some((key, fingerprint)) = key {
-        books.changes.keys.push(key.clone());
-        books.history.keys.insert(key, (fingerprint.clone(), answer));
-    }
-    Ok(outcome)
+/// Decides the requests in order, so that each sees what those before it did.
+pub(super) fn post_all(batch: &mut BatchState, requests: &[&Request]) -> Vec<Result<Outcome, Refusal>> {
+    requests.iter().map(|request| post(batch, request)).collect()
 }
 
-pub(super) fn preview(books: &Books, request: &Request) -> Result<Preview, Refusal> {
-    match decide(books, request) {
-        Ok(Effect { event, .. }) => {
-            Ok(Preview { needs_approval: daily_limit::is_passed(books, &event), event, repeated: false })
+/// [`post_all`] for a batch that will not be written, which is given the accounts that its opening balances lack.
+pub(super) fn rehearse(batch: &mut BatchState, requests: &[&Request]) -> Vec<Result<Outcome, Refusal>> {
+    let mut outcomes = Vec::with_capacity(requests.len());
+    for request in requests {
+        rehearsal::suppose_account(batch, &request.command.operation);
+        outcomes.push(post(batch, request));
+    }
+    outcomes
+}
+
+pub(super) fn preview(batch: &BatchState, request: &Request) -> Result<Preview, Refusal> {
+    match decide(batch, request) {
+        Ok(effect) => {
+            let needs_approval = daily_limit::is_passed(batch, &effect.event);
+            Ok(Preview { event: effect.event, needs_approval, repeated: false })
         }
-        Err(Stop::Repeat(id)) => {
-            Ok(Preview { event: books.history.events[&id].clone(), needs_approval: false, repeated: true })
+        Err(Stop::Repeat(first)) => {
+            Ok(Preview { event: batch.history.events[&first].clone(), needs_approval: false, repeated: true })
         }
         Err(Stop::Refused(refusal)) => Err(refusal),
     }
 }
 
-fn decide(books: &Books, request: &Request) -> Result<Effect, Stop> {
-    let mut draft = Draft::new(books, request, &request.command.note)?;
-    if let Some(id) = request.approves {
-        let waiting = books.history.approvals.get(&id).ok_or(Refusal::not_found_at(Field::Id, Thing::Request))?;
-        waiting.state.require_decidable(waiting.requested_by, &request.actor)?;
-        draft.event().actor = waiting.requester.clone();
-        draft.event().details.approved_by = Some(request.actor.name.clone());
+/// Gives the stored result of a known idempotency key. Otherwise it decides the request, and stores its result.
+fn post(batch: &mut BatchState, request: &Request) -> Result<Outcome, Refusal> {
+    let Some(retry) = &request.retry else { return decide_and_apply(batch, request) };
+    let key = IdempotencyKey { identity: request.actor.id, text: retry.key.clone() };
+    if let Some(first_use) = batch.history.keys.get(&key) {
+        if first_use.fingerprint != retry.fingerprint {
+            return Err(Refusal::IdempotencyKeyReused);
+        }
+        return match first_use.result {
+            StoredResult::Event(first) => repeat(batch, first),
+            StoredResult::Approval(id) => Ok(Outcome::Waiting(id)),
+            StoredResult::Other => decide_and_apply(batch, request),
+        };
     }
-    let d = &mut draft;
-    match &request.command.operation {
-        Operation::Award { purse, amount, validity } => points::award(d, purse, *amount, *validity),
-        Operation::CancelAward { award } => points::cancel_award(d, *award),
-        Operation::Redeem { contact, unit, amount } => points::redeem(d, *contact, unit, *amount),
-        Operation::Reverse { redemption, redeemer, amount } => points::reverse(d, *redemption, *redeemer, *amount),
-        Operation::Expire { wallet } => points::expire(d, *wallet),
-        Operation::Adjust { purse, direction, amount, validity, allow_below_zero } => {
-            wallets::adjust(d, purse, *direction, *amount, *validity, *allow_below_zero)
+    let outcome = decide_and_apply(batch, request)?;
+    let result = match &outcome {
+        Outcome::Posted(event) => StoredResult::Event(event.id),
+        Outcome::Waiting(id) => StoredResult::Approval(*id),
+        // Once an event is reversed, its reference is refused, and only the key of the request that posted it may
+        // still give it back. So the key of a repeat does not keep the event.
+        Outcome::Repeated(_) => StoredResult::Other,
+    };
+    batch.put_key(key, KeyUse { fingerprint: retry.fingerprint.clone(), result });
+    Ok(outcome)
+}
+
+fn decide_and_apply(batch: &mut BatchState, request: &Request) -> Result<Outcome, Refusal> {
+    let effect = match decide(batch, request) {
+        Ok(effect) => effect,
+        Err(Stop::Refused(refusal)) => return Err(refusal),
+        Err(Stop::Repeat(first)) => {
+            require_approved_unit(batch, request, &batch.history.events[&first].unit)?;
+            grant_approval(batch, request, first);
+            return repeat(batch, first);
         }
-        Operation::OpeningBalance { purse, amount, validity } => wallets::open_balance(d, purse, *amount, *validity),
-        Operation::Transfer { from, to, amount } => wallets::transfer(d, from, to, *amount),
-        Operation::TopUp { wallet, amount, method, condition } => {
-            wallets::top_up(d, *wallet, *amount, *method, *condition)
-        }
-        Operation::ConfirmTopUp { request } => wallets::answer_top_up(d, *request, EventKind::TopUp),
-        Operation::DeclineTopUp { request } => wallets::answer_top_up(d, *request, EventKind::TopUpDecline),
-        Operation::IssuePass { unit, amount } => wallets::issue_pass(d, unit, *amount),
-        Operation::RedeemPass { code, wallet } => wallets::redeem_pass(d, code, *wallet),
-        Operation::Fee { wallet, amount } => wallets::charge_fee(d, *wallet, *amount),
-        Operation::UseFunds { account, amount } => accounts::use_funds(d, *account, *amount),
-        Operation::Invoice { account, due, lines } => accounts::invoice(d, *account, *due, lines),
-        Operation::Payment(paid) => accounts::remit(d, EventKind::Payment, paid),
-        Operation::CreditNote(paid) => accounts::remit(d, EventKind::CreditNote, paid),
-        Operation::Refund(paid) => accounts::remit(d, EventKind::Refund, paid),
-        Operation::CancelPayment { payment } => accounts::cancel_payment(d, *payment),
-        Operation::Purchase(purchase) => purchases::purchase(d, purchase),
-        Operation::CancelPurchase { purchase } => returns::cancel(d, *purchase),
-        Operation::Return { purchase, amount } => returns::return_part(d, *purchase, *amount),
-        Operation::Terminate { account, transfer_to } => termination::terminate(d, *account, *transfer_to),
-    }?;
-    require_approved_unit(books, request, &draft.effect.event.unit)?;
-    daily_limit::count(request, draft.event());
+    };
+    if daily_limit::is_passed(batch, &effect.event) {
+        return Ok(Outcome::Waiting(request_approval(batch, request, effect.event)));
+    }
+    let id = effect.event.id;
+    apply(batch, effect);
+    top_up_automatically(batch, request, id);
+    grant_approval(batch, request, id);
+    Ok(Outcome::Posted(batch.history.events[&id].clone()))
+}
+
+/// Works out what the request would do, and changes nothing.
+fn decide(batch: &BatchState, request: &Request) -> Result<Effect, Stop> {
+    let mut draft = Draft::new(batch, request, &request.command.note)?;
+    if let Some(id) = request.approves {
+        let approval =
+            batch.history.approvals.get(&id).ok_or_else(|| Refusal::not_found_at(Field::Id, Thing::Request))?;
+        approval.state.require_decidable(approval.requested_by, &request.actor)?;
+        draft.event.actor = approval.requester.clone();
+        draft.event.details.approved_by = Some(request.actor.name.clone());
+    }
+    operations::decide(&mut draft, &request.command.operation)?;
+    require_approved_unit(batch, request, &draft.event.unit)?;
+    daily_limit::count(request, &mut draft.event);
     Ok(draft.finish())
 }
 
-/// A purchase is in the currency of the primary account, which may have changed while it waited for approval.
-fn require_approved_unit(books: &Books, request: &Request, found: &Unit) -> Result<(), Refusal> {
-    match request.approves.map(|id| &books.history.approvals[&id].unit) {
-        Some(expected) if expected != found => Err(Refusal::unit_mismatch_at(Field::Contact, expected, found)),
-        _ => Ok(()),
+fn apply(batch: &mut BatchState, effect: Effect) {
+    for wallet in effect.wallets.into_values() {
+        batch.put_wallet(wallet);
     }
-}
-
-fn apply(books: &mut Books, effect: Effect) {
-    effect.wallets.into_values().for_each(|wallet| books.put_wallet(wallet));
-    books.changes.accounts.extend(effect.accounts.keys());
-    books.accounts.extend(effect.accounts);
+    for account in effect.accounts.into_values() {
+        batch.put_account(account);
+    }
     if let Some(pass) = effect.pass {
-        books.changes.passes.insert(pass.code.clone());
-        books.history.passes.insert(pass.code.clone(), pass);
+        batch.put_pass(pass);
     }
-    books.put_event(effect.event);
+    batch.put_event(effect.event);
 }
 
-fn approve(books: &mut Books, request: &Request, event: EventId) {
-    if let Some(waiting) = request.approves.and_then(|id| books.history.approvals.get_mut(&id)) {
-        waiting.state = ApprovalState::Approved;
-        books.changes.approved.push(Approved { id: waiting.id, by: request.actor.clone(), event });
+fn repeat(batch: &BatchState, first: EventId) -> Result<Outcome, Refusal> {
+    let event = batch.history.events.get(&first).ok_or(Refusal::Moved)?;
+    Ok(Outcome::Repeated(event.clone()))
+}
+
+fn request_approval(batch: &mut BatchState, request: &Request, event: Event) -> ApprovalId {
+    let id = ApprovalId::generate();
+    batch.changes.requested.push(Requested { id, by: request.actor.id, command: request.command.clone(), event });
+    id
+}
+
+/// Marks the waiting request as approved, if this request approves one.
+fn grant_approval(batch: &mut BatchState, request: &Request, event: EventId) {
+    if let Some(approval) = request.approves.and_then(|id| batch.history.approvals.get_mut(&id)) {
+        approval.state = ApprovalState::Approved;
+        batch.changes.approved.push(Approved { id: approval.id, by: request.actor.clone(), event });
     }
+}
+
+/// A purchase is in the currency of the primary account, which may have changed while it waited for approval.
+fn require_approved_unit(batch: &BatchState, request: &Request, found: &Unit) -> Result<(), Refusal> {
+    let Some(id) = request.approves else { return Ok(()) };
+    let approved = &batch.history.approvals[&id].unit;
+    if approved != found {
+        return Err(Refusal::unit_mismatch_at(Field::Contact, approved, found));
+    }
+    Ok(())
 }
 
 /// Follows a debit that left a wallet below its threshold. The debit stands even if a rule stops the top-up.
-fn top_up_automatically(books: &mut Books, request: &Request, debit: EventId) {
-    let drawn = |entry: &&Entry| entry.unit.is_money() && entry.transaction_type != TransactionType::BackendSpend;
-    let Some(share) = books.history.events[&debit].moved(Movement::Draw).find(drawn).and_then(Entry::share) else {
-        return;
-    };
-    let wallet = &books.wallets[&share.wallet];
-    let Some(auto) = wallet.rules.auto_topup.filter(|auto| wallet.available(books.now) < auto.threshold) else {
-        return;
-    };
-    if auto.payment_method != PaymentKind::Account && wallet.pending_top_up.is_some() {
-        return;
+fn top_up_automatically(batch: &mut BatchState, request: &Request, debit: EventId) {
+    let Some(wallet) = debited_money_wallet(batch, &batch.history.events[&debit]) else { return };
+    let Some(rule) = wallet.due_auto_top_up(batch.now) else { return };
+    match decide_auto_top_up(batch, request, debit, wallet.id, rule) {
+        Ok(effect) => apply(batch, effect),
+        Err(Stop::Refused(refusal)) => {
+            if let Some(debit) = batch.history.events.get_mut(&debit) {
+                debit.details.warnings.push(format!("no auto top-up: {refusal}"));
+            }
+        }
+        // An auto top-up has no reference to repeat.
+        Err(Stop::Repeat(_)) => {}
     }
+}
+
+/// A back-end release does not count, since it puts back as much as it draws.
+fn debited_money_wallet<'a>(batch: &'a BatchState, event: &Event) -> Option<&'a Wallet> {
+    let mut draws = event.moved(Movement::Draw);
+    let draw = draws.find(|entry| entry.unit.is_money() && entry.transaction_type != TransactionType::BackendSpend)?;
+    Some(&batch.wallets[&draw.share()?.wallet])
+}
+
+fn decide_auto_top_up(
+    batch: &BatchState,
+    request: &Request,
+    debit: EventId,
+    wallet: WalletId,
+    rule: AutoTopUp,
+) -> Result<Effect, Stop> {
     let note = Note { reason: Some(format!("Auto top-up after {}", debit.code())), ..Note::default() };
-    let decided = Draft::new(books, request, &note).map_err(Stop::from).and_then(|mut draft| {
-        wallets::auto_top_up(&mut draft, share.wallet, auto)?;
-        Ok(draft.finish())
-    });
-    match (decided, books.history.events.get_mut(&debit)) {
-        (Ok(effect), _) => apply(books, effect),
-        (Err(Stop::Refused(refusal)), Some(debit)) => debit.details.warnings.push(format!("no auto top-up: {refusal}")),
-        _ => {}
-    }
+    let mut draft = Draft::new(batch, request, &note)?;
+    operations::auto_top_up(&mut draft, wallet, rule)?;
+    Ok(draft.finish())
 }

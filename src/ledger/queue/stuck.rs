@@ -5,40 +5,47 @@ use std::time::{Duration, Instant};
 use quick_cache::sync::Cache;
 
 use crate::{
-    domain::*,
-    ledger::{Request, request::Party},
+    domain::{EventId, OrgId},
+    ledger::request::{Party, Request},
 };
 
-const REMEMBERED: usize = 4096;
-const MEMORY: Duration = Duration::from_secs(30);
+const MOST_REMEMBERED: usize = 4096;
+const REMEMBERED_FOR: Duration = Duration::from_secs(30);
 
+/// Requests that name the same things need the same locks.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Named {
-    Party(Party),
-    Event(EventId),
+struct Named {
+    org: OrgId,
+    parties: Vec<Party>,
+    answers: Option<EventId>,
 }
 
-pub(crate) struct Stuck(Cache<(OrgId, Vec<Named>), Instant>);
+impl Named {
+    fn by(request: &Request) -> Self {
+        let targets = request.command.operation.targets();
+        Self { org: request.actor.org, parties: targets.parties().collect(), answers: targets.answers }
+    }
+}
 
-impl Stuck {
+pub(super) struct StuckRequests {
+    failed_at: Cache<Named, Instant>,
+}
+
+impl StuckRequests {
     pub fn new() -> Self {
-        Self(Cache::new(REMEMBERED))
+        Self { failed_at: Cache::new(MOST_REMEMBERED) }
     }
 
-    pub fn holds(&self, request: &Request) -> bool {
-        self.0.get(&key(request)).is_some_and(|since| since.elapsed() < MEMORY)
+    /// Whether a request that named the same things has lately failed on its own.
+    pub fn contains(&self, request: &Request) -> bool {
+        self.failed_at.get(&Named::by(request)).is_some_and(|failed_at| failed_at.elapsed() < REMEMBERED_FOR)
     }
 
     pub fn remember(&self, request: &Request) {
-        self.0.insert(key(request), Instant::now());
+        self.failed_at.insert(Named::by(request), Instant::now());
     }
 
     pub fn forget(&self, request: &Request) {
-        self.0.remove(&key(request));
+        self.failed_at.remove(&Named::by(request));
     }
-}
-
-fn key(request: &Request) -> (OrgId, Vec<Named>) {
-    let targets = request.command.operation.targets();
-    (request.actor.org, targets.parties().map(Named::Party).chain(targets.answers.map(Named::Event)).collect())
 }

@@ -9,4 +9,4 @@ pub use command::{Command, Note};
 pub use envelope::{Outcome, Preview, Request, Retry};
 pub(crate) use operation::OperationKind;
 pub use operation::{Holder, Operation, Purchase, Purse, Remittance, SpendRequest, Validity};
-pub(super) use targets::Party;
+pub(super) use targets::{Party, Targets};

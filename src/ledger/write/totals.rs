@@ -5,15 +5,36 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use chrono::NaiveDate;
 use sqlx::PgConnection;
 
-use crate::{db::column, domain::*, ledger::books::Books};
+use crate::{db::column, domain::*, ledger::state::BatchState};
+
+/// In `group_totals`, this member stands for the whole group.
+const WHOLE_GROUP: ContactId = ContactId(0);
+
+/// The key of a row of `expiry_totals`, in the order in which such rows are locked.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct ExpiryKey<'a> {
+    unit: &'a str,
+    last_day: NaiveDate,
+}
+
+/// The key of a row of `group_totals`.
+#[derive(PartialEq, Eq, Hash)]
+struct GroupKey {
+    group: GroupId,
+    member: ContactId,
+    kind: EventKind,
+}
 
 /// Rows that no contact's lock covers are taken in key order, so that two batches cannot deadlock on them.
-pub(crate) async fn add(db: &mut PgConnection, books: &Books, events: &[&Event]) -> sqlx::Result<()> {
-    let journals = Vec::from_iter(events.iter().flat_map(|event| event.journals()));
+pub(super) async fn add(db: &mut PgConnection, batch: &BatchState, events: &[&Event]) -> sqlx::Result<()> {
+    let journals: Vec<(&Entry, Amount)> = events.iter().flat_map(|event| event.journals()).collect();
     if journals.is_empty() {
         return Ok(());
     }
-    let (expiring, pooled) = (expiring(books, events), pooled(events));
+    let expiring = changes_in_what_expires(batch, events);
+    let pooled = counts_by_group(events);
+    // Nearly every batch adds to the same daily and expiry totals. So each is spread over 16 slots, and a connection
+    // takes the slot that its process id gives it, which keeps most batches from waiting for one another.
     sqlx::query!(
         "WITH new (unit, book, type, movement, amount, holder) AS (
              SELECT * FROM unnest($3::text[], $4::book[], $5::transaction_type[], $6::movement[], $7::numeric[], $15::uuid[])
@@ -35,53 +56,59 @@ pub(crate) async fn add(db: &mut PgConnection, books: &Books, events: &[&Event])
          FROM new GROUP BY 4, 5, 6, 7, 8 ORDER BY 4, 5, 6, 7, 8
          ON CONFLICT ON CONSTRAINT daily_totals_pkey
          DO UPDATE SET amount = old.amount + excluded.amount, journals = old.journals + excluded.journals",
-        books.org.id.0,
-        books.org.calendar.day(books.now),
-        column(&journals, |it| it.0.unit.as_str()) as _,
-        column(&journals, |it| it.0.book) as _,
-        column(&journals, |it| it.0.transaction_type) as _,
-        column(&journals, |it| it.0.movement) as _,
-        column(&journals, |it| it.1) as _,
-        column(expiring.keys(), |it| it.0) as _,
-        column(expiring.keys(), |it| it.1) as _,
-        column(expiring.values(), |it| *it) as _,
-        column(pooled.keys(), |it| it.0) as _,
-        column(pooled.keys(), |it| it.1) as _,
-        column(pooled.keys(), |it| it.2) as _,
-        column(pooled.values(), |it| *it) as _,
-        column(&journals, |it| it.0.holder) as _,
+        batch.org.id.0,
+        batch.org.calendar.day(batch.now),
+        column(&journals, |(last, _)| last.unit.as_str()) as _,
+        column(&journals, |(last, _)| last.book) as _,
+        column(&journals, |(last, _)| last.transaction_type) as _,
+        column(&journals, |(last, _)| last.movement) as _,
+        column(&journals, |(_, total)| *total) as _,
+        column(expiring.keys(), |key| key.unit) as _,
+        column(expiring.keys(), |key| key.last_day) as _,
+        column(expiring.values(), |change| *change) as _,
+        column(pooled.keys(), |key| key.group) as _,
+        column(pooled.keys(), |key| key.member) as _,
+        column(pooled.keys(), |key| key.kind) as _,
+        column(pooled.values(), |count| *count) as _,
+        column(&journals, |(last, _)| last.holder) as _,
     )
     .execute(db)
-    .await
-    .map(drop)
+    .await?;
+    Ok(())
 }
 
 /// By how much the batch changed what is left to expire, for each unit and day. A debt does not expire.
-fn expiring<'a>(books: &'a Books, events: &[&Event]) -> BTreeMap<(&'a str, NaiveDate), Amount> {
-    let mut moved: HashMap<LotId, Amount> = HashMap::new();
-    for share in events.iter().flat_map(|event| &event.entries).filter_map(|entry| Some((entry.lot?, entry.amount))) {
-        *moved.entry(share.0).or_default() += share.1;
+fn changes_in_what_expires<'a>(batch: &'a BatchState, events: &[&Event]) -> BTreeMap<ExpiryKey<'a>, Amount> {
+    let mut moved_by_lot: HashMap<LotId, Amount> = HashMap::new();
+    for entry in events.iter().flat_map(|event| &event.entries) {
+        if let Some(lot) = entry.lot {
+            *moved_by_lot.entry(lot).or_default() += entry.amount;
+        }
     }
     let mut changes = BTreeMap::new();
-    for wallet in books.changes.wallets.iter().map(|id| &books.wallets[id]) {
-        for (lot, expiry) in wallet.lots.iter().filter_map(|lot| Some((lot, lot.terms.expiry?))) {
-            if let Some(moved) = moved.get(&lot.id) {
-                let day = books.org.calendar.last_day(expiry);
-                *changes.entry((wallet.unit.as_str(), day)).or_default() +=
-                    lot.remaining.at_least_zero() - (lot.remaining - *moved).at_least_zero();
-            }
+    for wallet in batch.changed_wallets() {
+        for lot in &wallet.lots {
+            let Some(expiry) = lot.terms.expiry else { continue };
+            let Some(moved) = moved_by_lot.get(&lot.id) else { continue };
+            let before = (lot.remaining - *moved).at_least_zero();
+            let after = lot.remaining.at_least_zero();
+            let key = ExpiryKey { unit: wallet.unit.as_str(), last_day: batch.org.calendar.last_day(expiry) };
+            *changes.entry(key).or_default() += after - before;
         }
     }
     changes
 }
 
-/// The batch's events in each group's ledger, and in each member's view of it.
-fn pooled(events: &[&Event]) -> HashMap<(GroupId, ContactId, EventKind), i64> {
+/// How many of the batch's events are in each group's ledger, and in each member's view of it.
+fn counts_by_group(events: &[&Event]) -> HashMap<GroupKey, i64> {
     let mut counts = HashMap::new();
-    for (event, group) in events.iter().filter_map(|event| Some((event, event.group?))) {
-        let concerned = event.entries.iter().filter_map(|entry| entry.contact).chain(event.contact);
-        for member in BTreeSet::from_iter(concerned.chain([ContactId(0)])) {
-            *counts.entry((group, member, event.kind)).or_default() += 1;
+    for event in events {
+        let Some(group) = event.group else { continue };
+        let mut members: BTreeSet<ContactId> = event.entries.iter().filter_map(|entry| entry.contact).collect();
+        members.extend(event.contact);
+        members.insert(WHOLE_GROUP);
+        for member in members {
+            *counts.entry(GroupKey { group, member, kind: event.kind }).or_default() += 1;
         }
     }
     counts

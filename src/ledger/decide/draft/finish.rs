@@ -1,0 +1,98 @@
+//! What is done for every event once its operation has made its entries.
+
+use std::collections::HashMap;
+
+use uuid::Uuid;
+
+use super::{Draft, Effect};
+use crate::domain::*;
+
+impl Draft<'_> {
+    /// Repays debts, marks the journals, and records the balance and the tiers.
+    pub fn finish(mut self) -> Effect {
+        let changed: Vec<WalletId> = self.wallets.keys().copied().collect();
+        for id in changed {
+            self.repay_debts(id);
+        }
+        mark_journals(&mut self.event.entries);
+        self.event.details.balance = self.reported_wallet().map(|wallet| wallet.available(self.now));
+        self.record_tiers();
+
+        let is_balanced = self.totals_by_unit().iter().all(|(_, total)| total.is_zero());
+        assert!(is_balanced, "the entries of a {} do not balance", self.event.kind);
+        Effect { event: self.event, wallets: self.wallets, accounts: self.accounts, pass: self.pass }
+    }
+
+    /// The wallet whose balance the event reports. After a termination, that is the wallet which took over.
+    fn reported_wallet(&self) -> Option<&Wallet> {
+        let named = self.named_wallet()?;
+        Some(self.wallet_that_took_over(named).unwrap_or(named))
+    }
+
+    /// The event's holder if that is a wallet, or its wallet if it is an account.
+    fn named_wallet(&self) -> Option<&Wallet> {
+        let holder = self.event.holder?;
+        if let Some(wallet) = self.known_wallet(WalletId(holder)) {
+            return Some(wallet);
+        }
+        let account = self.batch.accounts.get(&AccountId(holder))?;
+        self.wallet_of_account(account.id)
+    }
+
+    fn wallet_that_took_over(&self, wallet: &Wallet) -> Option<&Wallet> {
+        let heir = self.account(wallet.account?).transferred_to?;
+        self.wallet_of_account(self.successor(heir).ok()?)
+    }
+
+    fn record_tiers(&mut self) {
+        let Some(contact) = self.event.contact else { return };
+        let lifetime_before = self.lifetime_points_before(contact);
+        let lifetime_after = self.lifetime_points(contact);
+        let moves_alternate_currency = self.event.entries.iter().any(|entry| matches!(entry.unit, Unit::Alternate(_)));
+        if !(self.event.kind.reports_tiers() || lifetime_before != lifetime_after || moves_alternate_currency) {
+            return;
+        }
+        let catalogue = &self.batch.catalogue;
+        let programme = self.event.programme;
+        let tiers = catalogue.standings(programme, lifetime_before);
+        let mut new_tiers = catalogue.standings(programme, lifetime_after);
+        new_tiers.retain(|standing| !tiers.contains(standing));
+        self.event.details.tiers = tiers;
+        self.event.details.new_tiers = new_tiers;
+
+        let recipient = self.event.entries.iter().filter_map(|entry| entry.contact).find(|other| *other != contact);
+        if let Some(recipient) = recipient {
+            self.event.details.recipient_tiers = catalogue.standings(programme, self.lifetime_points(recipient));
+        }
+    }
+
+    /// The contact's lifetime points as they were before this draft.
+    fn lifetime_points_before(&self, contact: ContactId) -> Amount {
+        let Some(wallet) = self.loyalty_wallet(contact, &Unit::Points) else { return Amount::ZERO };
+        self.batch.wallets.get(&wallet.id).map_or(Amount::ZERO, |before| before.lifetime)
+    }
+}
+
+/// Puts the total of each run of like entries on one holder on the run's last entry.
+fn mark_journals(entries: &mut [Entry]) {
+    let mut latest_of_holder: HashMap<Uuid, usize> = HashMap::new();
+    for index in 0..entries.len() {
+        let Some(holder) = entries[index].holder else { continue };
+        if entries[index].movement == Movement::Repay {
+            continue;
+        }
+        let mut total = entries[index].amount;
+        if let Some(previous) = latest_of_holder.insert(holder, index)
+            && are_alike(&entries[previous], &entries[index])
+        {
+            total += entries[previous].journal.take().unwrap_or_default();
+        }
+        entries[index].journal = Some(total);
+    }
+}
+
+fn are_alike(first: &Entry, second: &Entry) -> bool {
+    first.movement == second.movement
+        && first.transaction_type == second.transaction_type
+        && first.amount.is_positive() == second.amount.is_positive()
+}

@@ -1,0 +1,140 @@
+//! Awards and redemptions, and the undoing of each.
+
+use crate::{
+    domain::{field::Field, *},
+    ledger::{
+        decide::draft::{Decision, Draft, Undone},
+        request::{Purse, Validity},
+    },
+};
+
+pub(super) fn award(draft: &mut Draft, purse: &Purse, amount: Amount, validity: Validity) -> Decision {
+    let wallet = draft.begin_on_purse(EventKind::Award, purse, amount)?;
+    let programme = draft.programme()?;
+    draft.event.programme = Some(programme.id);
+    credit_award(draft, wallet, amount, validity, programme)?;
+    draft.balance_with(Book::Issued, TransactionType::Award);
+    Ok(())
+}
+
+/// Awarded money always has a condition, so that it can be spent but not paid out. The default is "Anywhere".
+pub(super) fn credit_award(
+    draft: &mut Draft,
+    wallet: WalletId,
+    amount: Amount,
+    mut validity: Validity,
+    programme: &Programme,
+) -> Result<(), Refusal> {
+    if draft.wallet(wallet).unit.is_money() {
+        validity.condition = validity.condition.or(draft.batch.catalogue.anywhere);
+    }
+    let terms = draft.terms(wallet, validity, Some(programme))?;
+    draft.credit(wallet, TransactionType::Award, amount, terms)
+}
+
+pub(super) fn cancel_award(draft: &mut Draft, id: EventId) -> Decision {
+    let award = draft.find_earlier(id, Thing::Award)?;
+    let remaining = draft.batch.history.unanswered(award);
+    if remaining.is_zero() {
+        return Err(Refusal::AlreadyDone { what: Thing::Award, state: "cancelled" }.into());
+    }
+    draft.begin_answer(EventKind::AwardCancellation, award, remaining);
+    for entry in award.moved(Movement::Credit) {
+        let undone = Undone { before: Amount::ZERO, after: entry.amount };
+        draft.take_back(entry, undone, TransactionType::AchievementCancellation)?;
+    }
+    Ok(())
+}
+
+pub(super) fn redeem(draft: &mut Draft, contact: ContactId, unit: &Unit, asked: Amount) -> Decision {
+    if unit.is_money() {
+        return Err(Refusal::not_found_at(Field::Unit, Thing::AlternateCurrency).into());
+    }
+    let own = draft.wallet_in_unit(contact, unit)?;
+    draft.begin_on_wallet(EventKind::Redemption, own, asked)?;
+    draft.require_unlocked(contact)?;
+
+    let member = draft.find_member(contact)?;
+    let is_pooled = *unit == Unit::Points && draft.settings().cross_member_redemption && member.group.is_some();
+    let group = if is_pooled && !member.blocked { member.group } else { None };
+    let wallets = match group {
+        Some(group) => pooled_wallets(draft, group)?,
+        None => vec![draft.wallet(own)],
+    };
+
+    let available = redeemable(draft, &wallets);
+    if asked > available {
+        let unit = draft.wallet(own).unit.clone();
+        let own_only = is_pooled && member.blocked;
+        return Err(Refusal::InsufficientBalance { unit, available, asked, own_only }.into());
+    }
+    let balance_before: Amount = wallets.iter().map(|wallet| wallet.available(draft.now)).sum();
+    let drawable = wallets.into_iter().filter(|wallet| can_be_drawn(draft, wallet));
+    let shares = draw::plan(drawable, |_| true, asked, draft.now);
+    assert_eq!(draw::total(&shares), asked, "the lots hold what their wallets' balances say");
+
+    draft.draw(&shares, TransactionType::Spend);
+    draft.balance_with(Book::Redeemed, TransactionType::Spend);
+    if group.is_some() {
+        draft.event.group = group;
+        draft.event.details.group_balance = Some(balance_before - asked);
+    }
+    Ok(())
+}
+
+fn pooled_wallets<'d>(draft: &'d Draft, group: GroupId) -> Result<Vec<&'d Wallet>, Refusal> {
+    // The group is missing if the redeemer joined it between the locking of groups and that of contacts.
+    let members = draft.batch.groups.get(&group).ok_or(Refusal::Moved)?;
+    Ok(members.iter().filter_map(|member| draft.loyalty_wallet(*member, &Unit::Points)).collect())
+}
+
+fn can_be_drawn(draft: &Draft, wallet: &Wallet) -> bool {
+    wallet.state == WalletState::Effective && !draft.batch.members[&wallet.contact].locked
+}
+
+/// What these wallets can pay between them. One that cannot be drawn gives nothing, but its debt still counts.
+fn redeemable(draft: &Draft, wallets: &[&Wallet]) -> Amount {
+    let mut total = Amount::ZERO;
+    for wallet in wallets {
+        let balance = wallet.available(draft.now);
+        if balance.is_negative() || can_be_drawn(draft, wallet) {
+            total += balance;
+        }
+    }
+    total.at_least_zero()
+}
+
+pub(super) fn reverse(draft: &mut Draft, id: EventId, redeemer: ContactId, asked: Option<Amount>) -> Decision {
+    let redemption = draft.find_earlier(id, Thing::Redemption)?;
+    let remaining = draft.batch.history.unanswered(redemption);
+    let asked = match asked {
+        Some(asked) => redemption.unit.check_at(Field::Amount, asked)?,
+        None => remaining,
+    };
+    if !draft.settings().reversals_allowed {
+        return Err(Refusal::ReversalsOff.into());
+    }
+    if redemption.contact != Some(redeemer) {
+        return Err(Refusal::NotTheRedeemer.into());
+    }
+    draft.require_unlocked(redeemer)?;
+    if remaining.is_zero() {
+        return Err(Refusal::AlreadyReversed.into());
+    }
+    if asked > remaining {
+        return Err(Refusal::ExceedsRemaining { unit: redemption.unit.clone(), remaining, asked }.into());
+    }
+    let reversals_today = draft.batch.history.reversals_today.get(&redeemer).copied().unwrap_or_default();
+    if let Some(limit) = draft.settings().daily_reversal_limit
+        && reversals_today >= limit
+    {
+        return Err(Refusal::ReversalLimit { limit }.into());
+    }
+
+    let already_reversed = redemption.amount - remaining;
+    draft.begin_answer(EventKind::Reversal, redemption, asked);
+    draft.event.details.reversed_to_date = Some(already_reversed + asked);
+    let shares = draw::plan_return(&redemption.draws(), already_reversed, asked);
+    draft.restore(&shares, TransactionType::PurchaseCancellation)?;
+    Ok(())
+}

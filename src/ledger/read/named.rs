@@ -1,0 +1,33 @@
+//! What a batch's requests name between them. Locking and reading both ask here, so they cannot disagree.
+
+use crate::{
+    domain::{ApprovalId, EventId, IdentityId},
+    ledger::request::{Request, Targets},
+};
+
+pub(crate) fn targets<'a>(requests: &[&'a Request]) -> impl Iterator<Item = Targets<'a>> {
+    requests.iter().map(|request| request.command.operation.targets())
+}
+
+/// The earlier events that the requests answer.
+pub(crate) fn answered(requests: &[&Request]) -> impl Iterator<Item = EventId> {
+    targets(requests).filter_map(|targets| targets.answers)
+}
+
+/// Whether every request redeems points. Such a batch needs no accounts, and little of the catalogue.
+pub(crate) fn only_pool_draws(requests: &[&Request]) -> bool {
+    targets(requests).all(|targets| targets.pool_draw.is_some())
+}
+
+/// The CSRs towards whose daily limits the requests count.
+pub(crate) fn limited_actors(requests: &[&Request]) -> Vec<IdentityId> {
+    requests.iter().filter(|request| request.is_limited()).map(|request| request.actor.id).collect()
+}
+
+pub(crate) fn pass_codes<'a>(requests: &[&'a Request]) -> Vec<&'a str> {
+    targets(requests).filter_map(|targets| targets.pass_code).collect()
+}
+
+pub(crate) fn approvals(requests: &[&Request]) -> Vec<ApprovalId> {
+    requests.iter().filter_map(|request| request.approves).collect()
+}
