@@ -20,10 +20,17 @@ impl Clock {
         clock
     }
 
-    /// In whole microseconds, as PostgreSQL keeps it.
+    /// The time in whole microseconds, as PostgreSQL keeps it.
     pub fn now(&self) -> Timestamp {
-        let stopped = Some(self.0.load(Ordering::Relaxed)).filter(|micros| *micros != 0);
-        stopped.and_then(Timestamp::from_timestamp_micros).unwrap_or_else(|| Utc::now().trunc_subsecs(6))
+        self.stopped_at().unwrap_or_else(|| Utc::now().trunc_subsecs(6))
+    }
+
+    /// The clock holds microseconds since 1970, or 0 while it follows the system's.
+    fn stopped_at(&self) -> Option<Timestamp> {
+        match self.0.load(Ordering::Relaxed) {
+            0 => None,
+            micros => Timestamp::from_timestamp_micros(micros),
+        }
     }
 
     pub fn set(&self, time: Timestamp) {

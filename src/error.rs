@@ -1,6 +1,6 @@
 //! How a request can fail.
 
-use std::panic::AssertUnwindSafe;
+use std::{any::Any, panic::AssertUnwindSafe};
 
 use futures::FutureExt;
 
@@ -29,10 +29,8 @@ impl Error {
 
     /// Makes an error of a panic in `work`, for a task that must outlive it.
     pub(crate) async fn catch_panic<T>(work: impl Future<Output = T>) -> Result<T> {
-        AssertUnwindSafe(work).catch_unwind().await.map_err(|panic| {
-            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            Self::Internal(format!("panicked: {}", message.unwrap_or("with no message")))
-        })
+        let caught = AssertUnwindSafe(work).catch_unwind().await;
+        caught.map_err(|panic| Self::Internal(format!("panicked: {}", panic_message(&*panic))))
     }
 
     /// What went wrong, in words for the log.
@@ -81,7 +79,7 @@ impl Error {
         }
     }
 
-    /// Logs the cause of a failure that is not the caller's.
+    /// Logs the cause of an error that is not the caller's fault.
     pub fn log(&self) {
         match self {
             Self::Refused(_) => {}
@@ -91,8 +89,15 @@ impl Error {
     }
 }
 
-/// The unique indexes that a request can run into, with the field that it would repeat.
-const UNIQUE: &[(&str, Field, Thing)] = &[
+fn panic_message(panic: &(dyn Any + Send)) -> &str {
+    if let Some(formatted) = panic.downcast_ref::<String>() {
+        return formatted;
+    }
+    panic.downcast_ref::<&str>().copied().unwrap_or("with no message")
+}
+
+/// Each unique index that a request can run into, with the field that it would repeat and the kind of record.
+const UNIQUE_INDEXES: &[(&str, Field, Thing)] = &[
     ("contacts_code", Field::Code, Thing::Contact),
     ("contacts_email", Field::Email, Thing::Contact),
     ("contacts_external_id", Field::ExternalId, Thing::Contact),
@@ -110,6 +115,9 @@ const UNIQUE: &[(&str, Field, Thing)] = &[
 
 /// PostgreSQL's code for a write to a standby, or to a database that was made read-only.
 pub(crate) const READ_ONLY: &str = "25006";
+
+/// PostgreSQL's codes for text that holds the NUL character: in a `text` value, and in a `jsonb` one.
+const HOLDS_NUL: [&str; 2] = ["22021", "22P05"];
 
 /// The codes, or their first characters, that tell of the database's state and not of a fault in the statement.
 const UNAVAILABLE: [&str; 10] = [
@@ -142,11 +150,12 @@ impl From<sqlx::Error> for Error {
             }
             _ => return Self::Internal(cause),
         };
-        if let Some(&(_, field, what)) = UNIQUE.iter().find(|(index, ..)| database.constraint() == Some(index)) {
+        if let Some(&(_, field, what)) = UNIQUE_INDEXES.iter().find(|(index, ..)| database.constraint() == Some(index))
+        {
             return Refusal::duplicate_at(field, what).into();
         }
         match database.code().as_deref().unwrap_or_default() {
-            "22021" | "22P05" => Refusal::invalid_at(Field::Text, text::HOLDS_NUL).into(),
+            code if HOLDS_NUL.contains(&code) => Refusal::invalid_at(Field::Text, text::HOLDS_NUL).into(),
             code if UNAVAILABLE.iter().any(|start| code.starts_with(start)) => Self::Unavailable(cause),
             _ => Self::Internal(cause),
         }

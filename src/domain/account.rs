@@ -4,11 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    AccountId, Amount, CatalogueId, ContactId, EventId, ItemId, Refusal, Settings, Timestamp, Unit, stored_as_json,
-    words,
+    AccountId, AccountState, Amount, CatalogueId, ContactId, EventId, ItemId, Refusal, Settings, Timestamp, Unit,
+    stored_as_json, words,
 };
 
-words!(AccountState in "account_state" { Active, Suspended, Terminated });
 words!(FundingScope { Fully, Partially });
 
 #[derive(Clone, Debug)]
@@ -23,18 +22,21 @@ pub struct Account {
     /// Positive when the contact owes.
     pub balance: Amount,
     pub posted_at: Option<Timestamp>,
+    /// The account that took over when this one was terminated.
     pub transferred_to: Option<AccountId>,
+    /// Its parent account, and which invoice lines that pays.
     pub funded_by: Option<(AccountId, Funding)>,
-    /// At least every item that is still open.
+    /// It holds at least every item that is not fully settled.
     pub items: Vec<Item>,
 }
 
-/// A charge (positive) or a credit (negative). An account's open items add up to its balance.
+/// A charge (positive) or a credit (negative). The unsettled parts of an account's items add up to its balance.
 #[derive(Clone, Debug)]
 pub struct Item {
     pub id: ItemId,
     pub event: EventId,
     pub amount: Amount,
+    /// The part that is not yet settled, with the same sign as `amount`.
     pub open: Amount,
     /// An invoice's due date. Any other charge is due at once.
     pub due_at: Option<Timestamp>,
@@ -97,66 +99,138 @@ impl Account {
         }
     }
 
-    /// Active or suspended.
+    /// Refuses an account that is terminated.
     pub fn require_live(&self) -> Result<(), Refusal> {
-        if self.state == AccountState::Suspended { Ok(()) } else { self.require_active() }
+        if self.is_live() { Ok(()) } else { self.require_active() }
     }
 
     /// Refuses a charge that would pass the credit limit.
     pub fn admit_charge(&self, amount: Amount, settings: &Settings) -> Result<(), Refusal> {
-        match self.credit_limit.or(settings.default_credit_limit) {
-            Some(limit) if amount.is_positive() && self.balance + amount > limit => {
-                let (account, unit) = (self.number.clone(), self.unit.clone());
-                Err(Refusal::CreditLimitExceeded { account, unit, limit, owed: self.balance })
-            }
-            _ => Ok(()),
+        let Some(limit) = self.credit_limit.or(settings.default_credit_limit) else { return Ok(()) };
+        if amount.is_positive() && self.balance + amount > limit {
+            return Err(Refusal::CreditLimitExceeded {
+                account: self.number.clone(),
+                unit: self.unit.clone(),
+                limit,
+                owed: self.balance,
+            });
         }
+        Ok(())
     }
 
     /// The invoices that are not paid in full, oldest first.
     pub(crate) fn unpaid_invoices(&self) -> Vec<&Item> {
-        let mut unpaid =
-            Vec::from_iter(self.items.iter().filter(|item| item.due_at.is_some() && item.open.is_positive()));
+        let mut unpaid: Vec<&Item> =
+            self.items.iter().filter(|item| item.is_invoice() && item.open.is_positive()).collect();
         unpaid.sort_by_key(|item| item.event);
         unpaid
     }
 
-    /// Sets open credits against open charges: the named invoices, then the oldest charges.
+    /// Sets unsettled credits, oldest first, against unsettled charges: the named invoices, and then the oldest.
     pub fn settle(&mut self, named: &[EventId]) {
-        let open = |wanted: fn(Amount) -> bool| -> Vec<usize> {
-            (0..self.items.len()).filter(|&index| wanted(self.items[index].open)).collect()
-        };
-        let (mut charges, mut credits) = (open(Amount::is_positive), open(Amount::is_negative));
-        credits.sort_by_key(|&index| (self.items[index].event, self.items[index].id));
-        charges.sort_by_key(|&index| {
-            let item = &self.items[index];
-            let place = named.iter().position(|event| *event == item.event).unwrap_or(named.len());
-            (place, item.event, item.id)
+        let unsettled = self.items.iter_mut().filter(|item| !item.open.is_zero());
+        let (mut charges, mut credits): (Vec<&mut Item>, Vec<&mut Item>) =
+            unsettled.partition(|item| item.open.is_positive());
+        credits.sort_by_key(|credit| (credit.event, credit.id));
+        charges.sort_by_key(|charge| {
+            let place_among_named = named.iter().position(|event| *event == charge.event).unwrap_or(named.len());
+            (place_among_named, charge.event, charge.id)
         });
         for credit in credits {
-            for &charge in &charges {
-                let amount = self.items[charge].open.min(-self.items[credit].open);
+            for charge in &mut charges {
+                let amount = charge.open.min(-credit.open);
                 if amount.is_positive() {
-                    let item = self.items[charge].id;
-                    self.items[charge].open -= amount;
-                    self.items[credit].open += amount;
-                    self.items[credit].settles.push(Settlement { item, amount });
+                    charge.open -= amount;
+                    credit.open += amount;
+                    credit.settles.push(Settlement { item: charge.id, amount });
                 }
             }
         }
     }
 
-    /// Makes what `payment` paid unpaid again, and sets the whole payment against the newest item,
-    /// which is its cancellation. None if an item that it paid is not here.
+    /// Makes what `payment` paid unpaid again, and sets the whole payment against the newest item, which must be its
+    /// cancellation. It gives None if the payment, or an item that it paid, is not among the account's items.
     pub fn unsettle(&mut self, payment: EventId) -> Option<()> {
         let cancellation = self.items.last_mut()?;
         cancellation.open = Amount::ZERO;
-        let cancelled = Settlement { item: cancellation.id, amount: cancellation.amount };
+        let against_cancellation = Settlement { item: cancellation.id, amount: cancellation.amount };
+
         let credit = self.items.iter_mut().find(|item| item.event == payment)?;
         credit.open = Amount::ZERO;
-        for paid in std::mem::replace(&mut credit.settles, vec![cancelled]) {
-            self.items.iter_mut().find(|item| item.id == paid.item)?.open += paid.amount;
+        let undone = std::mem::replace(&mut credit.settles, vec![against_cancellation]);
+        for settlement in undone {
+            let charge = self.items.iter_mut().find(|item| item.id == settlement.item)?;
+            charge.open += settlement.amount;
         }
         Some(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Its items are those of events 1, 2, 3 and so on.
+    fn account(amounts: &[i64]) -> Account {
+        let mut account = Account {
+            id: AccountId::generate(),
+            contact: ContactId(1),
+            number: "A1".into(),
+            unit: Unit::named("EUR"),
+            state: AccountState::Active,
+            is_primary: true,
+            credit_limit: Some(100.into()),
+            balance: Amount::ZERO,
+            posted_at: None,
+            transferred_to: None,
+            funded_by: None,
+            items: Vec::new(),
+        };
+        for amount in amounts {
+            add_item(&mut account, Amount::from(*amount));
+        }
+        account
+    }
+
+    fn add_item(account: &mut Account, amount: Amount) {
+        let event = EventId(account.items.len() as i64 + 1);
+        account.items.push(Item {
+            id: ItemId::generate(),
+            event,
+            amount,
+            open: amount,
+            due_at: None,
+            settles: Vec::new(),
+        });
+        account.balance += amount;
+    }
+
+    fn unsettled(account: &Account) -> Vec<String> {
+        account.items.iter().map(|item| item.open.to_string()).collect()
+    }
+
+    #[test]
+    fn a_payment_settles_the_named_charge_and_then_the_oldest() {
+        let mut account = account(&[10, 20, 30, -45]);
+        account.settle(&[EventId(3)]);
+        assert_eq!(unsettled(&account), ["0", "15", "0", "0"]);
+    }
+
+    #[test]
+    fn cancelling_a_payment_makes_its_charges_unpaid_again() {
+        let mut account = account(&[10, -25]);
+        account.settle(&[]);
+        assert_eq!(unsettled(&account), ["0", "-15"]);
+        add_item(&mut account, 25.into());
+        assert_eq!(account.unsettle(EventId(2)), Some(()));
+        assert_eq!(unsettled(&account), ["10", "0", "0"]);
+    }
+
+    #[test]
+    fn a_charge_may_reach_the_credit_limit_but_not_pass_it() {
+        let admit = |owed: i64, amount: i64| account(&[owed]).admit_charge(amount.into(), &Settings::default());
+        assert_eq!(admit(60, 40), Ok(()));
+        assert!(admit(60, 41).is_err());
+        assert_eq!(admit(150, -10), Ok(()), "a credit is admitted even above the limit");
     }
 }

@@ -1,51 +1,11 @@
-//! Who is acting, and what each role may do.
+//! Who is acting, and who may decide a request for approval.
 
 use serde::{Deserialize, Serialize};
 
-use super::{IdentityId, OrgId, Refusal, Thing, words};
+use super::{IdentityId, OrgId, Permission, Refusal, Role, Thing, words};
 
-words!(Role in "role" { Auditor, Csr, Manager, Admin, Partner });
 words!(IdentityKind in "identity_kind" { Operator, Credential });
 words!(ApprovalState in "approval_state" { Pending, Approved, Rejected });
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display)]
-pub enum Permission {
-    #[strum(to_string = "look up customers and read their ledgers")]
-    LookUp,
-    #[strum(to_string = "read the back office")]
-    Read,
-    #[strum(to_string = "export")]
-    Export,
-    #[strum(to_string = "read the audit log")]
-    Audit,
-    #[strum(to_string = "enrol contacts")]
-    Enrol,
-    #[strum(to_string = "edit contacts, groups and accounts")]
-    Edit,
-    /// What a till does: award, redeem, reverse, purchase and top up.
-    #[strum(to_string = "award, redeem, reverse, purchase or top up")]
-    Trade,
-    /// Every other operation on points and money.
-    #[strum(to_string = "post this operation")]
-    Post,
-    #[strum(to_string = "approve, import, go below zero, or change states, limits and periods")]
-    Manage,
-    #[strum(to_string = "change operators, credentials or settings")]
-    Administer,
-}
-
-impl Role {
-    pub fn may(self, permission: Permission) -> bool {
-        use Permission::*;
-        match self {
-            Self::Admin => true,
-            Self::Manager => permission != Administer,
-            Self::Csr => matches!(permission, LookUp | Read | Enrol | Edit | Trade | Post),
-            Self::Auditor => matches!(permission, LookUp | Read | Export | Audit),
-            Self::Partner => matches!(permission, LookUp | Enrol | Trade),
-        }
-    }
-}
 
 impl ApprovalState {
     /// A request is decided once, and never by whoever made it.
@@ -74,12 +34,27 @@ impl Actor {
         if self.role.may(Permission::Manage) { Ok(()) } else { Err(Refusal::ManagerNeeded { action }) }
     }
 
-    /// A job or a command, which whoever runs the server is trusted with.
+    /// The actor of a job or a command. It is an admin, since whoever runs the server is trusted with everything.
     pub fn system(org: OrgId, name: &str) -> Self {
         Self { org, id: IdentityId(uuid::Uuid::nil()), name: name.to_owned(), role: Role::Admin }
     }
 
     pub fn require(&self, permission: Permission) -> Result<(), Refusal> {
         if self.role.may(permission) { Ok(()) } else { Err(Refusal::Forbidden { role: self.role, permission }) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_request_is_decided_once_and_by_someone_else() {
+        let manager = Actor::system(OrgId(1), "Mia");
+        let csr = IdentityId::generate();
+        assert_eq!(ApprovalState::Pending.require_decidable(csr, &manager), Ok(()));
+        assert_eq!(ApprovalState::Pending.require_decidable(manager.id, &manager), Err(Refusal::OwnRequest));
+        assert!(ApprovalState::Approved.require_decidable(csr, &manager).is_err());
+        assert!(ApprovalState::Rejected.require_decidable(csr, &manager).is_err());
     }
 }

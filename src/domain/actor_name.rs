@@ -7,31 +7,32 @@ use icu_properties::{
 };
 use unicode_security::skeleton;
 
-use super::{Refusal, Thing, text};
+use super::{Refusal, Thing, field::Field, text};
 
-/// What Purser's own jobs and commands act under.
+/// Purser's own jobs and commands act under these names.
 const RESERVED: [&str; 2] = ["Purser", "Command line"];
 
 /// Refuses a name with invisible characters, or one that looks like a reserved name or any of `others`.
 pub(crate) fn check<'a>(name: &str, others: impl IntoIterator<Item = &'a str>) -> Result<(), Refusal> {
     if name.chars().any(|c| is_invisible(c) && !shapes_its_neighbours(c)) || name.chars().all(is_blank) {
-        return Err(Refusal::invalid("name", "must not contain invisible characters"));
+        return Err(Refusal::invalid_at(Field::Name, "must not contain invisible characters"));
     }
     if let Some(reserved) = RESERVED.into_iter().find(|reserved| look_alike(name, reserved)) {
-        return Err(Refusal::invalid("name", format!("must not look like \"{reserved}\", which Purser itself uses")));
+        return Err(Refusal::invalid_at(
+            Field::Name,
+            format!("must not look like \"{reserved}\", which Purser itself uses"),
+        ));
     }
     match others.into_iter().find(|other| look_alike(name, other)) {
-        Some(other) if plain(other) == plain(name) => {
-            Err(Refusal::Duplicate { field: "name".into(), what: Thing::Identity })
-        }
-        Some(other) => Err(Refusal::invalid("name", format!("must not look like \"{other}\", which is taken"))),
+        Some(other) if plain(other) == plain(name) => Err(Refusal::duplicate_at(Field::Name, Thing::Identity)),
+        Some(other) => Err(Refusal::invalid_at(Field::Name, format!("must not look like \"{other}\", which is taken"))),
         None => Ok(()),
     }
 }
 
 /// Trims a name, and refuses one that is empty or too long.
 pub(crate) fn tidy(name: &str) -> Result<String, Refusal> {
-    text::required("name", Some(name), text::SHORT)
+    text::required(&Field::Name.spelling(), Some(name), text::SHORT)
 }
 
 fn is_invisible(c: char) -> bool {
@@ -58,10 +59,11 @@ fn look_alike(first: &str, second: &str) -> bool {
     shape(&visible(first)) == shape(&visible(second)) || shape(&plain(first)) == shape(&plain(second))
 }
 
-/// Without invisible characters, and with one kind of space.
+/// The name without its invisible characters, and with one kind of space.
 fn visible(name: &str) -> String {
     let shown: String = name.chars().filter(|c| !is_invisible(*c)).collect();
-    Vec::from_iter(shown.split_whitespace()).join(" ")
+    let words: Vec<&str> = shown.split_whitespace().collect();
+    words.join(" ")
 }
 
 fn plain(name: &str) -> String {
@@ -69,7 +71,7 @@ fn plain(name: &str) -> String {
 }
 
 fn shape(name: &str) -> String {
-    String::from_iter(skeleton(name)).to_lowercase()
+    skeleton(name).collect::<String>().to_lowercase()
 }
 
 #[cfg(test)]

@@ -6,8 +6,6 @@ use rust_decimal::{Decimal, RoundingStrategy, prelude::ToPrimitive};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de::Error as _, ser::Error as _};
 use serde_json::value::RawValue;
 
-use super::Refusal;
-
 /// An exact, signed quantity. In JSON it is a number that never passes through a float.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, sqlx::Type)]
 #[sqlx(transparent)]
@@ -24,7 +22,8 @@ pub enum AmountError {
     TooLarge,
 }
 
-/// As many as a `Decimal` holds exactly. A float's stray digits fit, so its unit can say how many it allows.
+/// This is as many digits as a `Decimal` holds exactly. A float's stray decimals fit within it, so such an amount is read,
+/// and is then refused with the number of decimals that its unit allows.
 const MOST_DIGITS: i64 = 28;
 const MOST_WHOLE_DIGITS: i64 = 20;
 
@@ -41,12 +40,8 @@ impl Amount {
 
     /// Reads the text of a JSON number or numeric string.
     pub fn from_json(raw: &str) -> Result<Self, AmountError> {
-        raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(raw).parse()
-    }
-
-    /// Reads a parameter, refusing it by name.
-    pub fn read(field: &str, text: &str) -> Result<Self, Refusal> {
-        text.parse().map_err(|error: AmountError| crate::input::json::explain(field, &error.to_string()))
+        let unquoted = raw.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        unquoted.unwrap_or(raw).parse()
     }
 
     pub fn is_zero(self) -> bool {
@@ -69,18 +64,9 @@ impl Amount {
         self.max(Self::ZERO)
     }
 
-    /// Refuses a setting that is negative, too large or finer than `decimals`.
-    pub fn check_figure(self, field: &str, decimals: u32) -> Result<Self, Refusal> {
-        if self.is_negative() {
-            return Err(Refusal::bad_amount(field, "must not be negative"));
-        }
-        if self > Self::MAX {
-            return Err(Refusal::bad_amount(field, AmountError::TooLarge));
-        }
-        if self.0.normalize().scale() > decimals {
-            return Err(Refusal::TooPrecise { field: field.into(), decimals });
-        }
-        Ok(self)
+    /// How many decimals it has, not counting zeros at the end.
+    pub(super) fn decimals(self) -> u32 {
+        self.0.normalize().scale()
     }
 
     /// `self × rate`, cut down to `decimals`. Saturates far above [`Self::MAX`].
@@ -109,7 +95,7 @@ impl Amount {
         value.to_string()
     }
 
-    /// For drawing charts, never for arithmetic.
+    /// This is for drawing charts, and never for arithmetic.
     pub fn approximate(self) -> f64 {
         self.0.to_f64().unwrap_or_default()
     }
@@ -134,16 +120,22 @@ impl FromStr for Amount {
         if significant.is_empty() {
             return Ok(Self::ZERO);
         }
+        // The value is `significant` with the point moved `scale` places left, or right if that is negative.
         let scale = trimmed.len() as i64 - whole.len() as i64 - i64::from(exponent);
-        if significant.len() as i64 - scale > MOST_WHOLE_DIGITS {
+        let digit_count = significant.len() as i64;
+        if digit_count - scale > MOST_WHOLE_DIGITS {
             return Err(AmountError::TooLarge);
         }
-        if scale.max(significant.len() as i64) > MOST_DIGITS {
+        if scale > MOST_DIGITS || digit_count > MOST_DIGITS {
             return Err(AmountError::TooPrecise);
         }
-        let value: i128 = significant.parse().map_err(|_| AmountError::NotANumber)?;
-        let value = Decimal::from_i128_with_scale(value * 10_i128.pow((-scale).max(0) as u32), scale.max(0) as u32);
-        Ok(Self(if mantissa.starts_with('-') { -value } else { value }))
+        let significant: i128 = significant.parse().map_err(|_| AmountError::NotANumber)?;
+        let size = if scale < 0 {
+            Decimal::from_i128_with_scale(significant * 10_i128.pow(-scale as u32), 0)
+        } else {
+            Decimal::from_i128_with_scale(significant, scale as u32)
+        };
+        Ok(Self(if mantissa.starts_with('-') { -size } else { size }))
     }
 }
 
@@ -220,7 +212,7 @@ impl ops::SubAssign for Amount {
 
 impl Sum for Amount {
     fn sum<I: Iterator<Item = Self>>(amounts: I) -> Self {
-        amounts.fold(Self::ZERO, ops::Add::add)
+        Self(amounts.map(|amount| amount.0).sum())
     }
 }
 
@@ -258,5 +250,12 @@ mod tests {
     #[test]
     fn the_maximum_is_ten_to_the_twelfth() {
         assert_eq!(Amount::MAX, Amount::from(1_000_000_000_000));
+    }
+
+    #[test]
+    fn a_product_is_cut_down_and_a_share_is_rounded_half_up() {
+        assert_eq!(Amount::new(999, 2).times(Amount::new(1, 1), 2), Amount::new(99, 2));
+        assert_eq!(Amount::new(5, 2).share(1.into(), 2.into(), 2), Amount::new(3, 2));
+        assert_eq!(Amount::new(1234, 3).share(7.into(), 7.into(), 2), Amount::new(1234, 3));
     }
 }

@@ -6,12 +6,14 @@ use chrono::{DateTime, Datelike, Days, NaiveDate, NaiveDateTime, NaiveTime, Seco
 use chrono_tz::{TZ_VARIANTS, Tz};
 use serde::{Deserialize, Serialize};
 
-use super::{Period, macros::stored_as_text};
+use super::{macros::stored_as_text, words};
 
 pub type Timestamp = DateTime<Utc>;
 
 /// The years that a date may fall in.
 pub const YEARS: std::ops::RangeInclusive<i32> = 1900..=9998;
+
+words!(Period { Daily, Monthly, Annual });
 
 /// An organisation's time zone.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,9 +32,14 @@ impl Calendar {
 
     /// The first moment at which the clocks show `time` or later: they may skip it, or show it twice.
     pub fn moment(self, time: NaiveDateTime) -> Timestamp {
-        (0..=24 * 4)
-            .find_map(|quarters| self.0.from_local_datetime(&(time + TimeDelta::minutes(15 * quarters))).earliest())
-            .map_or_else(|| time.and_utc(), |at| at.to_utc())
+        // Clocks skip by whole quarters of an hour, and never by more than a day.
+        for quarter_hours in 0..=24 * 4 {
+            let shown = time + TimeDelta::minutes(15 * quarter_hours);
+            if let Some(at) = self.0.from_local_datetime(&shown).earliest() {
+                return at.to_utc();
+            }
+        }
+        time.and_utc()
     }
 
     pub fn start_of(self, day: NaiveDate) -> Timestamp {
@@ -63,7 +70,7 @@ pub fn first_of_month(day: NaiveDate) -> NaiveDate {
     day - Days::new(day.day0().into())
 }
 
-/// `2026-04-01T10:30:00Z`.
+/// Writes a moment as `2026-04-01T10:30:00Z`.
 pub fn iso(at: Timestamp) -> String {
     at.to_rfc3339_opts(SecondsFormat::Secs, true)
 }
@@ -71,7 +78,8 @@ pub fn iso(at: Timestamp) -> String {
 impl FromStr for Calendar {
     type Err = &'static str;
     fn from_str(name: &str) -> Result<Self, Self::Err> {
-        let zone = name.parse().ok().or_else(|| TZ_VARIANTS.into_iter().find(|z| z.name().eq_ignore_ascii_case(name)));
+        let zone =
+            name.parse().ok().or_else(|| TZ_VARIANTS.into_iter().find(|zone| zone.name().eq_ignore_ascii_case(name)));
         zone.map(Self).ok_or("must be an IANA time zone, such as Europe/London")
     }
 }
@@ -92,19 +100,9 @@ pub enum When {
 impl When {
     /// Reads ISO 8601. A time without an offset is in the organisation's zone.
     pub fn parse(text: &str, calendar: Calendar) -> Option<Self> {
-        let mut text = text.trim().to_ascii_uppercase();
-        // A query string turns an offset's unescaped plus into a space.
-        if let Some(space) = text.rfind(' ').filter(|space| *space > "YYYY-MM-DD".len()) {
-            text.replace_range(space..=space, "+");
-        }
-        let text = text.replacen(' ', "T", 1);
-        let moment = ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%dT%H:%M"].into_iter().find_map(|format| {
-            let zoned = DateTime::parse_from_str(&text, &format!("{format}%#z")).map(|at| at.to_utc());
-            let local =
-                || NaiveDateTime::parse_from_str(&text, format).ok().filter(|time| YEARS.contains(&time.year()));
-            zoned.ok().or_else(|| local().map(|time| calendar.moment(time)))
-        });
-        match moment {
+        let text = restore_iso_spelling(text);
+        let formats = ["%Y-%m-%dT%H:%M:%S%.f", "%Y-%m-%dT%H:%M"];
+        match formats.into_iter().find_map(|format| parse_moment(&text, format, calendar)) {
             Some(at) => YEARS.contains(&at.year()).then_some(Self::Moment(at)),
             None => parse_day(&text).map(Self::Day),
         }
@@ -135,6 +133,27 @@ impl When {
     }
 }
 
+/// Puts the text in capitals, with a `T` before the time and a `+` before its offset where it has spaces.
+fn restore_iso_spelling(text: &str) -> String {
+    let mut text = text.trim().to_ascii_uppercase();
+    // A query string turns an offset's unescaped plus into a space.
+    if let Some(space) = text.rfind(' ')
+        && space > "YYYY-MM-DD".len()
+    {
+        text.replace_range(space..=space, "+");
+    }
+    text.replacen(' ', "T", 1)
+}
+
+/// Reads a time in `format`, with or without an offset after it.
+fn parse_moment(text: &str, format: &str, calendar: Calendar) -> Option<Timestamp> {
+    if let Ok(zoned) = DateTime::parse_from_str(text, &format!("{format}%#z")) {
+        return Some(zoned.to_utc());
+    }
+    let local = NaiveDateTime::parse_from_str(text, format).ok()?;
+    YEARS.contains(&local.year()).then(|| calendar.moment(local))
+}
+
 /// Reads `YYYY-MM-DD`.
 pub fn parse_day(text: &str) -> Option<NaiveDate> {
     NaiveDate::parse_from_str(text.trim(), "%Y-%m-%d").ok().filter(|day| YEARS.contains(&day.year()))
@@ -149,6 +168,7 @@ pub struct Expiry {
 }
 
 impl Expiry {
+    /// Reads the two columns in which a lot keeps its expiry.
     pub fn stored(at: Option<Timestamp>, day: Option<NaiveDate>) -> Option<Self> {
         at.map(|at| Self { at, day })
     }

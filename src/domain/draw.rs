@@ -47,7 +47,7 @@ pub fn plan<'a>(
 
 /// The next `wanted` of `drawn` to go back, last drawn first, after `returned` has already gone.
 pub fn plan_return(drawn: &[Share], returned: Amount, wanted: Amount) -> Vec<Share> {
-    let last_first = Vec::from_iter(drawn.iter().rev().copied());
+    let last_first: Vec<Share> = drawn.iter().rev().copied().collect();
     first(&after(&last_first, returned), wanted)
 }
 

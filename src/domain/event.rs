@@ -1,13 +1,13 @@
 //! Events and their entries: the record from which every ledger is read.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
-    AccountId, Amount, CatalogueId, ContactId, EventId, EventKind, EventStatus, Expiry, GroupId, IdentityId, LotId,
-    MerchantId, PaymentKind, PaymentMethodId, ProgrammeId, Standing, TillId, Timestamp, Unit, WalletId, draw::Share,
+    AccountId, Amount, CatalogueId, ContactId, EventId, EventKind, Expiry, GroupId, IdentityId, LotId, MerchantId,
+    PaymentKind, PaymentMethodId, ProgrammeId, Standing, TillId, Timestamp, Unit, WalletId, draw::Share,
     stored_as_json, words,
 };
 
@@ -44,7 +44,6 @@ words!(TransactionType in "transaction_type" {
 });
 
 words!(Direction { Credit, Debit });
-words!(RedemptionStatus { Active, PartiallyReversed, Reversed });
 words!(
     /// Whether the wallet pays at the till, or is reimbursed after a purchase paid in full.
     ReductionMethod { FrontEnd, BackEnd }
@@ -56,7 +55,7 @@ pub struct Event {
     pub id: EventId,
     pub kind: EventKind,
     pub posted_at: Timestamp,
-    /// None only for the issue of a pass.
+    /// It is None only for the issue of a pass.
     pub contact: Option<ContactId>,
     /// The wallet or account that the operation named.
     pub holder: Option<Uuid>,
@@ -65,9 +64,11 @@ pub struct Event {
     pub unit: Unit,
     pub amount: Amount,
     pub reference: Option<String>,
+    /// The earlier event that it reverses, returns, cancels, confirms, declines or redeems.
     pub answers: Option<EventId>,
     pub reason: Option<String>,
     pub actor: String,
+    /// The CSR towards whose daily limit it counts.
     pub limited_by: Option<IdentityId>,
     pub request_id: Uuid,
     pub till: Option<TillId>,
@@ -81,7 +82,7 @@ pub struct Event {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Details {
-    /// What the named wallet could spend afterwards, so that a repeat gets the first answer.
+    /// What the named wallet could spend afterwards, so that a repeat reports the same balance.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub balance: Option<Amount>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -146,7 +147,7 @@ pub struct Line {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Entry {
-    /// From 1.
+    /// Its place in the event, counted from 1.
     pub line: i32,
     pub book: Book,
     pub movement: Movement,
@@ -154,7 +155,7 @@ pub struct Entry {
     pub holder: Option<Uuid>,
     pub contact: Option<ContactId>,
     pub lot: Option<LotId>,
-    /// Its lot's.
+    /// The expiry of its lot.
     pub expiry: Option<Expiry>,
     pub unit: Unit,
     /// Credits are positive.
@@ -167,17 +168,6 @@ pub struct Entry {
 impl Direction {
     pub fn of(amount: Amount) -> Self {
         if amount.is_negative() { Self::Debit } else { Self::Credit }
-    }
-}
-
-impl RedemptionStatus {
-    pub fn of(drawn: Amount, reversed: Amount) -> Self {
-        let last_answer = reversed.is_positive().then_some(EventKind::Reversal);
-        match EventStatus::of(EventKind::Redemption, last_answer, reversed >= drawn) {
-            EventStatus::PartlyReversed => Self::PartiallyReversed,
-            EventStatus::Reversed => Self::Reversed,
-            _ => Self::Active,
-        }
     }
 }
 
@@ -206,73 +196,31 @@ impl Event {
         self.moved(Movement::Draw).filter_map(Entry::share).collect()
     }
 
+    /// The last entry of each journal, with the journal's total.
     pub fn journals(&self) -> impl Iterator<Item = (&Entry, Amount)> {
         self.entries.iter().filter_map(|entry| Some((entry, entry.journal?)))
     }
 
     /// The entries of the journal that ends at `last`, in order.
     pub fn run(&self, last: &Entry) -> Vec<&Entry> {
-        let own = |it: &&Entry| it.holder == last.holder && it.line <= last.line && it.movement != Movement::Repay;
-        let run = self.entries.iter().rev().filter(own).take_while(|it| it.line == last.line || it.journal.is_none());
-        Vec::from_iter(run).into_iter().rev().collect()
-    }
-
-    /// Each draw with how much of it has gone back, once `reversed` of the whole has.
-    pub fn draws_after(&self, mut reversed: Amount) -> Vec<(&Entry, Amount)> {
-        let mut draws: Vec<(&Entry, Amount)> = (self.moved(Movement::Draw).rev())
-            .map(|entry| {
-                let back = reversed.min(-entry.amount);
-                reversed -= back;
-                (entry, back)
-            })
-            .collect();
-        draws.reverse();
-        draws
-    }
-}
-
-/// What a reversal gave back to one member.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct MemberReturn {
-    pub member: ContactId,
-    /// Includes `expired`.
-    pub restored: Amount,
-    pub expired: Amount,
-    /// The earliest among the member's shares.
-    pub expiry: Option<Expiry>,
-    /// Of all that the redemption drew from the member, once the reversal was posted.
-    pub status: RedemptionStatus,
-}
-
-impl Event {
-    /// For a reversal of `redemption`, one row for each member, in return order.
-    pub fn returns_by_member(&self, redemption: &Event) -> Vec<MemberReturn> {
-        let mut drawn: HashMap<Option<ContactId>, (Amount, Amount)> = HashMap::new();
-        for (entry, back) in redemption.draws_after(self.details.reversed_to_date.unwrap_or_default()) {
-            let totals = drawn.entry(entry.contact).or_default();
-            *totals = (totals.0 - entry.amount, totals.1 + back);
-        }
-        let (mut rows, mut places) = (Vec::<MemberReturn>::new(), HashMap::new());
-        for entry in self.moved(Movement::Restore).chain(self.moved(Movement::Expire)) {
-            let Some(member) = entry.contact else { continue };
-            let place = *places.entry(member).or_insert_with(|| {
-                let (drawn, back) = drawn.get(&entry.contact).copied().unwrap_or_default();
-                let (zero, status) = (Amount::ZERO, RedemptionStatus::of(drawn, back));
-                rows.push(MemberReturn { member, restored: zero, expired: zero, expiry: None, status });
-                rows.len() - 1
-            });
-            let row = &mut rows[place];
-            row.expiry = row.expiry.into_iter().chain(entry.expiry).min();
-            match entry.movement {
-                Movement::Restore => row.restored += entry.amount,
-                _ => row.expired -= entry.amount,
+        let mut run = Vec::new();
+        for entry in self.entries.iter().rev() {
+            if entry.line > last.line || entry.holder != last.holder || entry.movement == Movement::Repay {
+                continue;
             }
+            let ends_an_earlier_journal = entry.line < last.line && entry.journal.is_some();
+            if ends_an_earlier_journal {
+                break;
+            }
+            run.push(entry);
         }
-        rows
+        run.reverse();
+        run
     }
 }
 
 impl Entry {
+    /// The lot that it moves, with its unsigned amount. Only an entry on a wallet has one.
     pub fn share(&self) -> Option<Share> {
         Some(Share { wallet: WalletId(self.holder?), lot: self.lot?, amount: self.amount.abs() })
     }

@@ -1,4 +1,8 @@
-//! A distinct type for each kind of id.
+//! A distinct type for each kind of id, and the making of new ids and codes.
+//!
+//! This is the only part of `domain` that is not pure. A GUID's `generate` reads the system's clock and its random
+//! numbers, and a random code reads the latter. `Lot::new` and `Wallet::new` call them. No rule reads a time from a
+//! GUID, but the order of GUIDs says which of two lots, items or accounts is the older.
 
 use std::{fmt, str::FromStr, sync::LazyLock};
 
@@ -7,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, de};
 use sqids::Sqids;
 use uuid::Uuid;
 
-use super::Timestamp;
+use super::{Scalar, Timestamp};
 
 macro_rules! id {
     ($(#[$doc:meta])* $name:ident($inner:ty)) => {
@@ -91,89 +95,86 @@ guids!(
     PeriodId
 );
 
-/// A string or a whole number, as text: clients send ids and codes either way.
-#[derive(Clone, Debug, Serialize, schemars::JsonSchema)]
-#[serde(transparent)]
-pub struct Scalar(pub String);
-
-impl<'de> Deserialize<'de> for Scalar {
-    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
-        struct Text;
-        impl de::Visitor<'_> for Text {
-            type Value = Scalar;
-            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str("a string or a whole number")
-            }
-            fn visit_str<E: de::Error>(self, value: &str) -> Result<Scalar, E> {
-                if value.contains('\0') { Err(E::custom(super::text::HOLDS_NUL)) } else { Ok(Scalar(value.to_owned())) }
-            }
-            fn visit_i64<E>(self, value: i64) -> Result<Scalar, E> {
-                Ok(Scalar(value.to_string()))
-            }
-            fn visit_u64<E>(self, value: u64) -> Result<Scalar, E> {
-                Ok(Scalar(value.to_string()))
-            }
-        }
-        from.deserialize_any(Text)
-    }
-}
-
-/// Reads an optional id, taking an empty string for none.
-pub fn blank_as_none<'de, D: Deserializer<'de>, T: FromStr<Err: fmt::Display>>(from: D) -> Result<Option<T>, D::Error> {
-    let text = Option::<Scalar>::deserialize(from)?.filter(|text| !text.0.trim().is_empty());
-    text.map(|text| text.0.parse().map_err(de::Error::custom)).transpose()
-}
-
-/// Without vowels or look-alikes, so that a code can be read out over the phone.
+/// It has no vowels and no look-alikes, so that a code can be read out over the phone.
 pub const CODE_ALPHABET: &str = "23456789BCDFGHJKMNPQRSTVWXZ";
 
-/// Unguessable, at 4.75 bits a character.
+/// A code that cannot be guessed. Each character holds 4.75 bits.
 pub fn random_code(length: usize) -> String {
+    let alphabet = CODE_ALPHABET.as_bytes();
     let mut random = rand::rng();
-    (0..length).map(|_| char::from(CODE_ALPHABET.as_bytes()[random.random_range(0..CODE_ALPHABET.len())])).collect()
+    (0..length).map(|_| char::from(alphabet[random.random_range(0..alphabet.len())])).collect()
 }
 
-/// Letters only, so that an event's code is never read as another event's id.
-static CODES: LazyLock<Sqids> = LazyLock::new(|| {
-    let builder =
-        Sqids::builder().alphabet(CODE_ALPHABET.chars().filter(char::is_ascii_alphabetic).collect()).min_length(6);
-    builder.blocklist(Default::default()).build().expect("the alphabet has no repeats")
-});
+/// Sixteen random digits, of which the first is not zero.
+pub(super) fn random_wallet_code() -> String {
+    rand::rng().random_range(10_u64.pow(15)..10_u64.pow(16)).to_string()
+}
 
-const LINE_BITS: u32 = 24;
+/// An event's code has letters only, so that it is never read as another event's id.
+static EVENT_CODES: LazyLock<Sqids> = LazyLock::new(|| {
+    let letters = CODE_ALPHABET.chars().filter(char::is_ascii_alphabetic).collect();
+    let builder = Sqids::builder().alphabet(letters).min_length(6).blocklist(Default::default());
+    builder.build().expect("the alphabet has no repeats")
+});
+/// A longer code would overflow the decoder, and no id is large enough to have one.
+const LONGEST_EVENT_CODE: usize = 15;
+
+// From its highest bit, a version 7 GUID has 48 bits of time, 4 of version, 12 that are free, 2 of variant and 62 more
+// that are free. The 74 free bits hold the payload: the event's id, and then the line.
+const TIME_SHIFT: u32 = 80;
+const VERSION: u128 = 7 << 76;
+const HIGH_SHIFT: u32 = 64;
+const HIGH_MASK: u128 = (1 << 12) - 1;
+const VARIANT: u128 = 2 << LOW_BITS;
 const LOW_BITS: u32 = 62;
+const LOW_MASK: u128 = (1 << LOW_BITS) - 1;
+const LINE_BITS: u32 = 24;
+const LINE_MASK: u128 = (1 << LINE_BITS) - 1;
 
 /// An event's code and GUID are other spellings of its id, so they need no index.
 impl EventId {
     /// The short form that people quote, and that `redemptionId` carries.
     pub fn code(self) -> String {
-        CODES.encode(&[self.0.unsigned_abs()]).expect("no code is blocked")
+        EVENT_CODES.encode(&[self.0.unsigned_abs()]).expect("no code is blocked")
     }
 
     pub fn from_code(code: &str) -> Option<Self> {
         let code = code.trim().to_ascii_uppercase();
-        // Longer codes overflow the decoder, and no id is large enough to have one.
-        let [number] = (code.len() <= 15).then(|| CODES.decode(&code))?[..] else { return None };
-        Some(Self(number.try_into().ok()?)).filter(|id| id.code() == code)
+        if code.len() > LONGEST_EVENT_CODE {
+            return None;
+        }
+        let [number] = EVENT_CODES.decode(&code)[..] else { return None };
+        let id = Self(number.try_into().ok()?);
+        // Several spellings decode to each number, and only one of them is its code.
+        (id.code() == code).then_some(id)
     }
 
     /// Reads a code, or a number such as `INV-12`.
     pub fn from_number(text: &str) -> Option<Self> {
-        text.split_once('-').map_or_else(|| Self::from_code(text), |(_, number)| number.parse().ok())
+        match text.split_once('-') {
+            Some((_prefix, number)) => number.parse().ok(),
+            None => Self::from_code(text),
+        }
     }
 
     /// A version 7 GUID for the event (line 0) or for the journal that ends at `line`.
     pub fn guid(self, posted_at: Timestamp, line: i32) -> Uuid {
         let payload = (self.0 as u128) << LINE_BITS | line as u128;
-        let time = (posted_at.timestamp_millis() as u128) << 80;
-        Uuid::from_u128(time | 7 << 76 | (payload >> LOW_BITS) << 64 | 2 << LOW_BITS | payload & ((1 << LOW_BITS) - 1))
+        let time = (posted_at.timestamp_millis() as u128) << TIME_SHIFT;
+        let high = (payload >> LOW_BITS) << HIGH_SHIFT;
+        let low = payload & LOW_MASK;
+        Uuid::from_u128(time | VERSION | high | VARIANT | low)
     }
 
     /// The event and line that [`Self::guid`] was given.
     pub fn from_guid(guid: Uuid) -> (Self, i32) {
         let bits = guid.as_u128();
-        let payload = (bits >> 64 & 0xFFF) << LOW_BITS | bits & ((1 << LOW_BITS) - 1);
-        (Self((payload >> LINE_BITS) as i64), (payload & ((1 << LINE_BITS) - 1)) as i32)
+        let high = (bits >> HIGH_SHIFT) & HIGH_MASK;
+        let low = bits & LOW_MASK;
+        let payload = (high << LOW_BITS) | low;
+        let id = Self((payload >> LINE_BITS) as i64);
+        let line = (payload & LINE_MASK) as i32;
+        (id, line)
     }
 }
 

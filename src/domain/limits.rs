@@ -4,11 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
-use super::{
-    Amount, Direction, PaymentMethodId, Refusal, Settings, TransactionType, Unit, stored_as_json, text, words,
-};
+use super::{Amount, PaymentMethodId, Period, Refusal, TransactionType, Unit, stored_as_json, text, words};
 
-words!(Period { Daily, Monthly, Annual });
 words!(
     /// The movements that a limit rule covers.
     Limited { Credit, Debit, Topup, Transfer }
@@ -53,7 +50,9 @@ pub struct AutoTopUp {
 
 impl WalletRules {
     pub fn check(&self, unit: &Unit) -> Result<(), Refusal> {
-        self.minimum_balance.map(|floor| floor.check_figure("minimum_balance", unit.decimals())).transpose()?;
+        if let Some(floor) = self.minimum_balance {
+            floor.check_figure("minimum_balance", unit.decimals())?;
+        }
         LimitRule::check_all(&self.limit_rules, unit.decimals())?;
         if let Some(auto) = self.auto_topup {
             auto.threshold.check_figure("auto_topup.threshold", unit.decimals())?;
@@ -61,45 +60,51 @@ impl WalletRules {
         }
         Ok(())
     }
-
-    pub fn floor(&self, settings: &Settings) -> Option<Amount> {
-        self.minimum_balance.or(settings.minimum_balance)
-    }
-
-    pub fn limits<'a>(&'a self, settings: &'a Settings) -> &'a [LimitRule] {
-        if self.limit_rules.is_empty() { &settings.limit_rules } else { &self.limit_rules }
-    }
 }
 
 impl LimitRule {
     pub fn check_all(rules: &[Self], decimals: u32) -> Result<(), Refusal> {
         text::list("limit_rules", rules, MOST_RULES)?;
         for (index, rule) in rules.iter().enumerate() {
-            let field = |name: &str| format!("limit_rules[{index}].{name}");
-            rule.minimum_amount.map(|least| least.check_figure(&field("minimum_amount"), decimals)).transpose()?;
-            rule.maximum_amount.map(|most| most.check_figure(&field("maximum_amount"), decimals)).transpose()?;
-            match (rule.minimum_amount, rule.maximum_amount) {
-                (None, None) => return Err(Refusal::required(&field("maximum_amount"))),
-                (Some(least), Some(most)) if least > most => {
-                    return Err(Refusal::invalid(&field("minimum_amount"), "must not be above the maximum"));
-                }
-                _ => {}
-            }
+            rule.check(index, decimals)?;
         }
         Ok(())
     }
 
+    fn check(&self, index: usize, decimals: u32) -> Result<(), Refusal> {
+        let field = |name: &str| format!("limit_rules[{index}].{name}");
+        if let Some(least) = self.minimum_amount {
+            least.check_figure(&field("minimum_amount"), decimals)?;
+        }
+        if let Some(most) = self.maximum_amount {
+            most.check_figure(&field("maximum_amount"), decimals)?;
+        }
+        match (self.minimum_amount, self.maximum_amount) {
+            (None, None) => Err(Refusal::required(&field("maximum_amount"))),
+            (Some(least), Some(most)) if least > most => {
+                Err(Refusal::invalid(&field("minimum_amount"), "must not be above the maximum"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Refuses a signed movement that breaks this rule.
     pub fn admit(&self, unit: &Unit, usage: &Usage, kind: TransactionType, amount: Amount) -> Result<(), Refusal> {
-        if !self.transaction_type.covers(kind, Direction::of(amount)) {
+        if !self.transaction_type.covers(kind, amount) {
             return Ok(());
         }
-        let (unit, asked, used) = (unit.clone(), amount.abs(), usage.used(self));
+        let unit = unit.clone();
+        let asked = amount.abs();
+        let used = usage.used(self);
         let movement = text::label(self.transaction_type).to_lowercase();
-        if let Some(minimum) = self.minimum_amount.filter(|minimum| asked < *minimum) {
+        if let Some(minimum) = self.minimum_amount
+            && asked < minimum
+        {
             return Err(Refusal::BelowMinimumAmount { unit, movement, minimum, asked });
         }
-        if let Some(limit) = self.maximum_amount.filter(|limit| used + asked > *limit) {
+        if let Some(limit) = self.maximum_amount
+            && used + asked > limit
+        {
             return Err(Refusal::LimitExceeded { unit, period: self.period, movement, limit, used });
         }
         Ok(())
@@ -107,9 +112,9 @@ impl LimitRule {
 }
 
 impl Limited {
-    /// `TRANSFER` limits what is sent; what is received is a credit.
-    pub(crate) fn covers(self, kind: TransactionType, direction: Direction) -> bool {
-        let is_credit = direction == Direction::Credit;
+    /// Whether it covers a signed movement. `TRANSFER` limits only what is sent, since what is received is a credit.
+    pub(crate) fn covers(self, kind: TransactionType, amount: Amount) -> bool {
+        let is_credit = amount.is_positive();
         match self {
             Self::Credit => is_credit,
             Self::Debit => !is_credit,
@@ -119,7 +124,7 @@ impl Limited {
     }
 }
 
-/// How much a wallet has moved today, this month and this year.
+/// How much a wallet has moved today, this month and this year. It is indexed by [`Period`], and then by [`Limited`].
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Usage([[Amount; 4]; 3]);
 
@@ -130,8 +135,32 @@ impl Usage {
 
     /// Counts a signed movement in one period.
     pub fn add(&mut self, period: Period, kind: TransactionType, amount: Amount) {
-        for limited in Limited::VARIANTS.iter().filter(|limited| limited.covers(kind, Direction::of(amount))) {
+        for limited in Limited::VARIANTS.iter().filter(|limited| limited.covers(kind, amount)) {
             self.0[period as usize][*limited as usize] += amount.abs();
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rule_caps_the_periods_total_of_what_it_covers() {
+        let rule = LimitRule {
+            minimum_amount: Some(5.into()),
+            maximum_amount: Some(100.into()),
+            period: Period::Daily,
+            transaction_type: Limited::Transfer,
+        };
+        let mut usage = Usage::default();
+        usage.add(Period::Daily, TransactionType::Transfer, Amount::from(-60));
+        usage.add(Period::Daily, TransactionType::Transfer, Amount::from(500));
+        usage.add(Period::Daily, TransactionType::Spend, Amount::from(-500));
+        let admit = |amount: i64| rule.admit(&Unit::named("EUR"), &usage, TransactionType::Transfer, amount.into());
+        assert_eq!(admit(-40), Ok(()));
+        assert_eq!(admit(-41).unwrap_err().to_string(), "daily transfer limit 100.00, 60.00 used");
+        assert_eq!(admit(-4).unwrap_err().to_string(), "the least transfer is 5.00, and this is 4.00");
+        assert_eq!(admit(1000), Ok(()), "what is received is not a transfer out");
     }
 }

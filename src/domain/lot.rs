@@ -37,7 +37,7 @@ pub struct LotTerms {
 }
 
 impl LotTerms {
-    /// Spendable at once, on anything, for ever.
+    /// The terms of value that can be spent at once, on anything, for ever.
     pub fn open(now: Timestamp) -> Self {
         Self { awarded_at: now, valid_from: now, expiry: None, condition: None, programme: None }
     }
@@ -46,7 +46,7 @@ impl LotTerms {
         self.expiry.is_some_and(|expiry| expiry.at <= now)
     }
 
-    /// Earliest expiry first, with lots that never expire last; then earliest award.
+    /// The key by which lots are drawn: the earliest expiry, with lots that never expire last, and then the earliest award.
     pub fn urgency(&self) -> (Timestamp, Timestamp) {
         (self.expiry.map_or(Timestamp::MAX_UTC, |expiry| expiry.at), self.awarded_at)
     }
@@ -55,14 +55,13 @@ impl LotTerms {
 impl Lot {
     /// A lot with nothing in it yet: its first entry fills it.
     pub fn new(event: EventId, amount: Amount, terms: LotTerms) -> Self {
-        let zero = Amount::ZERO;
         Self {
             id: LotId::generate(),
             event,
             amount,
-            remaining: zero,
-            expired: zero,
-            taken_back: zero,
+            remaining: Amount::ZERO,
+            expired: Amount::ZERO,
+            taken_back: Amount::ZERO,
             terms,
             repaid_by: Vec::new(),
         }
@@ -70,17 +69,22 @@ impl Lot {
 
     /// Takes off the latest repayment, or as much of it as the lot now holds.
     pub fn refund(&mut self) -> Option<Repayment> {
-        let last = self.repaid_by.last_mut().filter(|_| self.remaining.is_positive())?;
+        if !self.remaining.is_positive() {
+            return None;
+        }
+        let last = self.repaid_by.last_mut()?;
         let refund = Repayment { amount: last.amount.min(self.remaining), ..*last };
         last.amount -= refund.amount;
         self.repaid_by.pop_if(|last| last.amount.is_zero());
         Some(refund)
     }
 
+    /// Whether it holds value or a debt.
     pub fn is_live(&self) -> bool {
         !self.remaining.is_zero()
     }
 
+    /// Whether it has no spend condition.
     pub fn is_open(&self) -> bool {
         self.terms.condition.is_none()
     }
@@ -89,12 +93,40 @@ impl Lot {
         self.remaining.is_positive() && self.terms.valid_from <= now && !self.terms.has_expired(now)
     }
 
+    /// Whether it holds value that is not yet valid.
     pub fn is_promised(&self, now: Timestamp) -> bool {
         self.remaining.is_positive() && now < self.terms.valid_from
     }
 
-    /// Expired, with the expiry not yet posted.
+    /// Whether it holds value that has expired, and whose expiry is not yet posted.
     pub fn is_due(&self, now: Timestamp) -> bool {
         self.remaining.is_positive() && self.terms.has_expired(now)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lot_is_spendable_from_its_start_until_just_before_its_expiry() {
+        let at = |second| Timestamp::from_timestamp(second, 0).unwrap();
+        let terms = LotTerms { expiry: Some(Expiry { at: at(20), day: None }), ..LotTerms::open(at(10)) };
+        let lot = Lot { remaining: Amount::ONE, ..Lot::new(EventId(1), Amount::ONE, terms) };
+        assert_eq!([9, 10, 19, 20].map(|second| lot.is_spendable(at(second))), [false, true, true, false]);
+        assert!(lot.is_promised(at(9)) && lot.is_due(at(20)));
+    }
+
+    #[test]
+    fn the_latest_payer_is_refunded_first_and_no_more_than_the_lot_holds() {
+        let payers = [LotId::generate(), LotId::generate()];
+        let mut lot = Lot::new(EventId(1), 20.into(), LotTerms::open(Timestamp::UNIX_EPOCH));
+        lot.repaid_by = payers.map(|lot| Repayment { lot, amount: 10.into() }).into();
+        assert!(lot.refund().is_none());
+
+        lot.remaining = 4.into();
+        let refund = lot.refund().unwrap();
+        assert_eq!((refund.lot, refund.amount), (payers[1], 4.into()));
+        assert_eq!(lot.repaid_by[1].amount, 6.into());
     }
 }

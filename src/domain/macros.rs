@@ -15,7 +15,7 @@ macro_rules! words {
 
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(from: D) -> ::std::result::Result<Self, D::Error> {
-                $crate::domain::text::word(&String::deserialize(from)?).map_err(serde::de::Error::custom)
+                $crate::domain::spelling::word(&String::deserialize(from)?).map_err(serde::de::Error::custom)
             }
         }
     };

@@ -14,6 +14,8 @@ words!(ExpiryKind { Never, Days, EndOfMonth });
 const MOST_TIERS: usize = 20;
 const MOST_DAYS: u32 = 36_500;
 const MOST_MONTHS: u32 = 1200;
+const FEWEST_DAYS_IN_A_MONTH: u32 = 28;
+const PERCENT_DECIMALS: u32 = 4;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Programme {
@@ -66,7 +68,7 @@ pub struct Standing {
     pub programme: ProgrammeId,
     pub is_default: bool,
     pub tier: String,
-    /// From 1.
+    /// The tier's place in its programme, counted from 1.
     pub number: usize,
 }
 
@@ -86,29 +88,46 @@ impl Default for Terms {
 impl Terms {
     /// Refuses terms that cannot be applied, and puts the tiers in order.
     pub fn check(&mut self) -> Result<(), Refusal> {
+        self.check_earnings()?;
+        self.check_expiry()?;
+        self.check_tiers()
+    }
+
+    fn check_earnings(&self) -> Result<(), Refusal> {
         text::list("earn_rates", &self.earn_rates, text::MOST_ITEMS)?;
         for (index, earn) in self.earn_rates.iter().enumerate() {
             earn.rate.check_figure(&format!("earn_rates[{index}].rate"), RATE_DECIMALS)?;
-            if earn.unit.is_money() || self.earn_rates[..index].iter().any(|other| other.unit == earn.unit) {
+            let is_repeated = self.earn_rates[..index].iter().any(|earlier| earlier.unit == earn.unit);
+            if earn.unit.is_money() || is_repeated {
                 return Err(Refusal::invalid("earn_rates", "must name each loyalty unit once, and no money"));
             }
         }
-        if self.cashback_percent.check_figure("cashback_percent", 4)? > 100.into() {
+        self.cashback_percent.check_figure("cashback_percent", PERCENT_DECIMALS)?;
+        if self.cashback_percent > Amount::from(100) {
             return Err(Refusal::invalid("cashback_percent", "must be at most 100"));
         }
-        let (most, shortest_life) = match self.expiry.kind {
-            ExpiryKind::Never => (u32::MAX, MOST_DAYS),
-            ExpiryKind::Days => (MOST_DAYS, self.expiry.after),
-            ExpiryKind::EndOfMonth => (MOST_MONTHS, self.expiry.after.saturating_mul(28)),
+        Ok(())
+    }
+
+    fn check_expiry(&self) -> Result<(), Refusal> {
+        let most = match self.expiry.kind {
+            ExpiryKind::Never => u32::MAX,
+            ExpiryKind::Days => MOST_DAYS,
+            ExpiryKind::EndOfMonth => MOST_MONTHS,
         };
         if self.expiry.after > most {
             return Err(Refusal::invalid("expiry.after", format!("must be at most {most}")));
         }
-        if self.delay_days > shortest_life {
-            let problem = format!("must be at most {shortest_life}, or value could expire before it can be spent");
+        let shortest_life_days = match self.expiry.kind {
+            ExpiryKind::Never => MOST_DAYS,
+            ExpiryKind::Days => self.expiry.after,
+            ExpiryKind::EndOfMonth => self.expiry.after * FEWEST_DAYS_IN_A_MONTH,
+        };
+        if self.delay_days > shortest_life_days {
+            let problem = format!("must be at most {shortest_life_days}, or value could expire before it can be spent");
             return Err(Refusal::invalid("delay_days", problem));
         }
-        self.check_tiers()
+        Ok(())
     }
 
     fn check_tiers(&mut self) -> Result<(), Refusal> {
@@ -140,19 +159,28 @@ impl Terms {
             return Vec::new();
         }
         let multiplier = self.tiers[self.tier(lifetime)].multiplier;
-        let loyalty = self.earn_rates.iter().map(|earn| {
-            (earn.unit.clone(), total.times(earn.rate.times(multiplier, 2 * RATE_DECIMALS), earn.unit.decimals()))
-        });
-        let cashback = total.times(self.cashback_percent.times(Amount::new(1, 2), RATE_DECIMALS), currency.decimals());
-        loyalty.chain([(currency.clone(), cashback)]).filter(|(_, amount)| amount.is_positive()).collect()
+        let mut earned = Vec::new();
+        for earn in &self.earn_rates {
+            // The product of two rates has up to twice their decimals, so this keeps it exact.
+            let rate = earn.rate.times(multiplier, 2 * RATE_DECIMALS);
+            earned.push((earn.unit.clone(), total.times(rate, earn.unit.decimals())));
+        }
+        let one_percent = Amount::new(1, 2);
+        let cashback_rate = self.cashback_percent.times(one_percent, RATE_DECIMALS);
+        earned.push((currency.clone(), total.times(cashback_rate, currency.decimals())));
+        earned.retain(|(_, amount)| amount.is_positive());
+        earned
     }
 
+    /// When value that is awarded now can first be spent.
     pub fn valid_from(&self, calendar: Calendar, now: Timestamp) -> Timestamp {
         calendar.start_of(calendar.day(now) + Days::new(self.delay_days.into())).max(now)
     }
 
+    /// When value that is awarded now expires.
     pub fn expires(&self, calendar: Calendar, now: Timestamp) -> Option<Expiry> {
-        let (today, after) = (calendar.day(now), self.expiry.after);
+        let today = calendar.day(now);
+        let after = self.expiry.after;
         let last_day = match self.expiry.kind {
             ExpiryKind::Never => return None,
             ExpiryKind::Days => today + Days::new(after.into()),
@@ -167,5 +195,36 @@ impl Programme {
         let index = self.terms.tier(lifetime);
         let tier = self.terms.tiers[index].name.clone();
         Standing { programme: self.id, is_default: self.is_default, tier, number: index + 1 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_tier_multiplies_points_but_not_cashback_and_both_round_down() {
+        let mut terms = Terms {
+            earn_rates: vec![EarnRate { unit: Unit::Points, rate: 2.into() }],
+            cashback_percent: 5.into(),
+            ..Terms::default()
+        };
+        terms.tiers.push(Tier { name: "Gold".into(), lifetime_points: 100.into(), multiplier: Amount::new(15, 1) });
+        let euro = Unit::named("EUR");
+        let earn = |lifetime: i64| terms.earn(Amount::new(999, 2), &euro, lifetime.into());
+        assert_eq!(earn(99), [(Unit::Points, Amount::new(1998, 2)), (euro.clone(), Amount::new(49, 2))]);
+        assert_eq!(earn(100), [(Unit::Points, Amount::new(2997, 2)), (euro.clone(), Amount::new(49, 2))]);
+    }
+
+    #[test]
+    fn value_expires_at_the_end_of_a_later_month_and_must_be_spendable_before_then() {
+        let mut terms = Terms { expiry: ExpiryPolicy { kind: ExpiryKind::EndOfMonth, after: 1 }, ..Terms::default() };
+        let expiry = terms.expires("UTC".parse().unwrap(), "2027-01-31T12:00:00Z".parse().unwrap()).unwrap();
+        assert_eq!(expiry.day, "2027-02-28".parse().ok());
+
+        terms.delay_days = 28;
+        assert_eq!(terms.check(), Ok(()));
+        terms.delay_days = 29;
+        assert_eq!(terms.check().unwrap_err().field().as_deref(), Some("delay_days"));
     }
 }

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{AccountState, Amount, Period, Permission, Role, Unit, field::Field, text::label};
+use super::{AccountState, Amount, Period, Permission, Role, Unit, field::Field, spelling::label};
 
 /// A variant's name, in capitals, is the stable `error` of the back-office API.
 #[derive(Clone, Debug, PartialEq, thiserror::Error, strum::IntoStaticStr)]
@@ -45,7 +45,7 @@ pub enum Refusal {
     ReferenceConflict { reference: String },
     #[error("reference {reference} was already used, and that operation has since been reversed or cancelled")]
     ReferenceReversed { reference: String },
-    /// What the batch locked no longer covers the command; the queue tries it again.
+    /// What the batch locked no longer covers the command, so the queue tries it again.
     #[error("the records changed while this was being posted; try again")]
     Moved,
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Amount, Calendar, LimitRule, OrgId, Refusal, Unit, stored_as_json, text};
+use super::{Amount, Calendar, LimitRule, OrgId, Refusal, Unit, WalletRules, stored_as_json, text};
 
 /// The tenant.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -51,14 +51,17 @@ stored_as_json!(Settings);
 impl Organisation {
     /// What an amount of a loyalty unit is worth in the organisation's currency, if a rate is set.
     pub fn value_of(&self, unit: &Unit, amount: Amount) -> Option<Amount> {
-        let rate = self.settings.unit_values.get(unit.as_str()).filter(|_| !unit.is_money())?;
+        if unit.is_money() {
+            return None;
+        }
+        let rate = self.settings.unit_values.get(unit.as_str())?;
         Some(amount.times(*rate, self.currency.decimals()))
     }
 }
 
 /// Organisation-wide figures serve every currency, so they may be as fine as any.
 const SHARED_DECIMALS: u32 = 4;
-/// For earn rates, multipliers and the value of a point.
+/// The most decimals in an earn rate, a multiplier or the value of a point.
 pub const RATE_DECIMALS: u32 = 6;
 
 impl Default for Settings {
@@ -82,38 +85,42 @@ impl Default for Settings {
 
 impl Settings {
     pub fn check(&self) -> Result<(), Refusal> {
-        for (field, figure) in [
+        let figures = [
             ("minimum_balance", self.minimum_balance),
             ("default_credit_limit", self.default_credit_limit),
             ("minimum_credit_limit", self.minimum_credit_limit),
             ("maximum_credit_limit", self.maximum_credit_limit),
             ("csr_limit", Some(self.csr_limit)),
-        ] {
-            figure.map(|figure| figure.check_figure(field, SHARED_DECIMALS)).transpose()?;
-        }
-        for (field, figures) in [("csr_limits", &self.csr_limits), ("unit_values", &self.unit_values)] {
-            text::list(field, &Vec::from_iter(figures), text::MOST_ITEMS)?;
-            for (unit, figure) in figures {
-                figure.check_figure(&format!("{field}.{unit}"), RATE_DECIMALS)?;
+        ];
+        for (field, figure) in figures {
+            if let Some(figure) = figure {
+                figure.check_figure(field, SHARED_DECIMALS)?;
             }
         }
+        check_figures_by_unit("csr_limits", &self.csr_limits)?;
+        check_figures_by_unit("unit_values", &self.unit_values)?;
         LimitRule::check_all(&self.limit_rules, SHARED_DECIMALS)?;
         if self.requests_per_second == 0 {
             return Err(Refusal::invalid("requests_per_second", "must be above zero"));
         }
-        for (field, limit) in
-            [("minimum_credit_limit", self.minimum_credit_limit), ("default_credit_limit", self.default_credit_limit)]
-        {
-            limit.map(|limit| self.check_credit_limit(field, limit)).transpose()?;
+        if let Some(limit) = self.minimum_credit_limit {
+            self.check_credit_limit("minimum_credit_limit", limit)?;
+        }
+        if let Some(limit) = self.default_credit_limit {
+            self.check_credit_limit("default_credit_limit", limit)?;
         }
         Ok(())
     }
 
     pub fn check_credit_limit(&self, field: &str, limit: Amount) -> Result<(), Refusal> {
-        if let Some(least) = self.minimum_credit_limit.filter(|least| limit < *least) {
+        if let Some(least) = self.minimum_credit_limit
+            && limit < least
+        {
             return Err(Refusal::invalid(field, format!("must be at least {least}, the least credit limit allowed")));
         }
-        if let Some(most) = self.maximum_credit_limit.filter(|most| limit > *most) {
+        if let Some(most) = self.maximum_credit_limit
+            && limit > most
+        {
             return Err(Refusal::invalid(field, format!("must be at most {most}, the greatest credit limit allowed")));
         }
         Ok(())
@@ -121,5 +128,41 @@ impl Settings {
 
     pub fn csr_limit_in(&self, unit: &Unit) -> Amount {
         self.csr_limits.get(unit.as_str()).copied().unwrap_or(self.csr_limit)
+    }
+}
+
+fn check_figures_by_unit(field: &str, figures: &BTreeMap<String, Amount>) -> Result<(), Refusal> {
+    let units: Vec<&String> = figures.keys().collect();
+    text::list(field, &units, text::MOST_ITEMS)?;
+    for (unit, figure) in figures {
+        figure.check_figure(&format!("{field}.{unit}"), RATE_DECIMALS)?;
+    }
+    Ok(())
+}
+
+/// A wallet that has no floor or no limit rules of its own takes the organisation's.
+impl WalletRules {
+    pub fn floor(&self, settings: &Settings) -> Option<Amount> {
+        self.minimum_balance.or(settings.minimum_balance)
+    }
+
+    pub fn limits<'a>(&'a self, settings: &'a Settings) -> &'a [LimitRule] {
+        if self.limit_rules.is_empty() { &settings.limit_rules } else { &self.limit_rules }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_default_credit_limit_must_lie_between_the_bounds() {
+        let with_default = |limit: i64| Settings {
+            minimum_credit_limit: Some(10.into()),
+            maximum_credit_limit: Some(20.into()),
+            default_credit_limit: Some(limit.into()),
+            ..Settings::default()
+        };
+        assert_eq!([9, 10, 20, 21].map(|limit| with_default(limit).check().is_ok()), [false, true, true, false]);
     }
 }

@@ -1,10 +1,7 @@
 //! Checks on the text that users supply.
 
-use std::{fmt::Display, str::FromStr};
-
-use strum::VariantArray;
-
 use super::Refusal;
+pub use super::spelling::{capitalise, label, word};
 
 /// The most characters in a name, code or reference.
 pub const SHORT: usize = 200;
@@ -15,9 +12,12 @@ pub const MOST_ITEMS: usize = 1000;
 /// The problem with text that PostgreSQL can neither store nor search for.
 pub const HOLDS_NUL: &str = "must not contain the NUL character";
 
-/// Trims `value`, and drops it if nothing is left.
+/// Trims `value`, and drops it if nothing is left. It may have `most` characters, and no control characters.
 pub fn optional(field: &str, value: Option<&str>, most: usize) -> Result<Option<String>, Refusal> {
-    let Some(value) = value.map(str::trim).filter(|value| !value.is_empty()) else { return Ok(None) };
+    let value = value.unwrap_or_default().trim();
+    if value.is_empty() {
+        return Ok(None);
+    }
     if value.chars().count() > most {
         return Err(Refusal::invalid(field, format!("must be at most {most} characters")));
     }
@@ -37,6 +37,7 @@ pub fn tidy(field: &str, value: &mut Option<String>, most: usize) -> Result<(), 
     Ok(())
 }
 
+/// Refuses a list of more than `most` items.
 pub fn list<T>(field: &str, items: &[T], most: usize) -> Result<(), Refusal> {
     if items.len() > most {
         return Err(Refusal::invalid(field, format!("must have at most {most} items")));
@@ -44,26 +45,21 @@ pub fn list<T>(field: &str, items: &[T], most: usize) -> Result<(), Refusal> {
     Ok(())
 }
 
-/// Reads one of an enum's words, or lists them.
-pub fn word<T: FromStr + VariantArray + Display>(text: &str) -> Result<T, String> {
-    text.trim().parse().map_err(|_| {
-        let words: Vec<String> = T::VARIANTS.iter().map(T::to_string).collect();
-        format!("must be one of {}", words.join(", "))
-    })
-}
+#[cfg(test)]
+mod tests {
+    use super::*;
 
-/// `PAYMENT_CANCELLATION` as "Payment cancellation".
-pub fn label(word: impl Display) -> String {
-    match word.to_string().as_str() {
-        "CSR" => "CSR".to_owned(),
-        "PAYPAL" => "PayPal".to_owned(),
-        word => {
-            capitalise(&word.to_lowercase().replace('_', " ").replace("top up", "top-up").replace("topup", "top-up"))
-        }
+    #[test]
+    fn text_is_trimmed_and_its_limit_counts_characters() {
+        assert_eq!(optional("name", Some(" Zoë "), 3), Ok(Some("Zoë".to_owned())));
+        assert_eq!(optional("name", Some("  "), 3), Ok(None));
+        assert_eq!(required("name", Some("  "), 3), Err(Refusal::required("name")));
+        assert_eq!(optional("name", Some("Zoey"), 3).unwrap_err().to_string(), "name must be at most 3 characters");
     }
-}
 
-pub fn capitalise(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+    #[test]
+    fn a_line_break_is_allowed_and_other_control_characters_are_not() {
+        assert!(optional("reason", Some("one\ntwo"), LONG).is_ok());
+        assert!(optional("reason", Some("one\0two"), LONG).is_err());
+    }
 }

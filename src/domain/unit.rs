@@ -4,7 +4,7 @@ use std::{convert::Infallible, fmt, str::FromStr, sync::Arc};
 
 use iso_currency::Currency;
 
-use super::{Amount, Refusal, field::Field, macros::stored_as_text};
+use super::{Amount, macros::stored_as_text};
 
 /// A currency, `POINTS`, or a named alternate currency. Units are never added together.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -25,27 +25,22 @@ impl Unit {
         if name.eq_ignore_ascii_case("POINTS") {
             return Self::Points;
         }
-        // Names such as "Top" and "All" are words before they are currencies.
-        let one_case = name.bytes().all(|b| b.is_ascii_uppercase()) || name.bytes().all(|b| b.is_ascii_lowercase());
+        // TOP and ALL are currencies, but "Top" and "All" are more likely to be the names of alternate ones.
+        let is_one_case = name.bytes().all(|b| b.is_ascii_uppercase()) || name.bytes().all(|b| b.is_ascii_lowercase());
         match Currency::from_code(&name.to_ascii_uppercase()) {
-            Some(currency) if one_case && currency.exponent().is_some() => Self::Money(currency),
+            Some(currency) if is_one_case && currency.exponent().is_some() => Self::Money(currency),
             _ => Self::Alternate(name.into()),
         }
-    }
-
-    /// An ISO 4217 currency.
-    pub fn currency(field: &str, code: &str) -> Result<Self, Refusal> {
-        Some(Self::named(&code.to_ascii_uppercase()))
-            .filter(Self::is_money)
-            .ok_or_else(|| Refusal::invalid(field, "must be an ISO 4217 currency code, such as EUR"))
     }
 
     /// The everyday currency of an ISO 3166 alpha-2 country, or else the euro.
     pub fn of_country(country: &str) -> Self {
         let used = country.parse().map(Currency::from_country).unwrap_or_default();
-        let everyday = used.into_iter().filter(|it| !it.is_fund() && !it.is_special() && it.is_superseded().is_none());
-        // A country's own currency begins with the country's code.
-        Self::Money(everyday.min_by_key(|it| !it.code().starts_with(country)).unwrap_or(Currency::EUR))
+        let is_everyday =
+            |currency: &Currency| !currency.is_fund() && !currency.is_special() && currency.is_superseded().is_none();
+        // A country's own currency begins with the country's code, and comes before any other that it uses.
+        let best = used.into_iter().filter(is_everyday).min_by_key(|currency| !currency.code().starts_with(country));
+        Self::Money(best.unwrap_or(Currency::EUR))
     }
 
     pub fn as_str(&self) -> &str {
@@ -63,21 +58,8 @@ impl Unit {
     pub fn decimals(&self) -> u32 {
         match self {
             Self::Money(currency) => currency.exponent().map_or(0, u32::from),
-            _ => LOYALTY_DECIMALS,
+            Self::Points | Self::Alternate(_) => LOYALTY_DECIMALS,
         }
-    }
-
-    /// Refuses an amount that an operation in this unit cannot move.
-    pub fn check(&self, field: &str, amount: Amount) -> Result<Amount, Refusal> {
-        if !amount.is_positive() {
-            return Err(Refusal::bad_amount(field, "must be above zero"));
-        }
-        amount.check_figure(field, self.decimals())
-    }
-
-    /// [`Self::check`] for a typed field.
-    pub(crate) fn check_at(&self, field: Field, amount: Amount) -> Result<Amount, Refusal> {
-        self.check(&field.spelling(), amount)
     }
 
     /// The unit as a sentence names it: "points", "EUR", "Stars".
@@ -85,12 +67,12 @@ impl Unit {
         if *self == Self::Points { "points" } else { self.as_str() }
     }
 
-    /// Money with all of its decimals; loyalty units with those that they need.
+    /// Shows money with all of its decimals, and a loyalty unit with those that it needs.
     pub fn figure(&self, amount: Amount) -> String {
         amount.fixed(if self.is_money() { self.decimals() } else { 0 })
     }
 
-    /// "12.50 EUR", "350 points".
+    /// The figure with its unit, such as "12.50 EUR" or "350 points".
     pub fn quantity(&self, amount: Amount) -> String {
         let label = if *self == Self::Points && amount.abs() == Amount::ONE { "point" } else { self.label() };
         format!("{} {label}", self.figure(amount))
@@ -107,5 +89,24 @@ impl FromStr for Unit {
 impl fmt::Display for Unit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.as_str())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_in_mixed_case_is_not_a_currency() {
+        assert!(Unit::named("top").is_money() && Unit::named("TOP").is_money());
+        assert_eq!(Unit::named("Top"), Unit::Alternate("Top".into()));
+        assert_eq!(Unit::named(" Points "), Unit::Points);
+    }
+
+    #[test]
+    fn a_quantity_has_its_units_decimals() {
+        assert_eq!(Unit::named("EUR").quantity(Amount::new(125, 1)), "12.50 EUR");
+        assert_eq!(Unit::named("JPY").quantity(125.into()), "125 JPY");
+        assert_eq!(Unit::Points.quantity(Amount::ONE), "1 point");
     }
 }

@@ -1,12 +1,11 @@
 //! A wallet, and the balances that its lots add up to.
 
 use chrono::Days;
-use rand::RngExt;
 use serde::{Deserialize, Serialize};
 
 use super::{
     AccountId, Amount, AutoTopUp, Calendar, ConditionId, ContactId, EventId, Lot, LotId, PaymentKind, Timestamp, Unit,
-    Usage, WalletId, WalletRules, words,
+    Usage, WalletId, WalletRules, ids::random_wallet_code, words,
 };
 
 words!(WalletState in "wallet_state" { Effective, Terminated });
@@ -24,8 +23,11 @@ pub struct Wallet {
     pub rules: WalletRules,
     /// The sum of its entries, which includes lots that cannot be spent now.
     pub balance: Amount,
+    /// For a loyalty wallet, all that it was awarded and that has not been undone. Tiers go by that of points.
     pub lifetime: Amount,
+    /// The request for an auto top-up that waits to be confirmed or declined.
     pub pending_top_up: Option<EventId>,
+    /// The time of its last entry.
     pub posted_at: Option<Timestamp>,
     /// In the order of their ids: at least every lot that holds value or a debt. A wallet that is read only for a pooled
     /// redemption has just those that it can reach, and those that cannot be spent now.
@@ -42,7 +44,7 @@ impl Wallet {
             id: WalletId::generate(),
             contact,
             account,
-            code: rand::rng().random_range(10_u64.pow(15)..10_u64.pow(16)).to_string(),
+            code: random_wallet_code(),
             unit,
             state: WalletState::Effective,
             rules: WalletRules::default(),
@@ -56,25 +58,29 @@ impl Wallet {
     }
 
     pub fn lot(&self, id: LotId) -> Option<&Lot> {
-        self.lots.get(self.position(id).ok()?)
+        let index = self.position(id)?;
+        Some(&self.lots[index])
     }
 
     pub fn lot_mut(&mut self, id: LotId) -> Option<&mut Lot> {
-        self.position(id).ok().map(|index| &mut self.lots[index])
+        let index = self.position(id)?;
+        Some(&mut self.lots[index])
     }
 
     pub fn insert(&mut self, lot: Lot) -> LotId {
-        let (Ok(index) | Err(index)) = self.position(lot.id);
+        let id = lot.id;
+        let index = self.lots.partition_point(|other| other.id < id);
         self.lots.insert(index, lot);
-        self.lots[index].id
+        id
     }
 
     pub fn remove(&mut self, id: LotId) -> Option<Lot> {
-        self.position(id).ok().map(|index| self.lots.remove(index))
+        let index = self.position(id)?;
+        Some(self.lots.remove(index))
     }
 
-    fn position(&self, id: LotId) -> Result<usize, usize> {
-        self.lots.binary_search_by_key(&id, |lot| lot.id)
+    fn position(&self, id: LotId) -> Option<usize> {
+        self.lots.binary_search_by_key(&id, |lot| lot.id).ok()
     }
 
     fn total(&self, counts: impl Fn(&Lot) -> bool) -> Amount {
@@ -86,7 +92,7 @@ impl Wallet {
         self.balance - self.total(|lot| lot.remaining.is_positive() && !lot.is_spendable(now))
     }
 
-    /// Credited, but not yet valid.
+    /// What has been credited, but is not yet valid.
     pub fn promised(&self, now: Timestamp) -> Amount {
         self.total(|lot| lot.is_promised(now))
     }
@@ -95,14 +101,17 @@ impl Wallet {
         -self.total(|lot| lot.remaining.is_negative())
     }
 
+    /// What can be spent now, but only under a condition.
     pub fn commerce(&self, now: Timestamp) -> Amount {
         self.total(|lot| lot.is_spendable(now) && !lot.is_open())
     }
 
+    /// What can be spent now on anything, less any debt.
     pub fn open(&self, now: Timestamp) -> Amount {
         self.available(now) - self.commerce(now)
     }
 
+    /// What can be spent now from the lots that have exactly this condition.
     pub fn under(&self, condition: Option<ConditionId>, now: Timestamp) -> Amount {
         self.total(|lot| lot.is_spendable(now) && lot.terms.condition == condition)
     }
@@ -120,9 +129,56 @@ impl Wallet {
         let mut bands = ExpiryBands::default();
         for lot in self.lots.iter().filter(|lot| lot.is_spendable(now) && counts(lot)) {
             if let Some(expiry) = lot.terms.expiry {
-                bands[edges.iter().filter(|edge| expiry.at > **edge).count()] += lot.remaining;
+                let band = edges.partition_point(|edge| *edge < expiry.at);
+                bands[band] += lot.remaining;
             }
         }
         bands
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::domain::{Expiry, LotTerms};
+
+    fn day(number: i64) -> Timestamp {
+        Timestamp::from_timestamp(number * 86_400, 0).unwrap()
+    }
+
+    fn wallet(lots: &[(i64, LotTerms)]) -> Wallet {
+        let mut wallet = Wallet::new(ContactId(1), None, Unit::named("EUR"));
+        for &(amount, terms) in lots {
+            wallet.insert(Lot { remaining: amount.into(), ..Lot::new(EventId(1), amount.into(), terms) });
+            wallet.balance += amount.into();
+        }
+        wallet
+    }
+
+    fn expiring_at(at: Timestamp) -> LotTerms {
+        LotTerms { expiry: Some(Expiry { at, day: None }), ..LotTerms::open(day(0)) }
+    }
+
+    #[test]
+    fn the_balance_leaves_out_what_is_expired_or_promised_and_takes_off_debts() {
+        let open = LotTerms::open(day(0));
+        let wallet = wallet(&[
+            (100, open),
+            (20, LotTerms { condition: Some(ConditionId::generate()), ..open }),
+            (-3, open),
+            (4000, expiring_at(day(5))),
+            (500, LotTerms { valid_from: day(11), ..open }),
+        ]);
+        let now = day(10);
+        assert_eq!(wallet.available(now), 117.into());
+        assert_eq!(wallet.open(now), 97.into());
+        assert_eq!(wallet.promised(now), 500.into());
+        assert_eq!(wallet.debt(), 3.into());
+    }
+
+    #[test]
+    fn a_band_includes_the_whole_of_its_last_day() {
+        let wallet = wallet(&[(1, expiring_at(day(31))), (2, expiring_at(day(32))), (4, expiring_at(day(92)))]);
+        assert_eq!(wallet.expiry_bands(|_| true, "UTC".parse().unwrap(), day(0)), [1, 2, 0, 4].map(Amount::from));
     }
 }

@@ -1,15 +1,11 @@
-//! Amounts with thousands separators, either decimal mark, and currency signs.
+//! Reading amounts from forms and from the columns of files.
 
-use super::{Column, Readings, Unreadable};
-use crate::domain::{Amount, AmountError, Refusal, Unit, words};
-
-words!(
-    /// What stands before the decimals: `1,234.50` or `1.234,50`.
-    DecimalMark { Point, Comma }
-);
-
-const MINUS_SIGNS: [char; 3] = ['-', '−', '–'];
-const CURRENCY_SIGNS: &str = "$¢£¤¥฿₡₦₩₪₫€₭₮₱₲₴₵₸₹₺₼₽₾￥";
+use super::{
+    column::Column,
+    unreadable::Unreadable,
+    written::{DecimalMark, Written},
+};
+use crate::domain::{Amount, Refusal, Unit};
 
 /// Reads an amount typed into a form. It may carry any currency's sign or code.
 pub fn amount(field: &str, text: &str) -> Result<Amount, Refusal> {
@@ -67,147 +63,29 @@ fn as_printed(text: &str, unit: Option<&Unit>) -> Option<Amount> {
     is_printed.then_some(amount)
 }
 
-/// Spells an amount so that [`amount`] reads it back: 1.234 becomes `1.2340`. For filling in forms.
+/// Spells an amount so that [`amount`] reads it back: 1.234 becomes `1.2340`. Forms are filled in so.
 pub fn spell(amount: Amount) -> String {
     let plain = amount.to_string();
     let unsigned = plain.trim_start_matches('-');
-    if unsigned.contains('.') && DecimalMark::Comma.plain(unsigned).is_some() { plain + "0" } else { plain }
-}
-
-/// Whether `text` is like `1.23457E+11`, which is how a spreadsheet saves a long number that it has rounded.
-pub fn is_scientific(text: &str) -> bool {
-    let Some((mantissa, exponent)) = text.split_once(['e', 'E']) else { return false };
-    exponent.strip_prefix(['+', '-']).is_some_and(is_digits) && is_digits(&mantissa.replacen(['.', ','], "", 1))
+    let could_be_thousands = unsigned.contains('.') && DecimalMark::Comma.plain(unsigned).is_some();
+    if could_be_thousands { plain + "0" } else { plain }
 }
 
 impl Column<DecimalMark> {
     /// Rules out the mark that `text` cannot have.
     pub fn observe(&mut self, text: &str) {
-        self.narrow(&Written::split(text).and_then(|written| written.readings()).unwrap_or_default());
+        if let Ok(written) = Written::split(text)
+            && let Ok(readings) = written.readings()
+        {
+            self.narrow(&readings);
+        }
     }
 
     pub fn read(&self, text: &str, unit: Option<&Unit>) -> Result<Amount, Unreadable> {
         let written = Written::split(text)?;
         let readings = written.readings()?;
         written.check_unit(unit)?;
-        self.settle(readings, |amount| spell(*amount))
-    }
-}
-
-/// The parts of `-€1.234,50`.
-struct Written<'a> {
-    negative: bool,
-    unit: &'a str,
-    number: &'a str,
-}
-
-impl<'a> Written<'a> {
-    fn split(text: &'a str) -> Result<Self, Unreadable> {
-        let text = text.trim();
-        let first = text.find(|c: char| c.is_ascii_digit()).ok_or(AmountError::NotANumber)?;
-        let last = text.rfind(|c: char| c.is_ascii_digit()).unwrap_or(first);
-        // The point of ".50" is a decimal mark, but that of "Rs.50" is not.
-        let bare_mark = text[..first].strip_suffix(['.', ',']).filter(|before| !before.ends_with(char::is_alphabetic));
-        let start = bare_mark.map_or(first, str::len);
-        let (before, after) = (&text[..start], &text[last + 1..]);
-        // "12." and "12,-" are whole amounts.
-        let after = after.strip_prefix(['.', ',']).map_or(after, |rest| rest.trim_start_matches(MINUS_SIGNS));
-
-        let signs = String::from_iter(before.chars().chain(after.chars()).filter(|c| is_sign(*c)));
-        let negative = match signs.replace(MINUS_SIGNS, "-").as_str() {
-            "" | "+" => false,
-            "-" => true,
-            "()" if before.contains('(') && after.contains(')') => true,
-            _ => return Err(AmountError::NotANumber.into()),
-        };
-        let unit = match [before, after].map(|part| part.trim_matches(|c: char| is_sign(c) || c.is_whitespace())) {
-            [unit, ""] | ["", unit] => unit,
-            _ => return Err(AmountError::NotANumber.into()),
-        };
-        Ok(Self { negative, unit, number: &text[start..=last] })
-    }
-
-    fn readings(&self) -> Result<Readings<DecimalMark, Amount>, Unreadable> {
-        if is_scientific(self.number) {
-            return Err(Unreadable::Scientific);
-        }
-        let mut readings = Vec::new();
-        for mark in [DecimalMark::Point, DecimalMark::Comma] {
-            if let Some(plain) = mark.plain(self.number) {
-                let size: Amount = plain.parse()?;
-                readings.push((mark, if self.negative { -size } else { size }));
-            }
-        }
-        if readings.is_empty() { Err(AmountError::NotANumber.into()) } else { Ok(readings) }
-    }
-
-    fn check_unit(&self, expected: Option<&Unit>) -> Result<(), Unreadable> {
-        let found = self.unit;
-        if found.is_empty() || expected.is_some_and(|unit| names(found, unit)) {
-            return Ok(());
-        }
-        let sign = found.strip_suffix(|c| CURRENCY_SIGNS.contains(c)).is_some_and(is_country_prefix);
-        match (sign || names(found, &Unit::Points) || Unit::named(found).is_money(), expected) {
-            (true, None) => Ok(()),
-            (true, Some(unit)) => Err(Unreadable::OtherUnit { found: found.into(), expected: unit.label().into() }),
-            (false, _) => Err(AmountError::NotANumber.into()),
-        }
-    }
-}
-
-fn is_sign(c: char) -> bool {
-    MINUS_SIGNS.contains(&c) || "+()".contains(c)
-}
-
-fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
-/// The "US" of "US$", or nothing.
-fn is_country_prefix(text: &str) -> bool {
-    text.len() <= 2 && text.bytes().all(|byte| byte.is_ascii_uppercase())
-}
-
-/// Whether `word` is the unit's name, code or sign.
-fn names(word: &str, unit: &Unit) -> bool {
-    let word = word.trim_end_matches('.');
-    word.eq_ignore_ascii_case(unit.as_str())
-        || match unit {
-            Unit::Points => ["point", "pt", "pts"].iter().any(|name| name.eq_ignore_ascii_case(word)),
-            Unit::Money(currency) => {
-                let sign = currency.symbol().symbol;
-                let short = sign.trim_start_matches(|c: char| c.is_ascii_uppercase());
-                word == sign.trim_end_matches('.')
-                    || !short.is_empty()
-                        && word.strip_suffix(short).is_some_and(|land| currency.code().starts_with(land))
-            }
-            Unit::Alternate(_) => false,
-        }
-}
-
-impl DecimalMark {
-    /// `number` as `1234.50`, if it can be read with this mark.
-    fn plain(self, number: &str) -> Option<String> {
-        let (mark, other) = if self == Self::Point { ('.', ',') } else { (',', '.') };
-        let (whole, decimals) = number.split_once(mark).unwrap_or((number, "0"));
-        let groups: Vec<&str> = match whole.chars().find(|c| !c.is_ascii_digit()) {
-            None => vec![whole],
-            Some(space) if space.is_whitespace() => whole.split(char::is_whitespace).collect(),
-            Some(separator) if separator == other || "'’".contains(separator) => whole.split(separator).collect(),
-            Some(_) => return None,
-        };
-        let grouped = match groups[..] {
-            // India groups by twos above the first thousand.
-            [first, ref middle @ .., last] => [3, 2].into_iter().any(|size| {
-                groups.iter().all(|group| is_digits(group))
-                    && !first.starts_with('0')
-                    && first.len() <= size
-                    && middle.iter().all(|group| group.len() == size)
-                    && last.len() == 3
-            }),
-            _ => true,
-        };
-        (grouped && is_digits(decimals)).then(|| format!("{}.{decimals}", groups.concat()))
+        self.choose(readings, |amount| spell(*amount))
     }
 }
 

@@ -2,7 +2,10 @@
 
 use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Weekday};
 
-use super::{Column, Readings, Unreadable};
+use super::{
+    column::{Column, Reading},
+    unreadable::Unreadable,
+};
 use crate::domain::{Calendar, Refusal, When, YEARS, iso, words};
 
 words!(
@@ -14,9 +17,11 @@ words!(
 const SERIAL_EPOCH: NaiveDate = NaiveDate::from_ymd_opt(1899, 12, 30).expect("a real date");
 /// A bare number is a serial date only if it falls in these years.
 const SERIAL_YEARS: std::ops::RangeInclusive<i32> = 2000..=2099;
+const SECONDS_IN_A_DAY: f64 = 86_400.0;
+/// Longer text is not a date.
 const MOST_BYTES: usize = 64;
 
-/// In English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
+/// The names of each month in English, German, French, Spanish, Italian, Dutch and Portuguese, without accents.
 const MONTHS: [&str; 12] = [
     "january januar janvier enero gennaio januari janeiro",
     "february februar fevrier febrero febbraio februari fevereiro",
@@ -31,6 +36,7 @@ const MONTHS: [&str; 12] = [
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro",
 ];
+/// These words may stand among the parts of a date, and mean nothing.
 const FILLERS: [&str; 8] = ["st", "nd", "rd", "th", "er", "of", "de", "at"];
 
 /// Reads a date, with or without a time, typed into a form.
@@ -62,56 +68,80 @@ impl Column<DateOrder> {
 
     /// Midnight without a zone is the whole day, since spreadsheets save days so.
     pub fn read(&self, text: &str, calendar: Calendar) -> Result<When, Unreadable> {
-        let place = |time: NaiveDateTime| match time.time() {
-            NaiveTime::MIN => When::Day(time.date()),
-            _ => When::Moment(calendar.moment(time)),
-        };
-        let readings = Vec::from_iter(readings(text).into_iter().map(|(order, time)| (order, place(time))));
-        if readings.is_empty() {
-            let zoned = text.trim().starts_with(|c: char| c.is_ascii_digit()) && text.find('-') == Some(4);
-            return When::parse(text, calendar).filter(|_| zoned).ok_or(Unreadable::NotADate);
+        let mut placed = Vec::new();
+        for Reading { style, meaning: time } in readings(text) {
+            let meaning = if time.time() == NaiveTime::MIN {
+                When::Day(time.date())
+            } else {
+                When::Moment(calendar.moment(time))
+            };
+            placed.push(Reading { style, meaning });
         }
-        self.settle(readings, |when| match when {
+        if placed.is_empty() {
+            return iso_with_zone(text, calendar).ok_or(Unreadable::NotADate);
+        }
+        self.choose(placed, |when| match when {
             When::Day(day) => day.format("%-d %B %Y").to_string(),
             When::Moment(at) => iso(*at),
         })
     }
 }
 
-fn readings(text: &str) -> Readings<DateOrder, NaiveDateTime> {
-    let read = |order| serial(text).or_else(|| spelt(text, order)).map(|time| (order, time));
-    let orders = [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst];
-    orders.into_iter().filter_map(read).filter(|(_, time)| YEARS.contains(&time.year())).collect()
+/// A time with an offset fits none of the orders, and is read only if it begins as ISO 8601 does.
+fn iso_with_zone(text: &str, calendar: Calendar) -> Option<When> {
+    let begins_with_year = text.trim().starts_with(|c: char| c.is_ascii_digit()) && text.find('-') == Some(4);
+    if begins_with_year { When::parse(text, calendar) } else { None }
 }
 
+fn readings(text: &str) -> Vec<Reading<DateOrder, NaiveDateTime>> {
+    let mut readings = Vec::new();
+    for order in [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst] {
+        if let Some(time) = serial(text).or_else(|| spelt(text, order))
+            && YEARS.contains(&time.year())
+        {
+            readings.push(Reading { style: order, meaning: time });
+        }
+    }
+    readings
+}
+
+/// Reads a spreadsheet's count of days, whose fraction is the time of day.
 fn serial(text: &str) -> Option<NaiveDateTime> {
     let text = text.trim();
-    let (days, part) = text.split_once(['.', ',']).unwrap_or((text, "0"));
-    if days.len() != 5 || !days.bytes().chain(part.bytes()).all(|byte| byte.is_ascii_digit()) {
+    let (days, fraction) = text.split_once(['.', ',']).unwrap_or((text, "0"));
+    if days.len() != 5 || !days.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit()) {
         return None;
     }
-    let seconds = (format!("0.{part}").parse::<f64>().ok()? * 86_400.0).round() as i64;
+    let fraction: f64 = format!("0.{fraction}").parse().ok()?;
+    let seconds = (fraction * SECONDS_IN_A_DAY).round() as i64;
     let time = NaiveDateTime::from(SERIAL_EPOCH) + TimeDelta::days(days.parse().ok()?) + TimeDelta::seconds(seconds);
     SERIAL_YEARS.contains(&time.year()).then_some(time)
 }
 
+/// Reads a date that is written out, with or without a weekday before it and a time after it.
 fn spelt(text: &str, order: DateOrder) -> Option<NaiveDateTime> {
     if text.len() > MOST_BYTES {
         return None;
     }
     let text = deunicode::deunicode(&text.replace(['年', '月', '日'], " ")).to_ascii_lowercase();
     let (date, time) = split_time(text.trim())?;
-    let parts = Vec::from_iter(pieces(date)?.into_iter().filter(|part| !FILLERS.contains(part)));
-    let (weekday, parts) = match parts.first()?.parse::<Weekday>() {
-        Ok(weekday) => (Some(weekday), &parts[1..]),
-        Err(_) => (None, &parts[..]),
+    let mut parts = pieces(date)?;
+    parts.retain(|part| !FILLERS.contains(part));
+    let date = match parts.first()?.parse::<Weekday>() {
+        Ok(weekday) => date_of(&parts[1..], order).filter(|date| date.weekday() == weekday)?,
+        Err(_) => date_of(&parts, order)?,
     };
-    let named = |part: &str| month_named(part).is_some();
+    Some(date.and_time(time))
+}
+
+/// `order` matters only where neither a leading year of four digits nor a month's name shows which part is which.
+fn date_of(parts: &[&str], order: DateOrder) -> Option<NaiveDate> {
+    let is_month_name = |part: &str| month_named(part).is_some();
     let (year, month, day) = match (parts, order) {
         (&[digits], _) if digits.len() == 8 => (&digits[..4], &digits[4..6], &digits[6..]),
-        (&[year, month, day], _) if year.len() == 4 && !named(year) => (year, month, day),
-        (&[day, month, year], _) if named(month) => (year, month, day),
-        (&[month, day, year], _) if named(month) => (year, month, day),
+        (&[year, month, day], _) if year.len() == 4 && !is_month_name(year) => (year, month, day),
+        (&[day, month, year], _) if is_month_name(month) => (year, month, day),
+        (&[month, day, year], _) if is_month_name(month) => (year, month, day),
         (&[day, month, year], DateOrder::DayFirst)
         | (&[month, day, year], DateOrder::MonthFirst)
         | (&[year, month, day], DateOrder::YearFirst) => (year, month, day),
@@ -122,8 +152,8 @@ fn spelt(text: &str, order: DateOrder) -> Option<NaiveDateTime> {
         4 => year.parse().ok()?,
         _ => return None,
     };
-    let date = NaiveDate::from_ymd_opt(year, month_named(month).or_else(|| month.parse().ok())?, day.parse().ok()?)?;
-    weekday.is_none_or(|weekday| weekday == date.weekday()).then(|| date.and_time(time))
+    let month = month_named(month).or_else(|| month.parse().ok())?;
+    NaiveDate::from_ymd_opt(year, month, day.parse().ok()?)
 }
 
 /// Parts a date from the time of day after it, which is midnight if there is none.
@@ -143,7 +173,10 @@ fn pieces(text: &str) -> Option<Vec<&str>> {
         while let Some(first) = word.chars().next() {
             let alike = if first.is_ascii_digit() { char::is_ascii_digit } else { char::is_ascii_lowercase };
             let (piece, rest) = word.split_at(word.find(|c| !alike(&c)).unwrap_or(word.len()));
-            pieces.push(Some(piece).filter(|piece| !piece.is_empty())?);
+            if piece.is_empty() {
+                return None;
+            }
+            pieces.push(piece);
             word = rest;
         }
     }
@@ -156,7 +189,8 @@ fn month_named(word: &str) -> Option<u32> {
         return None;
     }
     let mut months = (1..).zip(MONTHS).filter(|(_, names)| names.split(' ').any(|name| name.starts_with(word)));
-    months.next().filter(|_| months.next().is_none()).map(|(month, _)| month)
+    let (month, _) = months.next()?;
+    if months.next().is_some() { None } else { Some(month) }
 }
 
 #[cfg(test)]

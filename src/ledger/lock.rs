@@ -89,8 +89,8 @@ async fn scope(db: &mut PgConnection, requests: &[&Request]) -> sqlx::Result<Sco
 
 /// The contacts of these wallets and accounts, of the accounts that took them over, and of those that fund them.
 async fn owners(db: &mut PgConnection, org: OrgId, holders: &[Uuid]) -> sqlx::Result<Vec<ContactId>> {
-    // `contact_id + 0` changes no value. It makes the column an expression, which sqlx reads as a plain `i64`, since
-    // `sqlx.toml` gives types only to the columns of tables.
+    // `contact_id + 0` changes no value. It ensures that the column is an expression, which sqlx reads as a plain
+    // `i64`, since `sqlx.toml` gives the id types only to the columns of tables.
     let ids = sqlx::query_scalar!(
         r#"WITH RECURSIVE named AS (
                SELECT contact_id, account_id FROM unnest($2::uuid[]) AS asked (holder),

@@ -34,8 +34,7 @@ impl Draft<'_> {
         }
         let parts = parts.iter().copied().filter(|(_, amount)| !amount.is_zero());
         for rule in wallet.rules.limits(self.settings()) {
-            let mut covered =
-                parts.clone().filter(|(kind, amount)| rule.transaction_type.covers(*kind, Direction::of(*amount)));
+            let mut covered = parts.clone().filter(|(kind, amount)| rule.transaction_type.covers(*kind, *amount));
             let Some((kind, first_amount)) = covered.next() else { continue };
             let other_amounts: Amount = covered.map(|(_, amount)| amount).sum();
             rule.admit(&wallet.unit, &wallet.usage, kind, first_amount + other_amounts)?;

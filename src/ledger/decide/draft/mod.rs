@@ -20,7 +20,7 @@ pub(super) use undo::Undone;
 use crate::{
     domain::*,
     ledger::{
-        policy::Policy,
+        Policy,
         request::{Note, Request},
         state::{BatchState, Pass},
     },
