@@ -22,8 +22,8 @@ pub enum AmountError {
     TooLarge,
 }
 
-/// This is as many digits as a `Decimal` holds exactly. A float's stray decimals fit within it, so such an amount is read,
-/// and is then refused with the number of decimals that its unit allows.
+/// This is as many digits as a `Decimal` holds exactly. A float's stray decimals fit within it, so such an amount is
+/// read, and is then refused with the number of decimals that its unit allows.
 const MOST_DIGITS: i64 = 28;
 const MOST_WHOLE_DIGITS: i64 = 20;
 

@@ -46,7 +46,8 @@ impl LotTerms {
         self.expiry.is_some_and(|expiry| expiry.at <= now)
     }
 
-    /// The key by which lots are drawn: the earliest expiry, with lots that never expire last, and then the earliest award.
+    /// The key by which lots are drawn: the earliest expiry, and then the earliest award. Lots that never expire
+    /// come last.
     pub fn urgency(&self) -> (Timestamp, Timestamp) {
         (self.expiry.map_or(Timestamp::MAX_UTC, |expiry| expiry.at), self.awarded_at)
     }

@@ -29,8 +29,8 @@ pub struct Wallet {
     pub pending_top_up: Option<EventId>,
     /// The time of its last entry.
     pub posted_at: Option<Timestamp>,
-    /// In the order of their ids: at least every lot that holds value or a debt. A wallet that is read only for a pooled
-    /// redemption has just those that it can reach, and those that cannot be spent now.
+    /// It holds at least every lot with value or a debt, in the order of their ids. A wallet that is read only for a
+    /// pooled redemption has just those that the redemption can reach, and those that cannot be spent now.
     pub lots: Vec<Lot>,
     pub usage: Usage,
 }

@@ -21,8 +21,11 @@ fn amounts() -> impl Strategy<Value = Amount> {
 
 fn grouped(amount: Amount, separator: &str, mark: &str) -> String {
     let plain = amount.abs().to_string();
-    let (whole, decimals) = plain.split_once('.').map_or((&*plain, String::new()), |(w, d)| (w, format!("{mark}{d}")));
-    let groups = Vec::from_iter(whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy));
+    let (whole, decimals) = match plain.split_once('.') {
+        Some((whole, decimals)) => (whole, format!("{mark}{decimals}")),
+        None => (plain.as_str(), String::new()),
+    };
+    let groups: Vec<_> = whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     format!("{}{}{decimals}", if amount.is_negative() { "-" } else { "" }, groups.join(separator))
 }
 
@@ -51,7 +54,7 @@ proptest! {
 
     #[test]
     fn whatever_is_read_as_an_amount_keeps_its_digits(text in prop_oneof![AMOUNT_LIKE, "\\PC{0,12}"]) {
-        let digits = |text: &str| String::from_iter(text.chars().filter(char::is_ascii_digit)).trim_matches('0').to_owned();
+        let digits = |text: &str| text.replace(|c: char| !c.is_ascii_digit(), "").trim_matches('0').to_owned();
         if let Ok(value) = amount("amount", &text) {
             prop_assert_eq!(digits(&value.to_string()), digits(&text));
         }

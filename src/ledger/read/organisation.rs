@@ -1,4 +1,4 @@
-//! A batch's first read. One statement fetches the organisation, new event ids and used references, to save round trips.
+//! A batch's first read. To save round trips, it fetches the organisation, event ids and references together.
 
 use sqlx::PgConnection;
 

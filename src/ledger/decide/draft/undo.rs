@@ -134,7 +134,7 @@ impl Draft<'_> {
     fn payers_of(&self, debt: Share) -> Vec<Share> {
         let wallet = self.wallet(debt.wallet);
         let owed = self.lot(debt);
-        // Released money can be paid out. If value that expires repaid it, that value would in effect have been paid out.
+        // Released money can be paid out. If value that expires repaid it, that value would have been paid out too.
         let was_released = wallet.unit.is_money() && owed.is_open() && owed.amount.is_positive();
         let suits = |lot: &Lot| {
             if lot.is_open() {

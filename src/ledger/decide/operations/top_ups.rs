@@ -27,7 +27,7 @@ pub(super) fn top_up(
     Ok(())
 }
 
-/// Purser can charge an account by itself. For any other method it posts a request, which is later confirmed or declined.
+/// Purser can charge an account by itself. For any other method it posts a request, to be confirmed or declined.
 pub(in crate::ledger::decide) fn auto_top_up(draft: &mut Draft, wallet: WalletId, rule: AutoTopUp) -> Decision {
     if rule.payment_method == PaymentKind::Account {
         return top_up(draft, wallet, rule.amount, rule.payment_method, None);

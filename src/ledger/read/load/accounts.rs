@@ -6,7 +6,7 @@ use sqlx::PgConnection;
 
 use crate::{db::column, domain::*};
 
-/// The contacts' accounts with their unsettled items, the items of the `named` events, and the items that those settled.
+/// The contacts' accounts with their unsettled items, the items of the `named` events, and what those settled.
 pub(crate) async fn accounts(
     db: &mut PgConnection,
     org: OrgId,
