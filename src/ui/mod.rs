@@ -1,5 +1,7 @@
-//! The screens. A page is a server function that calls the services and renders complete HTML; so is
-//! whatever a form does. Only `islands` is compiled for the browser.
+//! The screens. Every page is rendered whole on the server, and only `islands` is compiled for the browser.
+//!
+//! A screen is written in `pages`, out of `components`, and `routes` gives it an address. `serve` carries a request to
+//! its page or its server function, and `forms` reads their typed arguments. docs/screens.md explains the whole.
 
 pub mod islands;
 
@@ -8,39 +10,30 @@ mod assets;
 #[cfg(feature = "ssr")]
 mod components;
 #[cfg(feature = "ssr")]
-mod edits;
-#[cfg(feature = "ssr")]
 mod failure;
 #[cfg(feature = "ssr")]
-mod functions;
-#[cfg(feature = "ssr")]
-mod guard;
-#[cfg(feature = "ssr")]
-mod input;
+mod forms;
 #[cfg(feature = "ssr")]
 mod pages;
 #[cfg(feature = "ssr")]
 mod paths;
 #[cfg(feature = "ssr")]
-mod request;
+mod replies;
 #[cfg(feature = "ssr")]
-mod respond;
+mod request;
 #[cfg(feature = "ssr")]
 mod routes;
 #[cfg(feature = "ssr")]
-mod saved_forms;
+mod search;
 #[cfg(feature = "ssr")]
-mod secrets;
+mod serve;
 #[cfg(feature = "ssr")]
-mod shell;
+mod session;
 #[cfg(feature = "ssr")]
-mod submission;
-#[cfg(feature = "ssr")]
-mod upload;
+mod wording;
 
 #[cfg(feature = "ssr")]
-pub use {
-    functions::server_functions,
-    routes::{PAGES, router},
-    upload::ROUTE as UPLOAD,
+pub use self::{
+    paths::UPLOAD,
+    routes::{PAGES, router, server_functions},
 };

@@ -1,6 +1,6 @@
-//! Every URL of the screens.
+//! Every URL of the screens: the pages, and the server functions that their forms and islands call.
 
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use axum::{
     Extension, Router,
@@ -8,96 +8,180 @@ use axum::{
     middleware,
     routing::{get, post},
 };
-use leptos::server_fn::ServerFn;
 
-use super::{assets, guard, pages::*, request::ApiDocument, respond, saved_forms, upload};
+use super::{
+    assets,
+    forms::saved,
+    pages::*,
+    paths,
+    request::ApiDocument,
+    serve::{
+        guard,
+        handlers::Handlers,
+        respond::{self, PageName},
+        upload,
+    },
+    session,
+};
 use crate::services::App;
 
 const MOST_FORM_BYTES: usize = 256 * 1024;
 
-/// Each page's route, and the server function that renders it. A page also takes its own forms, by POST.
-pub const PAGES: &[(&str, &str)] = &[
-    ("/", dashboard::DashboardPage::PATH),
-    (sign_in::ROUTE, sign_in::SignInPage::PATH),
-    ("/search", search::SearchPage::PATH),
-    ("/contacts", contacts::list::ContactsPage::PATH),
-    ("/contacts/new", contacts::edit::ContactFormPage::PATH),
-    ("/contacts/{contact}", contacts::profile::ContactPage::PATH),
-    ("/contacts/{contact}/edit", contacts::edit::ContactFormPage::PATH),
-    ("/contacts/{contact}/addresses/new", contacts::details::AddressPage::PATH),
-    ("/contacts/{contact}/addresses/{address}", contacts::details::AddressPage::PATH),
-    ("/contacts/{contact}/payment-methods/new", contacts::details::PaymentMethodPage::PATH),
-    ("/contacts/{contact}/payment-methods/{method}", contacts::details::PaymentMethodPage::PATH),
-    ("/contacts/{contact}/accounts/new", accounts::edit::NewAccountPage::PATH),
-    ("/contacts/{contact}/{operation}", operations::OperationPage::PATH),
-    ("/groups", groups::list::GroupsPage::PATH),
-    ("/groups/new", groups::edit::GroupFormPage::PATH),
-    ("/groups/{group}", groups::pool::GroupPage::PATH),
-    ("/groups/{group}/edit", groups::edit::GroupFormPage::PATH),
-    ("/groups/{group}/members/{member}", groups::edit::MemberPage::PATH),
-    ("/accounts", accounts::list::AccountsPage::PATH),
-    ("/accounts/{account}", accounts::overview::AccountPage::PATH),
-    ("/accounts/{account}/edit", accounts::edit::EditAccountPage::PATH),
-    ("/accounts/{account}/statement", journals::StatementPage::PATH),
-    ("/accounts/{account}/members/new", accounts::funding::FundingPage::PATH),
-    ("/accounts/{account}/members/{member}", accounts::funding::FundingPage::PATH),
-    ("/accounts/{account}/wallets/new", wallets::rules::NewWalletPage::PATH),
-    ("/accounts/{account}/{operation}", operations::OperationPage::PATH),
-    ("/wallets/{wallet}", wallets::overview::WalletPage::PATH),
-    ("/wallets/{wallet}/rules", wallets::rules::WalletRulesPage::PATH),
-    ("/wallets/{wallet}/statement", journals::StatementPage::PATH),
-    ("/wallets/{wallet}/{operation}", operations::OperationPage::PATH),
-    ("/lots/{lot}", wallets::lots::LotPage::PATH),
-    ("/events/{event}", events::receipt::EventPage::PATH),
-    ("/events/{event}/{operation}", operations::OperationPage::PATH),
-    ("/passes", events::passes::PassesPage::PATH),
-    ("/passes/new", operations::OperationPage::PATH),
-    ("/journals", journals::JournalsPage::PATH),
-    ("/approvals", approvals::ApprovalsPage::PATH),
-    ("/approvals/{approval}", approvals::ApprovalPage::PATH),
-    ("/reports", reports::LiabilityPage::PATH),
-    ("/reports/expiring", reports::ExpiringPage::PATH),
-    ("/reports/balance", reports::PastBalancePage::PATH),
-    ("/imports", imports::list::ImportsPage::PATH),
-    ("/imports/{import}", imports::preview::ImportPage::PATH),
-    ("/audit", audit::AuditPage::PATH),
-    ("/reference", reference::ReferencePage::PATH),
-    ("/reference/{route}", reference::RoutePage::PATH),
-    ("/settings", settings::organisation::OrganisationPage::PATH),
-    ("/settings/password", settings::password::PasswordPage::PATH),
-    ("/settings/operators", settings::identities::OperatorsPage::PATH),
-    ("/settings/operators/new", settings::identities::OperatorPage::PATH),
-    ("/settings/operators/{id}", settings::identities::OperatorPage::PATH),
-    ("/settings/credentials", settings::identities::CredentialsPage::PATH),
-    ("/settings/credentials/new", settings::identities::CredentialPage::PATH),
-    ("/settings/credentials/{id}", settings::identities::CredentialPage::PATH),
-    ("/settings/webhooks", settings::webhooks::WebhooksPage::PATH),
-    ("/settings/webhooks/new", settings::webhooks::WebhookFormPage::PATH),
-    ("/settings/webhooks/{id}", settings::webhooks::WebhookPage::PATH),
-    ("/settings/webhooks/{id}/edit", settings::webhooks::WebhookFormPage::PATH),
-    ("/settings/programmes", settings::programmes::ProgrammesPage::PATH),
-    ("/settings/programmes/new", settings::programmes::ProgrammePage::PATH),
-    ("/settings/programmes/{id}", settings::programmes::ProgrammePage::PATH),
-    ("/settings/currencies", settings::labels::CurrenciesPage::PATH),
-    ("/settings/currencies/new", settings::labels::CurrencyPage::PATH),
-    ("/settings/tills", settings::tills::TillsPage::PATH),
-    ("/settings/tills/new", settings::tills::TillPage::PATH),
-    ("/settings/tills/{id}", settings::tills::TillPage::PATH),
-    ("/settings/merchants", settings::merchants::MerchantsPage::PATH),
-    ("/settings/merchants/new", settings::merchants::MerchantPage::PATH),
-    ("/settings/merchants/{id}", settings::merchants::MerchantPage::PATH),
-    ("/settings/products", settings::products::ProductsPage::PATH),
-    ("/settings/products/new", settings::products::ProductPage::PATH),
-    ("/settings/products/{id}", settings::products::ProductPage::PATH),
-    ("/settings/conditions", settings::conditions::ConditionsPage::PATH),
-    ("/settings/conditions/new", settings::conditions::ConditionPage::PATH),
-    ("/settings/conditions/{id}", settings::conditions::ConditionPage::PATH),
-    ("/settings/classifications", settings::labels::ClassificationsPage::PATH),
-    ("/settings/classifications/new", settings::labels::ClassificationPage::PATH),
-    ("/settings/classifications/{id}", settings::labels::ClassificationPage::PATH),
-    ("/settings/periods", settings::periods::PeriodsPage::PATH),
-    ("/settings/periods/{month}", settings::periods::ClosePeriodPage::PATH),
-];
+/// Writes `PAGES` and `add_pages` from one list.
+macro_rules! pages {
+    ($($route:expr => $page:ident in $($module:ident)::+,)*) => {
+        /// Each page's route, and the path at which its content can be fetched as JSON. A page also takes its own
+        /// forms, by POST.
+        pub const PAGES: &[(&str, &str)] = &[$(($route, concat!("/api/", stringify!($page)))),*];
+
+        fn add_pages(handlers: &mut Handlers) {
+            $(handlers.add_page($route, concat!("/api/", stringify!($page)), $($module::)+$page);)*
+        }
+    };
+}
+
+pages! {
+    "/" => dashboard_page in dashboard,
+    paths::SIGN_IN => sign_in_page in sign_in,
+    "/search" => search_page in search,
+    "/contacts" => contacts_page in contacts::list,
+    "/contacts/new" => contact_form_page in contacts::edit,
+    "/contacts/{contact}" => contact_page in contacts::profile,
+    "/contacts/{contact}/edit" => contact_form_page in contacts::edit,
+    "/contacts/{contact}/addresses/new" => address_page in contacts::address,
+    "/contacts/{contact}/addresses/{address}" => address_page in contacts::address,
+    "/contacts/{contact}/payment-methods/new" => payment_method_page in contacts::payment_method,
+    "/contacts/{contact}/payment-methods/{method}" => payment_method_page in contacts::payment_method,
+    "/contacts/{contact}/accounts/new" => new_account_page in accounts::edit,
+    "/contacts/{contact}/{operation}" => operation_page in operations::page,
+    "/groups" => groups_page in groups::list,
+    "/groups/new" => group_form_page in groups::edit,
+    "/groups/{group}" => group_page in groups::pool,
+    "/groups/{group}/edit" => group_form_page in groups::edit,
+    "/groups/{group}/members/{member}" => member_page in groups::members,
+    "/accounts" => accounts_page in accounts::list,
+    "/accounts/{account}" => account_page in accounts::overview,
+    "/accounts/{account}/edit" => edit_account_page in accounts::edit,
+    "/accounts/{account}/statement" => statement_page in journals::statement,
+    "/accounts/{account}/members/new" => funding_page in accounts::funding,
+    "/accounts/{account}/members/{member}" => funding_page in accounts::funding,
+    "/accounts/{account}/wallets/new" => new_wallet_page in wallets::open,
+    "/accounts/{account}/{operation}" => operation_page in operations::page,
+    "/wallets/{wallet}" => wallet_page in wallets::overview,
+    "/wallets/{wallet}/rules" => wallet_rules_page in wallets::rules,
+    "/wallets/{wallet}/statement" => statement_page in journals::statement,
+    "/wallets/{wallet}/{operation}" => operation_page in operations::page,
+    "/lots/{lot}" => lot_page in wallets::lots,
+    "/events/{event}" => event_page in events::receipt,
+    "/events/{event}/{operation}" => operation_page in operations::page,
+    "/passes" => passes_page in events::passes,
+    "/passes/new" => operation_page in operations::page,
+    "/journals" => journals_page in journals::list,
+    "/approvals" => approvals_page in approvals::list,
+    "/approvals/{approval}" => approval_page in approvals::request,
+    "/reports" => liability_page in reports::liability,
+    "/reports/expiring" => expiring_page in reports::expiring,
+    "/reports/balance" => past_balance_page in reports::past_balance,
+    "/imports" => imports_page in imports::list,
+    "/imports/{import}" => import_page in imports::preview,
+    "/audit" => audit_page in audit::log,
+    "/reference" => reference_page in reference::pages,
+    "/reference/{route}" => route_page in reference::pages,
+    "/settings" => organisation_page in settings::organisation,
+    "/settings/password" => password_page in settings::password,
+    "/settings/operators" => operators_page in settings::identities,
+    "/settings/operators/new" => operator_page in settings::identity,
+    "/settings/operators/{id}" => operator_page in settings::identity,
+    "/settings/credentials" => credentials_page in settings::identities,
+    "/settings/credentials/new" => credential_page in settings::identity,
+    "/settings/credentials/{id}" => credential_page in settings::identity,
+    "/settings/webhooks" => webhooks_page in settings::webhooks,
+    "/settings/webhooks/new" => webhook_form_page in settings::webhooks,
+    "/settings/webhooks/{id}" => webhook_page in settings::webhook,
+    "/settings/webhooks/{id}/edit" => webhook_form_page in settings::webhooks,
+    "/settings/programmes" => programmes_page in settings::programmes,
+    "/settings/programmes/new" => programme_page in settings::programmes,
+    "/settings/programmes/{id}" => programme_page in settings::programmes,
+    "/settings/currencies" => currencies_page in settings::labels,
+    "/settings/currencies/new" => currency_page in settings::labels,
+    "/settings/tills" => tills_page in settings::tills,
+    "/settings/tills/new" => till_page in settings::tills,
+    "/settings/tills/{id}" => till_page in settings::tills,
+    "/settings/merchants" => merchants_page in settings::merchants,
+    "/settings/merchants/new" => merchant_page in settings::merchants,
+    "/settings/merchants/{id}" => merchant_page in settings::merchants,
+    "/settings/products" => products_page in settings::products,
+    "/settings/products/new" => product_page in settings::products,
+    "/settings/products/{id}" => product_page in settings::products,
+    "/settings/conditions" => conditions_page in settings::conditions,
+    "/settings/conditions/new" => condition_page in settings::conditions,
+    "/settings/conditions/{id}" => condition_page in settings::conditions,
+    "/settings/classifications" => classifications_page in settings::labels,
+    "/settings/classifications/new" => classification_page in settings::labels,
+    "/settings/classifications/{id}" => classification_page in settings::labels,
+    "/settings/periods" => periods_page in settings::periods,
+    "/settings/periods/{month}" => close_period_page in settings::periods,
+}
+
+fn add_server_functions(handlers: &mut Handlers) {
+    handlers.add_server_function::<accounts::edit::OpenAccount>();
+    handlers.add_server_function::<accounts::edit::SaveAccount>();
+    handlers.add_server_function::<accounts::edit::SetAccountState>();
+    handlers.add_server_function::<accounts::funding::SaveFunding>();
+    handlers.add_server_function::<approvals::request::ApproveRequest>();
+    handlers.add_server_function::<approvals::request::RejectRequest>();
+    handlers.add_server_function::<contacts::address::SaveAddress>();
+    handlers.add_server_function::<contacts::edit::LockContact>();
+    handlers.add_server_function::<contacts::edit::SaveContact>();
+    handlers.add_server_function::<contacts::payment_method::SavePaymentMethod>();
+    handlers.add_server_function::<groups::edit::SaveGroup>();
+    handlers.add_server_function::<groups::members::AddMember>();
+    handlers.add_server_function::<groups::members::SaveMember>();
+    handlers.add_server_function::<imports::columns::ConfigureImport>();
+    handlers.add_server_function::<imports::preview::DiscardImport>();
+    handlers.add_server_function::<imports::preview::StartImport>();
+    handlers.add_server_function::<operations::page::PostOperation>();
+    handlers.add_server_function::<operations::page::PreviewOperation>();
+    handlers.add_server_function::<session::SignOut>();
+    handlers.add_server_function::<settings::conditions::SaveCondition>();
+    handlers.add_server_function::<settings::identity::AddCredential>();
+    handlers.add_server_function::<settings::identity::AddOperator>();
+    handlers.add_server_function::<settings::identity::ResetIdentity>();
+    handlers.add_server_function::<settings::identity::SaveIdentity>();
+    handlers.add_server_function::<settings::identity::SwitchIdentity>();
+    handlers.add_server_function::<settings::labels::AddCurrency>();
+    handlers.add_server_function::<settings::labels::SaveClassification>();
+    handlers.add_server_function::<settings::merchants::SaveMerchant>();
+    handlers.add_server_function::<settings::organisation::SaveProfile>();
+    handlers.add_server_function::<settings::organisation::SaveSettings>();
+    handlers.add_server_function::<settings::password::ChangePassword>();
+    handlers.add_server_function::<settings::periods::ClosePeriod>();
+    handlers.add_server_function::<settings::products::SaveProduct>();
+    handlers.add_server_function::<settings::programmes::PreviewProgramme>();
+    handlers.add_server_function::<settings::programmes::SaveProgramme>();
+    handlers.add_server_function::<settings::tills::SaveTill>();
+    handlers.add_server_function::<settings::webhook::RemoveWebhook>();
+    handlers.add_server_function::<settings::webhook::ReplaceWebhookSecret>();
+    handlers.add_server_function::<settings::webhook::ResendDeliveries>();
+    handlers.add_server_function::<settings::webhooks::SaveWebhook>();
+    handlers.add_server_function::<sign_in::SignIn>();
+    handlers.add_server_function::<super::search::Suggest>();
+    handlers.add_server_function::<wallets::open::OpenWallet>();
+    handlers.add_server_function::<wallets::open::SetWalletState>();
+    handlers.add_server_function::<wallets::rules::SaveWalletRules>();
+}
+
+static HANDLERS: LazyLock<Handlers> = LazyLock::new(|| {
+    let mut handlers = Handlers::default();
+    add_pages(&mut handlers);
+    add_server_functions(&mut handlers);
+    handlers
+});
+
+/// The name and public URL of every server function and page. Each takes `{"input": {"field": "text"}}` by POST.
+pub fn server_functions() -> impl Iterator<Item = (&'static str, &'static str)> {
+    HANDLERS.names_and_paths()
+}
 
 /// The screens, their assets, and the page for any address that nothing else answers.
 /// `api` is the OpenAPI document, for the reference pages.
@@ -108,18 +192,47 @@ pub fn router(app: App, api: &str) -> Router {
             "built without WebAssembly: every screen works, but search and previews do not update while typing"
         );
     }
-    let page = get(respond::page).post(respond::page);
-    (PAGES
-        .iter()
-        .fold(Router::new(), |router, (route, path)| router.route(route, page.clone().layer(Extension(*path)))))
-    .route(upload::ROUTE, post(upload::accept).layer(DefaultBodyLimit::max(upload::MOST_BODY_BYTES)))
-    .route("/api/{function}", post(respond::function))
-    .fallback(respond::not_found)
-    .layer(DefaultBodyLimit::max(MOST_FORM_BYTES))
-    .layer(middleware::from_fn_with_state(app.clone(), guard::admit))
-    .layer(Extension(api))
-    .layer(guard::sessions(&app))
-    .layer(middleware::from_fn(saved_forms::attach))
-    .layer(guard::sessions(&app).with_name(saved_forms::COOKIE))
-    .route("/assets/{hash}/{file}", get(assets::serve))
+    let mut router = Router::new();
+    for (route, path) in PAGES {
+        let name = Extension(PageName(paths::function_name(path)));
+        router = router.route(route, get(respond::page).post(respond::page).layer(name));
+    }
+    router
+        .route(paths::UPLOAD, post(upload::accept).layer(DefaultBodyLimit::max(upload::MOST_BODY_BYTES)))
+        .route("/api/{function}", post(respond::server_function))
+        .fallback(respond::not_found)
+        .layer(DefaultBodyLimit::max(MOST_FORM_BYTES))
+        .layer(middleware::from_fn_with_state(app.clone(), guard::admit))
+        .layer(Extension(api))
+        .layer(session::layer(&app))
+        .layer(middleware::from_fn(saved::attach))
+        .layer(session::layer(&app).with_name(saved::COOKIE))
+        .route("/assets/{hash}/{file}", get(assets::serve))
+        .with_state(&*HANDLERS)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use leptos::server_fn::axum::server_fn_paths;
+
+    use super::*;
+
+    #[test]
+    fn every_server_function_is_listed_here() {
+        let mut handlers = Handlers::default();
+        add_server_functions(&mut handlers);
+        let listed: BTreeSet<&str> = handlers.names_and_paths().map(|(_, path)| path).collect();
+        let declared: BTreeSet<&str> = server_fn_paths().map(|(path, _)| path).collect();
+        assert_eq!(listed, declared);
+        assert!(listed.contains("/api/sign_in"));
+    }
+
+    #[test]
+    fn the_pages_that_are_asked_for_by_name_are_listed_under_it() {
+        for (route, name) in [(paths::SIGN_IN, sign_in::PAGE_NAME), (paths::IMPORTS, imports::list::PAGE_NAME)] {
+            assert!(PAGES.iter().any(|page| page.0 == route && paths::function_name(page.1) == name), "{name}");
+        }
+    }
 }

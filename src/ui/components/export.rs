@@ -1,20 +1,31 @@
 //! The button that downloads a list as CSV.
 
-use super::{Button, Html};
+use leptos::prelude::*;
+
+use super::VerbLink;
 use crate::{
     domain::Permission,
-    services::{Caller, exports::List},
-    ui::request::{Request, here},
+    services::exports::List,
+    ui::request::{Request, here, may},
 };
 
 /// The parameter that asks a page for one of its lists in place of itself.
 const EXPORT: &str = "export";
 
-/// A link to this same page, which then answers with `list`. So an export has the filters of the list on screen.
-pub fn export(caller: &Caller, style: Button, list: List) -> Option<Html> {
-    let (request, name) = (Request::current()?, list.to_string());
+/// A link to this same page, which then replies with `list`. So an export has the filters of the list on screen.
+#[component]
+pub fn Export(
+    list: List,
+    /// For the heading of a card.
+    #[prop(optional)]
+    quiet: bool,
+) -> impl IntoView {
+    let request = Request::current();
+    let name = list.to_string();
     if request.query.text(EXPORT) == Some(&name) {
-        request.answer_with(list);
+        request.rendering.send_export(list);
     }
-    caller.may(Permission::Export).then(|| style.verb("Export", &name.replace('-', " "), here(&[(EXPORT, &name)])))
+    let class = if quiet { "button quiet" } else { "button" };
+    may(Permission::Export)
+        .then(|| view! { <VerbLink class verb="Export" object=name.replace('-', " ") href=here(&[(EXPORT, &name)]) /> })
 }

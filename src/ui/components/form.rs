@@ -1,329 +1,162 @@
 //! Forms. Each posts to its own page, which hands it to the server function that it names.
-
-use std::fmt::Display;
+//!
+//! Leptos's `ActionForm` posts to the server function itself. Without scripts, that loses what was typed whenever the
+//! form is refused.
 
 use leptos::prelude::*;
 use uuid::Uuid;
 
-use super::{Button, Card, Field, Html, Tone, actions, block, notice};
+use super::{
+    Card, Notice, Tone,
+    form_scope::{FieldList, Focus, FormScope, Refill},
+};
 use crate::ui::{
-    edits::{self, SEEN, Shown},
-    functions,
-    islands::{Failure, Input, Live},
-    request::{ACTION, KEY, Request, here},
+    forms::{ACTION, KEY, SEEN},
+    islands::Live,
+    paths::function_name,
+    request::{Request, ReturnedForm},
 };
 
-enum Part {
-    Field(Box<Field>),
-    Other(Html),
+/// The buttons at the foot of a form. Enter presses the first.
+#[slot]
+pub struct Buttons {
+    children: Children,
 }
 
-pub struct Form {
+/// What stands beside a form's fields. As they are edited, the server function at `source` replaces `content`. It
+/// receives the form's fields, hidden ones included, and nothing else.
+pub struct LivePreview {
+    pub source: &'static str,
+    pub content: AnyView,
+}
+
+/// A form in a card of its own. Its children are its fields, and any headings and notes among them.
+#[component]
+pub fn Form(
+    /// The `PATH` of the server function that takes the form.
     action: &'static str,
-    title: Option<String>,
-    parts: Vec<Part>,
-    /// Each hidden field's name and value.
-    hidden: Vec<(String, String)>,
-    buttons: Vec<Html>,
-    preview: Option<Html>,
-    focus: bool,
-    /// Where it posts, if not to its own page.
-    target: Option<String>,
-    has_files: bool,
-    has_dates: bool,
-    edits_a_record: bool,
-}
-
-fn hidden(name: &str, value: String) -> Html {
-    view! { <input type="hidden" name=name.to_owned() value=value /> }.into_any()
-}
-
-/// A button that submits its form, sending `name` with `value` if it is the one pressed.
-pub fn submit(class: &'static str, label: String, sends: Option<(&'static str, String)>) -> Html {
-    let (name, value) = sends.unzip();
-    view! { <button type="submit" class=class name=name value=value>{label}</button> }.into_any()
-}
-
-impl Form {
-    /// `path` is the `PATH` of the server function that takes the form.
-    pub fn new(path: &'static str) -> Self {
-        Self {
-            action: functions::name(path),
-            title: None,
-            parts: Vec::new(),
-            hidden: Vec::new(),
-            buttons: Vec::new(),
-            preview: None,
-            focus: false,
-            target: None,
-            has_files: false,
-            has_dates: false,
-            edits_a_record: false,
-        }
-    }
-
-    pub fn title(self, title: impl Display) -> Self {
-        Self { title: Some(title.to_string()), ..self }
-    }
-
+    #[prop(optional, into)] title: String,
     /// Starts with the cursor in the first field, for a form that is the whole of its page.
-    pub fn focused(self) -> Self {
-        Self { focus: true, ..self }
+    #[prop(optional)]
+    focused: bool,
+    /// Whether the fields hold a stored record. If so, saving undoes no edit that was made since they were shown.
+    #[prop(optional)]
+    edits_a_record: bool,
+    /// Where it posts, if not to the address that the browser is at.
+    #[prop(optional, into)]
+    target: Option<String>,
+    #[prop(optional)] has_files: bool,
+    #[prop(optional_no_strip)] preview: Option<LivePreview>,
+    /// Disables the form, and gives this reason in place of its buttons.
+    #[prop(optional_no_strip)]
+    read_only: Option<&'static str>,
+    buttons: Buttons,
+    children: Children,
+) -> impl IntoView {
+    let action = function_name(action);
+    let returned = Request::current().rendering.claim_returned(action);
+    // A form that comes back to be reviewed gives the cursor to its preview.
+    let is_reviewed = preview.is_some() && returned.as_ref().is_some_and(|form| form.failure.is_none());
+    let focus = if focused && read_only.is_none() && !is_reviewed { Focus::AtFaultOrFirst } else { Focus::AtFault };
+    let FilledIn { content, mut fields, key } = fill_in(action, returned.as_ref(), focus, children);
+    if edits_a_record {
+        carry_values_seen(action, &mut fields, returned.as_ref());
     }
 
-    /// Posts to `route` in place of its page, with its files.
-    pub fn uploading(self, route: &'static str) -> Self {
-        Self { has_files: true, ..self.posting_to(route) }
-    }
-
-    /// Posts to `address` in place of the one that the browser is at.
-    pub fn posting_to(self, address: impl Display) -> Self {
-        Self { target: Some(address.to_string()), ..self }
-    }
-
-    /// Says whether the fields hold a stored record. If so, saving undoes no edit that was made since they were shown.
-    pub fn editing(self, edits_a_record: bool) -> Self {
-        Self { edits_a_record, ..self }
-    }
-
-    pub fn field(self, field: impl Into<Option<Field>>) -> Self {
-        self.fields(field.into())
-    }
-
-    pub fn fields(mut self, fields: impl IntoIterator<Item = Field>) -> Self {
-        for field in fields {
-            self.has_dates |= field.is_date();
-            self.parts.push(Part::Field(Box::new(field)));
-        }
-        self
-    }
-
-    /// Starts a section.
-    pub fn heading(self, heading: &str) -> Self {
-        self.part(view! { <h2>{heading.to_owned()}</h2> }.into_any())
-    }
-
-    /// Anything else, among the fields.
-    pub fn part(mut self, part: impl Into<Option<Html>>) -> Self {
-        self.parts.extend(part.into().map(Part::Other));
-        self
-    }
-
-    pub fn hidden(mut self, name: &str, value: impl Display) -> Self {
-        self.hidden.push((name.to_owned(), value.to_string()));
-        self
-    }
-
-    /// Enter presses the first button.
-    pub fn submit(mut self, style: Button, label: impl Display) -> Self {
-        self.buttons.push(submit(style.class(), label.to_string(), None));
-        self
-    }
-
-    /// [`Self::submit`], ahead of the buttons already added.
-    pub fn submit_first(mut self, style: Button, label: impl Display) -> Self {
-        self.buttons.insert(0, submit(style.class(), label.to_string(), None));
-        self
-    }
-
-    /// A further button, which the server function knows by the flag `name`.
-    pub fn submit_as(mut self, style: Button, label: impl Display, name: &'static str) -> Self {
-        self.buttons.push(submit(style.class(), label.to_string(), Some((name, "on".to_owned()))));
-        self
-    }
-
-    /// A button for what cannot be undone: it puts `question` first, and then sends the flag `name`.
-    pub fn submit_after_asking(self, label: &str, question: String, name: &'static str) -> Self {
-        self.asking(("button asks", Button::Danger, "No, keep it"), label, question, name)
-    }
-
-    /// The same, for the page's main action.
-    pub fn submit_after_confirming(self, label: &str, question: String, name: &'static str) -> Self {
-        self.asking((Button::Primary.class(), Button::Primary, "Not now"), label, question, name)
-    }
-
-    fn asking(
-        mut self,
-        (class, yes, no): (&'static str, Button, &'static str),
-        label: &str,
-        question: String,
-        name: &'static str,
-    ) -> Self {
-        let (verb, object) = label.split_at(label.find(' ').unwrap_or(label.len()));
-        let confirm =
-            submit(yes.class(), format!("Yes, {}{object}", verb.to_lowercase()), Some((name, "on".to_owned())));
-        let ask = view! {
-            <button type="button" class=class popovertarget=name>{label.to_owned()}</button>
-            <div id=name class="question stack" popover="auto" role="alertdialog" aria-label=label.to_owned()>
-                <p>{question}</p>
-                <div class="actions">
-                    {confirm}
-                    <button type="button" class="button" popovertarget=name popovertargetaction="hide">{no}</button>
-                </div>
-            </div>
-        };
-        self.buttons.push(ask.into_any());
-        self
-    }
-
-    pub fn cancel(mut self, href: impl Display) -> Self {
-        self.buttons.push(Button::Normal.link("Cancel", href));
-        self
-    }
-
-    /// Sets `content` beside the fields. As they are edited, the server function at `path` replaces it
-    /// with a `Reply::Fragment`. It receives the form's fields, hidden ones included, and nothing else.
-    pub fn preview(self, path: &'static str, content: Html) -> Self {
-        let live = view! { <Live path=path.to_owned() html=content.to_html() /> };
-        Self { preview: Some(live.into_any()), ..self }
-    }
-
-    fn element(self, class: Option<&'static str>, key: Option<String>, content: Vec<Html>) -> Html {
-        let action = self.action;
-        let form = self.hidden(ACTION, action).hidden(KEY, key.unwrap_or_else(|| Uuid::now_v7().to_string()));
-        let hidden = Vec::from_iter(form.hidden.into_iter().map(|(name, value)| hidden(&name, value)));
-        let encoding = form.has_files.then_some("multipart/form-data");
-        // The server explains mistakes better than a browser does. But a browser sends a date such as 31 February
-        // as a blank, so only the browser can refuse that.
-        let novalidate = !form.has_dates;
+    let buttons = match read_only {
+        Some(reason) => view! { <span class="muted">{reason}</span> }.into_any(),
+        None => (buttons.children)(),
+    };
+    let class = if preview.is_some() { "form previewed" } else { "form" };
+    let preview = preview.map(|LivePreview { source, content }| {
         view! {
-            <form method="post" action=form.target enctype=encoding class=class novalidate=novalidate>
-                {hidden}
-                {content}
-            </form>
+            <div class="preview" tabindex="-1" autofocus=is_reviewed>
+                <Live path=source.to_owned() html=content.to_html() />
+            </div>
         }
-        .into_any()
-    }
-
-    /// Has the form carry the values that it was opened with, which for a returned form are in `typed`.
-    fn carry_values_seen(&mut self, typed: Option<&Input>) {
-        let mut fields = Vec::from_iter(self.parts.iter().filter_map(|part| match part {
-            Part::Field(field) => Some(field.shown()),
-            Part::Other(_) => None,
-        }));
-        for (name, value) in &self.hidden {
-            let sends = Input([(name.clone(), value.clone())].into());
-            fields.push(Shown { name: name.clone(), sends, description: None });
-        }
-        let seen = typed.and_then(|typed| typed.string(SEEN)).unwrap_or_else(|| edits::values(&fields).encode());
-        self.hidden.push((SEEN.to_owned(), seen));
-        if let Some(request) = Request::current() {
-            request.note_fields_shown(self.action, fields);
-        }
-    }
-
-    /// The buttons alone, for an action with nothing to fill in. A refusal is shown at the top of the page.
-    pub fn buttons(mut self) -> Html {
-        let buttons = std::mem::take(&mut self.buttons);
-        self.element(None, None, buttons)
-    }
-
-    /// The fields, with what was typed and what was wrong if the form has just been returned. Also its
-    /// idempotency key then, and whether it came back to be reviewed.
-    fn filled_in(&mut self) -> (Vec<Html>, Option<String>, bool) {
-        let returned = Request::current().and_then(|request| request.claim_returned(self.action));
-        let (typed, failure) = returned.map_or((None, None), |(typed, failure)| (Some(typed), failure));
-        if self.edits_a_record {
-            self.carry_values_seen(typed.as_ref());
-        }
-        let mut parts = std::mem::take(&mut self.parts);
-        let mut fields = Vec::from_iter(parts.iter_mut().filter_map(|part| match part {
-            Part::Field(field) => Some(&mut **field),
-            Part::Other(_) => None,
-        }));
-        let (at_fault, unplaced) = refill(&mut fields, typed.as_ref(), failure.as_ref());
-        let is_reviewed = typed.is_some() && failure.is_none() && self.preview.is_some();
-        if let Some(field) = at_fault.or((self.focus && !is_reviewed).then_some(0)).and_then(|at| fields.get_mut(at)) {
-            field.autofocus = true;
-        }
-        let shown = parts.into_iter().map(|part| match part {
-            Part::Field(field) => field.view(self.action),
-            Part::Other(other) => other,
-        });
-        (unplaced.into_iter().chain(shown).collect(), typed.and_then(|typed| typed.string(KEY)), is_reviewed)
-    }
-
-    /// The fields and buttons in one row, for the foot of another card.
-    pub fn compact(mut self) -> Html {
-        let (mut shown, key, _) = self.filled_in();
-        shown.append(&mut self.buttons);
-        self.element(Some("compact"), key, shown)
-    }
-
-    /// The form's values, for someone who may not change them, with `why` in place of its buttons.
-    pub fn read_only(self, why: &str) -> Html {
-        let form = Self { buttons: vec![super::muted(why)], focus: false, ..self }.view();
-        view! { <fieldset class="read-only" disabled>{form}</fieldset> }.into_any()
-    }
-
-    /// The form as a card.
-    pub fn view(mut self) -> Html {
-        let (shown, key, is_reviewed) = self.filled_in();
-        let card = self.title.take().map_or_else(Card::default, Card::new);
-        let card = card
-            .flush(block("card-body fields", shown))
-            .flush(block("form-foot", vec![actions(std::mem::take(&mut self.buttons))]));
-        let preview = self
-            .preview
-            .take()
-            .map(|live| view! { <div class="preview" tabindex="-1" autofocus=is_reviewed>{live}</div> }.into_any());
-        let class = if preview.is_some() { "form previewed" } else { "form" };
-        self.element(Some(class), key, Vec::from_iter([card.view()].into_iter().chain(preview)))
+    });
+    let form = view! {
+        <FormElement action fields key class target has_files>
+            <Card title>
+                <div class="card-body fields">{content}</div>
+                <div class="form-foot"><div class="actions">{buttons}</div></div>
+            </Card>
+            {preview}
+        </FormElement>
+    };
+    match read_only {
+        Some(_) => view! { <fieldset class="read-only" disabled>{form}</fieldset> }.into_any(),
+        None => form.into_any(),
     }
 }
 
-/// Returns the field that took the failure, or else a notice of it.
-fn refill(
-    fields: &mut [&mut Field],
-    typed: Option<&Input>,
-    failure: Option<&Failure>,
-) -> (Option<usize>, Option<Html>) {
-    if let Some(typed) = typed {
-        fields.iter_mut().for_each(|field| field.refill(typed));
-    }
-    let at_fault = failure.and_then(|failure| fields.iter_mut().position(|field| field.claim(failure)));
-    (at_fault, failure.filter(|_| at_fault.is_none()).map(|failure| notice(Tone::Bad, failure.sentence(None))))
+/// Fields and buttons in one row, for the foot of a card.
+#[component]
+pub fn CompactForm(action: &'static str, children: Children) -> impl IntoView {
+    let action = function_name(action);
+    let returned = Request::current().rendering.claim_returned(action);
+    let FilledIn { content, fields, key } = fill_in(action, returned.as_ref(), Focus::AtFault, children);
+    view! { <FormElement action fields key class="compact">{content}</FormElement> }
 }
 
-/// A list's filters, which are held in the URL.
-pub struct Filters {
-    fields: Vec<Field>,
-    more: Vec<Field>,
-    kept: &'static [&'static str],
+/// Buttons alone, for an action with nothing to fill in. A refusal is shown at the top of the page.
+#[component]
+pub fn ButtonForm(action: &'static str, children: Children) -> impl IntoView {
+    let action = function_name(action);
+    let FilledIn { content, fields, key } = fill_in(action, None, Focus::None, children);
+    view! { <FormElement action fields key>{content}</FormElement> }
 }
 
-impl Filters {
-    pub fn new(fields: Vec<Field>) -> Self {
-        Self { fields, more: Vec::new(), kept: &[] }
+struct FilledIn {
+    content: AnyView,
+    fields: FieldList,
+    /// The idempotency key. A form that was returned keeps the one that it was sent with.
+    key: String,
+}
+
+/// Builds a form's children, with what was typed and what was wrong if the form has just been returned.
+fn fill_in(action: &'static str, returned: Option<&ReturnedForm>, focus: Focus, children: Children) -> FilledIn {
+    let scope = match returned {
+        Some(form) => FormScope::new(action, Refill::Typed(form.typed.clone()), form.failure.clone(), focus),
+        None => FormScope::new(action, Refill::Nowhere, None, focus),
+    };
+    let children = scope.around(children);
+    let failure = scope.unplaced_failure().map(|message| view! { <Notice tone=Tone::Bad message /> });
+    FilledIn {
+        content: view! { {failure}{children} }.into_any(),
+        fields: scope.take_fields(),
+        key: returned.and_then(|form| form.typed.string(KEY)).unwrap_or_else(|| Uuid::now_v7().to_string()),
     }
+}
 
-    /// Filters that stay folded away until one is used.
-    pub fn more(self, more: Vec<Field>) -> Self {
-        Self { more, ..self }
-    }
+/// Has the form carry the values that it was opened with. A form that was returned has those already.
+fn carry_values_seen(action: &'static str, fields: &mut FieldList, returned: Option<&ReturnedForm>) {
+    Request::current().rendering.set_fields_shown(action, fields.shown());
+    let seen = returned.and_then(|form| form.typed.string(SEEN)).unwrap_or_else(|| fields.initial_values().encode());
+    fields.hidden.push((SEEN.to_owned(), seen));
+}
 
-    /// Parameters that filtering leaves as they are, such as the tab or the order.
-    pub fn keeping(self, kept: &'static [&'static str]) -> Self {
-        Self { kept, ..self }
-    }
-
-    /// A field that is not in `query` keeps its own value. `failure` says why the filters could not be applied.
-    pub fn view(mut self, query: &Input, failure: Option<&Failure>) -> Html {
-        let is_used = |field: &Field| query.text(&field.name).is_some();
-        let open = self.more.iter().any(is_used);
-        let names = Vec::from_iter(self.fields.iter().chain(&self.more).map(|field| (field.name.as_str(), "")));
-        let clear = (open || self.fields.iter().any(is_used)).then(|| Button::Normal.link("Clear", here(&names)));
-        let mut fields = Vec::from_iter(self.fields.iter_mut().chain(&mut self.more));
-        fields.iter_mut().filter(|field| is_used(field)).for_each(|field| field.refill(query));
-        let (_, unplaced) = refill(&mut fields, None, failure);
-
-        let shown = |fields: Vec<Field>| Vec::from_iter(fields.into_iter().map(|field| field.view("filter")));
-        let more = (!self.more.is_empty()).then(|| {
-            view! { <details open=open><summary>"More filters"</summary> <div>{shown(self.more)}</div></details> }
-        });
-        let kept = Vec::from_iter(self.kept.iter().filter_map(|name| Some(hidden(name, query.string(name)?))));
-        let apply = submit("button", "Apply".to_owned(), None);
-        view! { <form method="get" class="filters">{kept} {shown(self.fields)} {more} {apply} {clear} {unplaced}</form> }
-            .into_any()
+#[component]
+fn FormElement(
+    action: &'static str,
+    fields: FieldList,
+    key: String,
+    #[prop(optional)] class: Option<&'static str>,
+    #[prop(optional_no_strip)] target: Option<String>,
+    #[prop(optional)] has_files: bool,
+    children: Children,
+) -> impl IntoView {
+    // The server explains mistakes better than a browser does. But a browser sends a date such as 31 February as a
+    // blank, so only the browser can refuse that.
+    let has_dates = fields.visible.iter().any(|field| field.is_date);
+    let encoding = has_files.then_some("multipart/form-data");
+    let hidden = fields.hidden.into_iter().map(|(name, value)| view! { <input type="hidden" name=name value=value /> });
+    view! {
+        <form method="post" action=target enctype=encoding class=class novalidate=!has_dates>
+            {hidden.collect_view()}
+            <input type="hidden" name=ACTION value=action />
+            <input type="hidden" name=KEY value=key />
+            {children()}
+        </form>
     }
 }

@@ -2,10 +2,8 @@
 
 use leptos::prelude::*;
 
-use super::Html;
-
 #[derive(Clone, Copy)]
-pub enum Icon {
+pub enum Symbol {
     Alert,
     Back,
     Book,
@@ -30,9 +28,9 @@ pub enum Icon {
     Upload,
 }
 
-impl Icon {
-    pub fn view(self) -> Html {
-        let path = match self {
+impl Symbol {
+    fn path(self) -> &'static str {
+        match self {
             Self::Alert => "M12 3a9 9 0 1 0 0 18 9 9 0 0 0 0-18M12 8v5M12 16v.2",
             Self::Back => "M9 5 4 10l5 5M4 10h11a5 5 0 0 1 0 10h-3",
             Self::Book => "M5 3h14v18H5zM9 8h6M9 12h6M9 16h3",
@@ -57,7 +55,11 @@ impl Icon {
             Self::Shield => "M12 3 5 6v6q0 6 7 9 7-3 7-9V6zM9 12l2 2 4-4",
             Self::Sliders => "M4 7h9M19 7h1M16 4v6M4 17h1M11 17h9M8 14v6",
             Self::Upload => "M12 15V4M7 9l5-5 5 5M4 15v5h16v-5",
-        };
-        view! { <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=path /></svg> }.into_any()
+        }
     }
+}
+
+#[component]
+pub fn Icon(symbol: Symbol) -> impl IntoView {
+    view! { <svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d=symbol.path() /></svg> }
 }

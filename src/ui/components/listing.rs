@@ -1,21 +1,49 @@
-//! The order and the place of a list, which are held in the URL.
+//! The order of a list and the place in it, which are held in the URL.
 
-use super::{Button, Column, Html, actions, block, muted};
+use leptos::prelude::*;
+use serde::Deserialize;
+
 use crate::{
-    domain::Refusal,
     services::{self, Order, Sort, Window},
     ui::{
-        islands::Input,
         request::{AFTER, Request, here},
+        wording::count,
     },
 };
 
 pub const PAGE_SIZE: i64 = 25;
 
-/// The rows that the URL asks for, in the order of `sort` unless it asks for another.
-pub fn window(input: &Input, sort: Sort) -> Result<Window, Refusal> {
-    let sort = input.choice("sort")?.unwrap_or(sort);
-    Ok(Window::after(input.string(AFTER), PAGE_SIZE).sorted(sort, input.choice("order")?.unwrap_or(first_order(sort))))
+/// The parameters of a list that can be sorted. A page with such a list takes this as an argument.
+#[derive(Deserialize)]
+pub struct ListQuery {
+    sort: Option<Sort>,
+    pub order: Option<Order>,
+    after: Option<String>,
+}
+
+impl ListQuery {
+    /// The rows that the URL asks for, in the order of `usual_sort` unless it asks for another.
+    pub fn window(&self, usual_sort: Sort) -> Window {
+        let sort = self.sort.unwrap_or(usual_sort);
+        Window::after(self.after.clone(), PAGE_SIZE).sorted(sort, self.order.unwrap_or(first_order(sort)))
+    }
+
+    /// [`Self::window`], for a list that says how many rows it has in all.
+    pub fn counted_window(&self, usual_sort: Sort) -> Window {
+        Window { count: true, ..self.window(usual_sort) }
+    }
+}
+
+/// The parameter of a list that has only one order.
+#[derive(Deserialize)]
+pub struct CursorQuery {
+    after: Option<String>,
+}
+
+impl CursorQuery {
+    pub fn window(self) -> Window {
+        Window::after(self.after, PAGE_SIZE)
+    }
 }
 
 /// Names run from A, and dates from the latest.
@@ -23,22 +51,69 @@ fn first_order(sort: Sort) -> Order {
     if sort == Sort::Name { Order::Asc } else { Order::Desc }
 }
 
-impl Column {
-    /// Lets the heading sort the list by `sort`, or turn it round.
-    pub fn sorting(self, sort: Sort, window: &Window) -> Self {
-        let descending = (window.sort == sort).then_some(window.order == Order::Desc);
-        let next = descending.map_or(first_order(sort), |descending| if descending { Order::Asc } else { Order::Desc });
-        let [sort, order] = [sort.to_string(), next.to_string()].map(|word| word.to_lowercase());
-        self.sorts(here(&[("sort", &sort), ("order", &order)]), descending)
+/// A heading's link, which sorts the list by its column or turns the list round.
+#[derive(Clone, Copy)]
+pub struct SortLink {
+    sort: Sort,
+    /// None unless the list is already sorted by this column.
+    present_order: Option<Order>,
+}
+
+impl SortLink {
+    pub fn new(sort: Sort, window: &Window) -> Self {
+        Self { sort, present_order: (window.sort == sort).then_some(window.order) }
+    }
+
+    pub(super) fn href(self) -> String {
+        let order = match self.present_order {
+            Some(Order::Asc) => Order::Desc,
+            Some(Order::Desc) => Order::Asc,
+            None => first_order(self.sort),
+        };
+        here(&[("sort", &self.sort.to_string().to_lowercase()), ("order", &order.to_string().to_lowercase())])
+    }
+
+    pub(super) fn aria_sort(self) -> Option<&'static str> {
+        self.present_order.map(|order| if order == Order::Asc { "ascending" } else { "descending" })
     }
 }
 
-/// The foot of a list: `summary`, and links to the first page and the next. Nothing for a short list with no summary.
-pub fn pager<T>(page: &services::Page<T>, summary: Option<String>) -> Option<Html> {
-    let summary = summary.filter(|_| !page.rows.is_empty());
-    let first = Request::current()?.query.flag(AFTER).then(|| Button::Normal.link("First page", here(&[])));
-    let next = page.next.as_ref().map(|cursor| Button::Normal.link("Next page", here(&[(AFTER, cursor)])));
-    let links = Vec::from_iter(first.into_iter().chain(next));
-    (summary.is_some() || !links.is_empty())
-        .then(|| block("pager", vec![muted(summary.unwrap_or_default()), actions(links)]))
+/// What a [`Pager`] needs to know of a page of rows.
+pub struct Paging {
+    next: Option<String>,
+    summary: Option<String>,
+}
+
+impl Paging {
+    pub fn of<T>(page: &services::Page<T>) -> Self {
+        Self { next: page.next.clone(), summary: None }
+    }
+
+    /// The summary is left out when the page has no rows.
+    pub fn with_summary<T>(page: &services::Page<T>, summary: String) -> Self {
+        Self { summary: (!page.rows.is_empty()).then_some(summary), ..Self::of(page) }
+    }
+
+    /// Has the pager say how many rows there are in all: "1 contact", "1,200 contacts".
+    pub fn counted<T>(page: &services::Page<T>, one: &str, many: &str) -> Self {
+        Self::with_summary(page, count(page.total, one, many))
+    }
+}
+
+/// The foot of a list, with links to its first page and its next. A short list with no summary has none.
+#[component]
+pub fn Pager(paging: Paging) -> impl IntoView {
+    let is_first_page = !Request::current().query.flag(AFTER);
+    if is_first_page && paging.next.is_none() && paging.summary.is_none() {
+        return None;
+    }
+    Some(view! {
+        <div class="pager">
+            <span class="muted">{paging.summary.unwrap_or_default()}</span>
+            <div class="actions">
+                {(!is_first_page).then(|| view! { <a class="button" href=here(&[])>"First page"</a> })}
+                {paging.next.map(|cursor| view! { <a class="button" href=here(&[(AFTER, &cursor)])>"Next page"</a> })}
+            </div>
+        </div>
+    })
 }

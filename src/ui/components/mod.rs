@@ -1,32 +1,37 @@
-//! The parts that every screen is made of. They are builders over [`Html`] rather than generic
-//! components, so each is compiled once however many screens use it.
+//! The components that every screen is made of. Plain elements take their classes from the files in `style`.
 
+mod amounts;
+mod buttons;
 mod card;
 mod chart;
+mod control;
+mod effect;
 mod export;
 mod field;
+mod filters;
 mod form;
+mod form_scope;
 mod icon;
-mod inline;
 mod listing;
+mod notes;
 mod page;
+mod status;
 mod table;
 
+pub use amounts::*;
+pub use buttons::*;
 pub use card::*;
 pub use chart::*;
+pub use control::*;
+pub use effect::*;
 pub use export::*;
 pub use field::*;
+pub use filters::*;
 pub use form::*;
+pub use form_scope::{FieldList, Hidden};
 pub use icon::*;
-pub use inline::*;
 pub use listing::*;
+pub use notes::*;
 pub use page::*;
+pub use status::*;
 pub use table::*;
-
-pub type Html = leptos::prelude::AnyView;
-
-/// A `Vec<Html>` of anything that can be shown: strings, [`Html`], and options of them.
-macro_rules! html {
-    ($($part:expr),* $(,)?) => { vec![$(leptos::prelude::IntoAny::into_any($part)),*] };
-}
-pub(crate) use html;

@@ -4,115 +4,102 @@ use std::fmt::Display;
 
 use leptos::prelude::*;
 
-use super::{Html, actions, block, link, menu, text};
-use crate::ui::{
-    islands::{Answer, Reply},
-    shell::Section,
-};
+use super::Actions;
+use crate::ui::request::{Heading, Request};
 
-pub struct Page {
-    section: Section,
-    title: String,
-    crumbs: Vec<Html>,
-    badges: Vec<Html>,
-    lead: Option<Html>,
-    actions: Vec<Html>,
-    parts: Vec<Html>,
-    main: Vec<Html>,
-    aside: Vec<Html>,
-    navigation: Option<Html>,
+/// The part of the navigation that a page belongs to.
+#[derive(Clone, Copy, PartialEq, strum::Display)]
+pub enum Section {
+    Dashboard,
+    Contacts,
+    Groups,
+    Accounts,
+    #[strum(to_string = "Gift passes")]
+    Passes,
+    Journals,
+    Approvals,
+    Reports,
+    Imports,
+    #[strum(to_string = "Audit log")]
+    Audit,
+    Settings,
+    #[strum(to_string = "API reference")]
+    Reference,
+    /// A page that is in no part.
+    Other,
 }
 
-impl Page {
-    pub fn new(section: Section, title: impl Display) -> Self {
-        let (crumbs, badges, actions, parts, main, aside) = Default::default();
-        Self {
-            section,
-            title: title.to_string(),
-            crumbs,
-            badges,
-            lead: None,
-            actions,
-            parts,
-            main,
-            aside,
-            navigation: None,
-        }
+/// Where a page is: its section, the links that lead back from it, and any navigation of its own.
+pub struct Frame {
+    section: Section,
+    crumbs: Vec<AnyView>,
+    navigation: Option<AnyView>,
+}
+
+impl From<Section> for Frame {
+    fn from(section: Section) -> Self {
+        Self { section, crumbs: Vec::new(), navigation: None }
+    }
+}
+
+impl Frame {
+    /// The frame of a page that is reached from the first page of its section, which is at `href`.
+    pub fn under(section: Section, href: &str) -> Self {
+        Self::from(section).crumb(section, href)
     }
 
-    /// A step on the way to this page.
+    /// Adds a step on the way to the page.
     pub fn crumb(mut self, label: impl Display, href: impl Display) -> Self {
-        self.crumbs.push(link(label, href));
+        self.crumbs.push(view! { <a href=href.to_string()>{label.to_string()}</a> }.into_any());
         self
     }
 
-    pub fn badge(mut self, badge: impl Into<Option<Html>>) -> Self {
-        self.badges.extend(badge.into());
-        self
-    }
-
-    /// A line under the title.
-    pub fn lead(self, lead: impl Display) -> Self {
-        Self { lead: Some(text(lead)), ..self }
-    }
-
-    pub fn action(mut self, action: impl Into<Option<Html>>) -> Self {
-        self.actions.extend(action.into());
-        self
-    }
-
-    /// The rarer actions, behind one button.
-    pub fn more(self, links: Vec<Html>) -> Self {
-        self.action((!links.is_empty()).then(|| menu("more-actions", text("More"), links)))
-    }
-
-    /// Adds a part at full width.
-    pub fn part(mut self, part: impl Into<Option<Html>>) -> Self {
-        self.parts.extend(part.into());
-        self
-    }
-
-    /// Adds to the wide column, below the full-width parts.
-    pub fn main(mut self, part: impl Into<Option<Html>>) -> Self {
-        self.main.extend(part.into());
-        self
-    }
-
-    /// Adds to the narrow column.
-    pub fn aside(mut self, part: impl Into<Option<Html>>) -> Self {
-        self.aside.extend(part.into());
-        self
-    }
-
-    /// Sets the whole page beside a navigation of its own.
-    pub fn beside(self, navigation: Html) -> Self {
+    pub fn beside(self, navigation: AnyView) -> Self {
         Self { navigation: Some(navigation), ..self }
     }
+}
 
-    pub fn reply(mut self) -> Answer {
-        let crumbs = (!self.crumbs.is_empty())
-            .then(|| view! { <nav class="crumbs" aria-label="Breadcrumb">{self.crumbs}</nav> });
-        self.badges.insert(0, view! { <h1>{self.title.clone()}</h1> }.into_any());
-        let lead = self.lead.map(|lead| view! { <p class="lead">{lead}</p> });
-        let buttons = (!self.actions.is_empty()).then(|| actions(self.actions));
-        let head =
-            view! { <div class="page-head"><div>{crumbs} {block("inline", self.badges)} {lead}</div> {buttons}</div> };
-        self.parts.insert(0, head.into_any());
-        if !self.main.is_empty() {
-            self.parts.push(block("columns", vec![block("stack", self.main), block("stack", self.aside)]));
-        }
-        let content = match self.navigation {
-            Some(navigation) => block("beside", vec![navigation, block("stack", self.parts)]),
-            None => block("stack", self.parts),
-        };
-        Ok(Reply::Page { title: self.title, section: self.section.to_string(), html: content.to_html() })
+/// What stands beside a page's title.
+#[slot]
+pub struct Badges {
+    children: Children,
+}
+
+/// The root of every page's view. It also gives the document its title, and marks its section in the navigation.
+#[component]
+pub fn Page(
+    #[prop(into)] frame: Frame,
+    #[prop(into)] title: String,
+    /// A line under the title.
+    #[prop(optional, into)]
+    lead: String,
+    #[prop(optional_no_strip)] badges: Option<Badges>,
+    #[prop(optional_no_strip)] actions: Option<Actions>,
+    children: Children,
+) -> impl IntoView {
+    let Frame { section, crumbs, navigation } = frame;
+    Request::current().rendering.set_heading(Heading { title: title.clone(), section: section.to_string() });
+    let content = view! {
+        <div class="stack">
+            <div class="page-head">
+                <div>
+                    {(!crumbs.is_empty()).then(|| view! { <nav class="crumbs" aria-label="Breadcrumb">{crumbs}</nav> })}
+                    <div class="inline"><h1>{title}</h1>{badges.map(|badges| (badges.children)())}</div>
+                    {(!lead.is_empty()).then(|| view! { <p class="lead">{lead}</p> })}
+                </div>
+                {actions.map(Actions::into_row)}
+            </div>
+            {children()}
+        </div>
+    };
+    match navigation {
+        Some(navigation) => view! { <div class="beside">{navigation}{content}</div> }.into_any(),
+        None => content.into_any(),
     }
 }
 
-/// Links to the views of one thing: each one's label, its URL, and whether it is the one shown.
-pub fn tabs(label: &'static str, tabs: Vec<(String, String, bool)>) -> Html {
-    let tab = |(label, href, shown): (String, String, bool)| {
-        view! { <a href=href aria-current=shown.then_some("page")>{label}</a> }.into_any()
-    };
-    view! { <nav class="tabs" aria-label=label>{Vec::from_iter(tabs.into_iter().map(tab))}</nav> }.into_any()
+/// A link to one view of a thing, in a `<nav class="tabs">`.
+#[component]
+pub fn Tab(#[prop(into)] label: String, #[prop(into)] href: String, is_shown: bool) -> impl IntoView {
+    view! { <a href=href aria-current=is_shown.then_some("page")>{label}</a> }
 }

@@ -2,120 +2,201 @@
 
 use chrono::{Days, Months, NaiveDate};
 
-use super::{approvals, prelude::*, reports};
+use super::{approvals::words::what, prelude::*, reports::liability::journals_of_flow};
 use crate::services::{
-    self, Order,
-    history::reports::{Dashboard, Flow},
+    history::reports::{self, Dashboard, Flow, Flows},
+    postings::approvals::{self, Approval},
     webhooks::troubles::{self, Trouble},
 };
 
 const CHARTED: [Flow; 3] = [Flow::Issued, Flow::Redeemed, Flow::Expired];
+/// How far ahead each figure of [`Dashboard::expiring`] looks.
+const EXPIRY_HORIZON_DAYS: [&str; 3] = ["30", "60", "90"];
 const MOST_WAITING: i64 = 4;
 
-#[server(input = Json)]
-pub async fn dashboard_page(input: Input) -> Answer {
+#[derive(Deserialize)]
+pub struct DashboardQuery {
+    unit: Option<Unit>,
+}
+
+pub async fn dashboard_page(query: DashboardQuery) -> Result<AnyView, Failure> {
     let caller = caller()?;
-    let board = services::reports::dashboard(&caller, &input.choice("unit")?.unwrap_or(Unit::Points)).await?;
-    let page = Page::new(Section::Dashboard, "Dashboard").part(failing_webhooks(&caller).await?);
+    let board = reports::dashboard(&caller, &query.unit.unwrap_or(Unit::Points)).await?;
+    let failing_webhooks = failing_webhooks_card(&caller).await?;
     if board.outstanding.is_empty() && board.approvals_waiting == 0 {
-        let next = "Set up a programme and add a contact. What you owe, and how it moves, will be shown here.";
-        let start =
-            empty("Nothing has been posted yet", next, Some(Button::Primary.link("Go to contacts", "/contacts")));
-        return page.part(Card::default().flush(start).view()).reply();
+        let advice = "Set up a programme and add a contact. What you owe, and how it moves, will be shown here.";
+        return Ok(view! {
+            <Page frame=Section::Dashboard title="Dashboard">
+                {failing_webhooks}
+                <Card>
+                    <Empty title="Nothing has been posted yet" advice>
+                        <a class="button primary" href="/contacts">"Go to contacts"</a>
+                    </Empty>
+                </Card>
+            </Page>
+        }
+        .into_any());
     }
-    let tab = |(unit, _): &(Unit, Amount)| {
-        (text::capitalise(unit.label()), here(&[("unit", unit.as_str())]), *unit == board.unit)
-    };
-    page.lead(format!("What customers hold on {}", date(caller.today())))
-        .part(figures(&caller, &board))
-        .part((board.outstanding.len() > 1).then(|| tabs("Unit", board.outstanding.iter().map(tab).collect())))
-        .main(chart(&board))
-        .main(months(&board))
-        .aside(expiring(&board))
-        .aside(waiting(&caller).await?)
-        .reply()
+    let waiting = waiting_card(&caller).await?;
+    let lead = format!("What customers hold on {}", date(caller.today()));
+    Ok(view! {
+        <Page frame=Section::Dashboard title="Dashboard" lead>
+            {failing_webhooks}
+            {figures(&caller, &board)}
+            {(board.outstanding.len() > 1).then(|| unit_tabs(&board))}
+            <div class="columns">
+                <div class="stack">{chart_card(&board)}{months_card(&board)}</div>
+                <div class="stack">{expiring_card(&board)}{waiting}</div>
+            </div>
+        </Page>
+    }
+    .into_any())
 }
 
 /// Only admins see these, since only they can mend them, and an address may hold a token.
-async fn failing_webhooks(caller: &Caller) -> Result<Option<Html>, Failure> {
+async fn failing_webhooks_card(caller: &Caller) -> Result<Option<AnyView>, Error> {
     if !caller.may(Permission::Administer) {
         return Ok(None);
     }
-    let row = |trouble: &Trouble| {
-        let address = link(&trouble.url, format!("/settings/webhooks/{}", trouble.webhook));
-        let note = format!("Since {}: {}", time(caller.org.calendar, trouble.since), trouble.last_failure);
-        (noted(address, note), badge(Tone::Bad, if trouble.gone { "Disabled" } else { "Failing" }))
-    };
-    let rows = Vec::from_iter(troubles::list(caller).await?.iter().map(row));
-    Ok((!rows.is_empty()).then(|| Card::new("Webhooks that are not getting through").flush(items(rows, "")).view()))
-}
-
-fn figures(caller: &Caller, board: &Dashboard) -> Html {
-    let outstanding = board.outstanding.iter().map(|(unit, held)| {
-        let worth = caller
-            .org
-            .value_of(unit, *held)
-            .map(|value| text(format!("Worth {}", quantity(&caller.org.currency, value))));
-        let in_passes = board.unredeemed_passes.iter().find(|(currency, _)| currency == unit);
-        let note = match in_passes {
-            Some((_, value)) => Some(text(format!("Includes {} in gift passes", quantity(unit, *value)))),
-            None if unit.is_money() => Some(text("Held in wallets")),
-            None => worth,
-        };
-        let figure = linked(amount(unit, *held), url("/reports", &[("unit", unit.as_str())]));
-        stat(format!("{} outstanding", text::capitalise(unit.label())), figure, note.into_iter().collect())
-    });
-    let waiting = stat("Approvals waiting", link(grouped(board.approvals_waiting), "/approvals"), Vec::new());
-    stats(outstanding.chain([waiting]).collect())
-}
-
-fn chart(board: &Dashboard) -> Html {
-    let series = CHARTED.map(text::label);
-    let months = board.months.iter().map(|(month, flows)| {
-        (month.format("%b").to_string(), CHARTED.map(|flow| flows.of(flow).at_least_zero()).into())
-    });
-    let chart = bar_chart(&board.unit, &series.each_ref().map(String::as_str), &Vec::from_iter(months));
-    Card::new(format!("{} over twelve months", text::capitalise(board.unit.label()))).body(vec![chart]).view()
-}
-
-fn months(board: &Dashboard) -> Html {
-    let columns = [column("Month")].into_iter().chain(CHARTED.map(|flow| column(text::label(flow)).right()));
-    let mut table = Table::new("By month", columns.collect());
-    let last_day = |month: NaiveDate| month + Months::new(1) - Days::new(1);
-    let active = board.months.iter().skip_while(|(_, flows)| *flows == Default::default());
-    for (month, flows) in Vec::from_iter(active).into_iter().rev() {
-        let (from, to) = (month.to_string(), last_day(*month).to_string());
-        let report = url("/reports", &[("unit", board.unit.as_str()), ("from", &from), ("to", &to)]);
-        let figures = CHARTED.map(|flow| {
-            let (value, rows) = (flows.of(flow), reports::journals(&board.unit, flow, *month, last_day(*month)));
-            or_dash((!value.is_zero()).then(|| linked(amount(&board.unit, value), rows)))
-        });
-        table.row([link(month.format("%b %Y"), report)].into_iter().chain(figures).collect());
+    let troubles = troubles::list(caller).await?;
+    if troubles.is_empty() {
+        return Ok(None);
     }
-    let table = table.or_empty("Nothing has moved", "The liability report goes further back than twelve months.", None);
-    Card::new("By month").flush(table.view()).view()
-}
-
-fn expiring(board: &Dashboard) -> Html {
-    let [.., most] = board.expiring;
-    let row = |(days, value): (&str, Amount)| {
-        let rows = url("/reports/expiring", &[("unit", board.unit.as_str()), ("days", days)]);
-        let bar = most.is_positive().then(|| meter(Tone::Warn, value, most));
-        (html![format!("Within {days} days"), bar].into_any(), linked(amount(&board.unit, value), rows))
+    let row = |trouble: Trouble| {
+        let note = format!("Since {}: {}", time(caller.org.calendar, trouble.since), trouble.last_failure);
+        let label = if trouble.gone { "Disabled" } else { "Failing" };
+        view! {
+            <li>
+                <div><a href=format!("/settings/webhooks/{}", trouble.webhook)>{trouble.url}</a><Note text=note /></div>
+                <div><Badge tone=Tone::Bad label /></div>
+            </li>
+        }
     };
-    let rows = items(["30", "60", "90"].into_iter().zip(board.expiring).map(row).collect(), "");
-    Card::new("Expiring soon").flush(rows).view()
+    let rows = troubles.into_iter().map(row).collect();
+    Ok(Some(view! { <Card title="Webhooks that are not getting through"><Items rows /></Card> }.into_any()))
 }
 
-async fn waiting(caller: &Caller) -> Result<Html, Failure> {
-    let window = Window::after(None, MOST_WAITING).sorted(Sort::CreatedDate, Order::Asc);
-    let page = services::approvals::list(caller, Some(ApprovalState::Pending), &window).await?;
-    let rows = page.rows.iter().map(|it| {
-        (
-            noted(link(approvals::what(it), paths::approval(it.id)), format!("Asked by {}", it.requester)),
-            amount(&it.unit, it.amount),
-        )
+fn figures(caller: &Caller, board: &Dashboard) -> AnyView {
+    let outstanding = board.outstanding.iter().map(|(unit, held)| {
+        let note = outstanding_note(caller, board, unit, *held);
+        let report = url("/reports", &[("unit", unit.as_str())]);
+        let figure = view! { <a href=report><Quantity unit=unit.clone() value=*held /></a> };
+        view! {
+            <Stat label=format!("{} outstanding", unit_name(unit)) figure>
+                {note.map(|note| view! { <dd class="note">{note}</dd> })}
+            </Stat>
+        }
     });
-    let card = Card::new("Waiting for approval").action(quiet_link("All", "approvals", "/approvals".to_owned()));
-    Ok(card.flush(items(rows.collect(), "Nothing is waiting.")).view())
+    let waiting = view! { <a href="/approvals">{grouped(board.approvals_waiting)}</a> };
+    view! { <dl class="stats">{outstanding.collect_view()}<Stat label="Approvals waiting" figure=waiting /></dl> }
+        .into_any()
+}
+
+fn outstanding_note(caller: &Caller, board: &Dashboard, unit: &Unit, held: Amount) -> Option<String> {
+    if let Some((_, in_passes)) = board.unredeemed_passes.iter().find(|(currency, _)| currency == unit) {
+        return Some(format!("Includes {} in gift passes", quantity(unit, *in_passes)));
+    }
+    if unit.is_money() {
+        return Some("Held in wallets".to_owned());
+    }
+    let worth = caller.org.value_of(unit, held)?;
+    Some(format!("Worth {}", quantity(&caller.org.currency, worth)))
+}
+
+fn unit_tabs(board: &Dashboard) -> AnyView {
+    let tabs = board.outstanding.iter().map(|(unit, _)| {
+        let href = here(&[(&field!(DashboardQuery.unit), unit.as_str())]);
+        view! { <Tab label=unit_name(unit) href is_shown=*unit == board.unit /> }
+    });
+    view! { <nav class="tabs" aria-label="Unit">{tabs.collect_view()}</nav> }.into_any()
+}
+
+fn chart_card(board: &Dashboard) -> AnyView {
+    let cluster = |(month, flows): &(NaiveDate, Flows)| Cluster {
+        label: month.format("%b").to_string(),
+        values: CHARTED.map(|flow| flows.of(flow).at_least_zero()).into(),
+    };
+    let clusters = board.months.iter().map(cluster).collect();
+    let unit = board.unit.clone();
+    view! {
+        <Card title=format!("{} over twelve months", unit_name(&unit))>
+            <CardBody><BarChart unit series_names=CHARTED.map(text::label).into() clusters /></CardBody>
+        </Card>
+    }
+    .into_any()
+}
+
+/// The latest month comes first, and those before anything moved are left out.
+fn months_card(board: &Dashboard) -> AnyView {
+    let active = board.months.iter().skip_while(|(_, flows)| *flows == Flows::default());
+    let mut rows: Vec<AnyView> = active.map(|(month, flows)| month_row(&board.unit, *month, flows)).collect();
+    rows.reverse();
+    view! {
+        <Card title="By month">
+            <Table label="By month" rows>
+                <WhenEmpty
+                    slot
+                    title="Nothing has moved"
+                    advice="The liability report goes further back than twelve months."
+                />
+                <Column label="Month" />
+                {CHARTED.map(|flow| view! { <Column label=text::label(flow) class="right" /> }).collect_view()}
+            </Table>
+        </Card>
+    }
+    .into_any()
+}
+
+fn month_row(unit: &Unit, month: NaiveDate, flows: &Flows) -> AnyView {
+    let last_day = month + Months::new(1) - Days::new(1);
+    let report =
+        url("/reports", &[("unit", unit.as_str()), ("from", &month.to_string()), ("to", &last_day.to_string())]);
+    let cells = CHARTED.map(|flow| {
+        let value = flows.of(flow);
+        let journals = journals_of_flow(unit, flow, month, last_day);
+        let figure = (!value.is_zero()).then(|| view! { <a href=journals><Quantity unit=unit.clone() value /></a> });
+        view! { <td class="right">{or_dash(figure)}</td> }
+    });
+    view! { <tr><td><a href=report>{month.format("%b %Y").to_string()}</a></td>{cells.collect_view()}</tr> }.into_any()
+}
+
+fn expiring_card(board: &Dashboard) -> AnyView {
+    // Each figure includes the one before it, so the last is the greatest.
+    let [.., greatest] = board.expiring;
+    let row = |(days, value): (&str, Amount)| {
+        let report = url("/reports/expiring", &[("unit", board.unit.as_str()), ("days", days)]);
+        let meter = greatest.is_positive().then(|| view! { <Meter tone=Tone::Warn part=value whole=greatest /> });
+        view! {
+            <li>
+                <div>{format!("Within {days} days")}{meter}</div>
+                <div><a href=report><Quantity unit=board.unit.clone() value /></a></div>
+            </li>
+        }
+    };
+    let rows = EXPIRY_HORIZON_DAYS.into_iter().zip(board.expiring).map(row).collect();
+    view! { <Card title="Expiring soon"><Items rows /></Card> }.into_any()
+}
+
+async fn waiting_card(caller: &Caller) -> Result<AnyView, Error> {
+    let window = Window::after(None, MOST_WAITING).sorted(Sort::CreatedDate, Order::Asc);
+    let page = approvals::list(caller, Some(ApprovalState::Pending), &window).await?;
+    let row = |approval: &Approval| {
+        view! {
+            <li>
+                <div>
+                    <a href=paths::approval(approval.id)>{what(approval)}</a>
+                    <Note text=format!("Asked by {}", approval.requester) />
+                </div>
+                <div><Quantity unit=approval.unit.clone() value=approval.amount /></div>
+            </li>
+        }
+    };
+    let rows = page.rows.iter().map(row).collect();
+    Ok(view! {
+        <Card title="Waiting for approval">
+            <Actions slot><VerbLink verb="All" object="approvals" href="/approvals" /></Actions>
+            <Items rows when_empty="Nothing is waiting." />
+        </Card>
+    }
+    .into_any())
 }

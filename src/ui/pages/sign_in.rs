@@ -1,94 +1,105 @@
-//! Signing in and out.
+//! Signing in.
 
 use super::prelude::*;
 use crate::{
-    error::Error,
     services::access::auth,
     ui::{
-        guard,
+        forms::saved::{SAVED_FORM, SavedForm},
+        islands::Input,
         request::Request,
-        saved_forms::{SAVED_FORM, SavedForm},
+        session,
     },
 };
 
-pub const ROUTE: &str = "/sign-in";
-/// The hidden field that carries a form which was sent after its session had ended.
-const UNSENT: &str = "_unsent";
+/// The name under which `routes` lists [`sign_in_page`].
+pub const PAGE_NAME: &str = "sign_in_page";
 /// Marks an unsent form from which a secret was taken.
 const WITHHELD: &str = "_withheld";
 
+/// Where to go once signed in.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Destination {
+    next: Option<String>,
+    /// A form that was sent after its session had ended.
+    _unsent: Option<String>,
+}
+
+impl Destination {
+    /// The page that was asked for, if it is one of ours. Browsers read `//host` and `/\host` as other sites.
+    fn address(&self) -> &str {
+        let is_ours = |next: &&str| {
+            next.starts_with('/')
+                && !next.starts_with("//")
+                && next.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\')
+        };
+        self.next.as_deref().filter(is_ours).unwrap_or("/")
+    }
+}
+
 /// The input of a sign-in page that leads back to `next`, with the form there as `typed`.
-pub(in crate::ui) fn holding(next: String, typed: &Input) -> Input {
+pub fn holding(next: String, typed: &Input) -> Input {
     let mut unsent = typed.without_secrets();
     if typed.0.keys().any(|name| typed.flag(name) && !unsent.flag(name)) {
-        unsent.0.insert(WITHHELD.to_owned(), "on".to_owned());
+        unsent.set(WITHHELD, "on");
     }
-    Input([("next".to_owned(), next), (UNSENT.to_owned(), unsent.encode())].into())
+    Input([(field!(Destination.next), next), (field!(Destination._unsent), unsent.encode())].into())
 }
 
-#[server(input = Json)]
-pub async fn sign_in_page(input: Input) -> Answer {
+pub async fn sign_in_page(destination: Destination) -> Result<Reply, Failure> {
     // An unsent form comes only in a POST, so that no link can fill in a form for someone else.
-    let is_post = Request::current().is_some_and(|request| request.is_post);
-    let unsent = if is_post { typed().as_ref().unwrap_or(&input).string(UNSENT) } else { None };
+    let unsent = if Request::current().is_post { returned().unwrap_or(destination.clone())._unsent } else { None };
     if caller().is_ok() && unsent.is_none() {
-        return redirect(destination(&input));
+        return redirect(destination.address());
     }
-    let mut form = Form::new(SignIn::PATH)
-        .posting_to(url(ROUTE, &[("next", input.text("next").unwrap_or_default())]))
-        .focused()
-        .field(Field::text("username", "Username").autocomplete("username"))
-        .field(Field::typed("password", "password", "Password").autocomplete("current-password"))
-        .submit(Button::Primary, "Sign in");
-    let mut page = Page::new(Section::Other, "Sign in");
-    if let Some(unsent) = unsent {
-        form = form.hidden(UNSENT, unsent);
-        page = page.part(notice(Tone::Info, "Your session has ended. Sign in to go back to what you typed."));
-    }
-    page.part(form.view()).reply()
+    let target = url(paths::SIGN_IN, &[("next", &destination.next.unwrap_or_default())]);
+    let session_ended = unsent.is_some().then(|| {
+        view! { <Notice tone=Tone::Info message="Your session has ended. Sign in to go back to what you typed." /> }
+    });
+    show(view! {
+        <Page frame=Section::Other title="Sign in">
+            {session_ended}
+            <Form action=SignIn::PATH target focused=true>
+                {unsent.map(|form| view! { <Hidden name=field!(Destination._unsent) value=form /> })}
+                <FormField name=field!(SignIn.username) label="Username" autocomplete="username" />
+                <FormField
+                    name=field!(SignIn.password)
+                    label="Password"
+                    control=Control::Password
+                    autocomplete="current-password"
+                />
+                <Buttons slot><button type="submit" class="button primary">"Sign in"</button></Buttons>
+            </Form>
+        </Page>
+    })
 }
 
-#[server(input = Json)]
-pub async fn sign_in(input: Input) -> Answer {
-    let request = Request::current().ok_or(Refusal::Unauthenticated)?;
-    let username = input.text("username").ok_or(Refusal::required("username"))?;
-    let ticket =
-        auth::sign_in(&request.app, username, input.verbatim("password")).await.map_err(|error| match error {
-            Error::Refused(Refusal::Unauthenticated) => Failure::new(401, "the username or the password is wrong"),
-            other => other.into(),
-        })?;
-    let operator = ticket.id;
-    guard::start_session(ticket).await?;
-    match input.text(UNSENT) {
-        Some(unsent) => return_to_form(&request, operator, destination(&input), Input::decode(unsent.as_bytes())).await,
-        None => redirect(destination(&input)),
+#[server(endpoint = "sign_in")]
+pub async fn sign_in(username: Option<String>, password: String, destination: Destination) -> Result<Reply, Failure> {
+    let username = required(&field!(SignIn.username), username)?;
+    let ticket = match auth::sign_in(&Request::current().app, &username, &password).await {
+        Err(Error::Refused(Refusal::Unauthenticated)) => {
+            return Err(Failure::new(401, "the username or the password is wrong"));
+        }
+        other => other?,
+    };
+    session::start(ticket).await?;
+    match &destination._unsent {
+        Some(unsent) => return_to_form(ticket.id, destination.address(), Input::decode(unsent.as_bytes())).await,
+        None => redirect(destination.address()),
     }
 }
 
 /// Shows the unsent form on its page at `address`. Only the operator sends it, having seen it again.
-async fn return_to_form(request: &Request, operator: IdentityId, address: &str, typed: Input) -> Answer {
+async fn return_to_form(operator: IdentityId, address: &str, typed: Input) -> Result<Reply, Failure> {
     let mut message = "You are signed in again. Nothing was sent, so check this page and try again.".to_owned();
     if typed.flag(WITHHELD) {
         message += " Passwords, tokens and pass codes are not kept, so type those again.";
     }
-    let (path, separator) = address.split_once('?').map_or((address, '?'), |(path, _)| (path, '&'));
-    let id = request.saved_forms.save(SavedForm { operator, path: path.to_owned(), typed, failure: None }).await?;
-    done(format!("{address}{separator}{SAVED_FORM}={id}"), message)
-}
-
-#[server(input = Json)]
-pub async fn sign_out() -> Answer {
-    caller()?;
-    guard::end_session().await?;
-    done(ROUTE, "You are signed out.")
-}
-
-/// The page that was asked for, if it is one of ours. Browsers read `//host` and `/\host` as other sites.
-fn destination(input: &Input) -> &str {
-    let is_ours = |next: &&str| {
-        next.starts_with('/')
-            && !next.starts_with("//")
-            && next.bytes().all(|byte| byte.is_ascii_graphic() && byte != b'\\')
+    let (path, separator) = match address.split_once('?') {
+        Some((path, _query)) => (path, '&'),
+        None => (address, '?'),
     };
-    input.text("next").filter(is_ours).unwrap_or("/")
+    let form = SavedForm { operator, path: path.to_owned(), typed, failure: None };
+    let id = Request::current().saved_forms.save(form).await?;
+    done(format!("{address}{separator}{SAVED_FORM}={id}"), message)
 }

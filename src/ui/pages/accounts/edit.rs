@@ -1,6 +1,5 @@
 //! Opening an account, editing one, and suspending one.
 
-use super::page_under;
 use crate::{
     input::{json::Patch, spell},
     services::{
@@ -8,106 +7,156 @@ use crate::{
         contacts::{self, addresses},
         money::accounts::{self, AccountFields, AccountSummary},
     },
-    ui::pages::{contacts::page_under as page_under_contact, prelude::*},
+    ui::{
+        pages::prelude::*,
+        paths::{AccountPath, ContactPath},
+    },
 };
 
-async fn fields(caller: &Caller, contact: ContactId, account: Option<&AccountSummary>) -> Result<Vec<Field>, Failure> {
-    caller.actor.require(Permission::Edit)?;
-    let classes =
-        labels::all(caller, LabelKind::Classification).await?.into_iter().map(|it| (it.id.to_string(), it.name));
-    let places =
-        addresses::of(caller, &[contact]).await?.into_iter().map(|(_, it)| (it.id.to_string(), it.postal.one_line()));
-    let class = Field::select_or("classification_id", "Classification", "None", classes.collect());
-    let unnamed = if account.is_some() { "None" } else { "The contact’s primary address" };
-    let place = Field::select_or("billing_address_id", "Billing address", unnamed, places.collect());
-    let default = caller.org.settings.default_credit_limit;
-    let hint = default
-        .map_or("Blank is no limit.".to_owned(), |limit| format!("Blank takes the default, {}.", grouped(limit)));
-    let limit = Field::figure("credit_limit", "Credit limit", account.map_or("", |account| account.unit.label()));
-    let limit = limit.maybe(account.and_then(|account| account.credit_limit).map(spell)).hint(hint).optional();
-    let mut all = vec![
-        class.maybe(account.and_then(|account| account.classification_id)).half(),
-        place.maybe(account.and_then(|account| account.billing_address_id)).half(),
-    ];
-    all.extend(caller.may(Permission::Manage).then_some(limit));
-    let primary = Field::checkbox("is_primary", "Make this the primary account", false);
-    let primary = primary.hint("Purchases use the primary account’s wallet. A contact’s first account is primary.");
-    all.extend(account.is_none_or(|account| !account.is_primary).then_some(primary));
-    Ok(all)
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct AccountForm {
+    classification_id: Option<CatalogueId>,
+    billing_address_id: Option<AddressId>,
+    credit_limit: Typed,
+    is_primary: bool,
 }
 
-fn read(input: &Input, currency: &Unit) -> Result<AccountFields, Refusal> {
-    Ok(AccountFields {
-        currency_code: input.string("currency_code"),
-        is_primary: input.flag("is_primary").then_some(true),
-        classification_id: input.choice("classification_id")?,
-        billing_address_id: input.choice("billing_address_id")?,
-        credit_limit: input.maybe_amount("credit_limit", currency)?,
+/// What the form offers to choose from.
+struct Offer {
+    classifications: Vec<Choice>,
+    addresses: Vec<Choice>,
+    default_credit_limit: Option<Amount>,
+}
+
+async fn offer(caller: &Caller, contact: ContactId) -> Result<Offer, Failure> {
+    caller.actor.require(Permission::Edit)?;
+    let classifications = labels::all(caller, LabelKind::Classification).await?;
+    let addresses = addresses::of(caller, &[contact]).await?;
+    Ok(Offer {
+        classifications: classifications.iter().map(|label| Choice::new(label.id, &label.name)).collect(),
+        addresses: addresses.iter().map(|(_, address)| Choice::new(address.id, address.postal.one_line())).collect(),
+        default_credit_limit: caller.org.settings.default_credit_limit,
     })
 }
 
-#[server(input = Json)]
-pub async fn new_account_page(input: Input) -> Answer {
-    let caller = caller()?;
-    let contact = contacts::get(&caller, input.id("contact")?).await?;
-    let form = Form::new(OpenAccount::PATH)
-        .focused()
-        .field(
-            Field::text("currency_code", "Currency")
-                .value(&caller.org.currency)
-                .hint("Its three-letter code. It never changes."),
-        )
-        .fields(fields(&caller, contact.id, None).await?)
-        .submit(Button::Primary, "Open account")
-        .cancel(paths::contact(contact.id));
-    page_under_contact(&contact, "Open an account").part(form.view()).reply()
+/// The fields that a new account and a `stored` one both have.
+#[component]
+fn TermsFields(offer: Offer, #[prop(optional)] stored: Option<AccountSummary>) -> impl IntoView {
+    let stored = stored.as_ref();
+    let no_address = if stored.is_some() { "None" } else { "The contact’s primary address" };
+    let blank_limit = match offer.default_credit_limit {
+        Some(limit) => format!("Blank takes the default, {}.", grouped(limit)),
+        None => "Blank is no limit.".to_owned(),
+    };
+    view! {
+        <FormField
+            name=field!(AccountForm.classification_id)
+            label="Classification"
+            control=Control::select_or("None", offer.classifications)
+            value=stored.and_then(|account| account.classification_id)
+            width=Half
+        />
+        <FormField
+            name=field!(AccountForm.billing_address_id)
+            label="Billing address"
+            control=Control::select_or(no_address, offer.addresses)
+            value=stored.and_then(|account| account.billing_address_id)
+            width=Half
+        />
+        {may(Permission::Manage).then(|| view! {
+            <FormField
+                name=field!(AccountForm.credit_limit)
+                label="Credit limit"
+                control=Control::figure(stored.map_or("", |account| account.unit.label()))
+                value=stored.and_then(|account| account.credit_limit).map(spell)
+                hint=blank_limit
+                optional=true
+            />
+        })}
+        {stored.is_none_or(|account| !account.is_primary).then(|| view! {
+            <FormField
+                name=field!(AccountForm.is_primary)
+                label="Make this the primary account"
+                control=Control::Checkbox
+                hint="Purchases use the primary account’s wallet. A contact’s first account is primary."
+            />
+        })}
+    }
 }
 
-#[server(input = Json)]
-pub async fn open_account(input: Input) -> Answer {
+pub async fn new_account_page(path: ContactPath) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let currency =
-        Unit::currency("currency_code", input.text("currency_code").unwrap_or(caller.org.currency.as_str()))?;
-    let id = accounts::open(&caller, input.id("contact")?, read(&input, &currency)?).await?;
+    let contact = contacts::get(&caller, path.contact).await?;
+    let offer = offer(&caller, contact.id).await?;
+    Ok(view! {
+        <Page frame=frames::under_contact(&contact) title="Open an account">
+            <Form action=OpenAccount::PATH focused=true>
+                <FormField
+                    name=field!(OpenAccount.currency_code)
+                    label="Currency"
+                    value=caller.org.currency.to_string()
+                    hint="Its three-letter code. It never changes."
+                />
+                <TermsFields offer />
+                <Buttons slot><SubmitOrCancel label="Open account" cancel_to=paths::contact(contact.id) /></Buttons>
+            </Form>
+        </Page>
+    })
+}
+
+#[server(endpoint = "open_account")]
+pub async fn open_account(contact: ContactId, currency_code: Typed, form: AccountForm) -> Result<Reply, Failure> {
+    let caller = caller()?;
+    let currency = Unit::currency(currency_code.name(), currency_code.text().unwrap_or(caller.org.currency.as_str()))?;
+    let fields = AccountFields {
+        currency_code: currency_code.string(),
+        is_primary: form.is_primary.then_some(true),
+        classification_id: form.classification_id,
+        billing_address_id: form.billing_address_id,
+        credit_limit: form.credit_limit.optional_amount(&currency)?,
+    };
+    let id = accounts::open(&caller, contact, fields).await?;
     done(paths::account(id), "Account opened.")
 }
 
-#[server(input = Json)]
-pub async fn edit_account_page(input: Input) -> Answer {
+pub async fn edit_account_page(path: AccountPath) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let account = accounts::financials(&caller, input.id("account")?).await?.account;
-    let form = Form::new(SaveAccount::PATH)
-        .editing(true)
-        .focused()
-        .fields(fields(&caller, account.contact_id, Some(&account)).await?);
-    page_under(&account, "Edit account")
-        .part(form.submit(Button::Primary, "Save account").cancel(paths::account(account.id)).view())
-        .reply()
+    let account = accounts::financials(&caller, path.account).await?.account;
+    let offer = offer(&caller, account.contact_id).await?;
+    Ok(view! {
+        <Page frame=frames::under_account(&account) title="Edit account">
+            <Form action=SaveAccount::PATH edits_a_record=true focused=true>
+                <TermsFields offer stored=account />
+                <Buttons slot><SubmitOrCancel label="Save account" cancel_to=paths::account(path.account) /></Buttons>
+            </Form>
+        </Page>
+    })
 }
 
-#[server(input = Json)]
-pub async fn save_account(input: Input) -> Answer {
+#[server(endpoint = "save_account")]
+pub async fn save_account(account: AccountId, form: AccountForm, edits: Edits) -> Result<Reply, Failure> {
     let caller = caller()?;
-    let account = accounts::financials(&caller, input.id("account")?).await?.account;
-    let fields = read(&input, &account.unit)?;
+    let currency = accounts::financials(&caller, account).await?.account.unit;
     let mut patch = Patch::default()
-        .with("is_primary", fields.is_primary)
-        .with("classification_id", fields.classification_id)
-        .with("billing_address_id", fields.billing_address_id);
+        .with("is_primary", form.is_primary.then_some(true))
+        .with("classification_id", form.classification_id)
+        .with("billing_address_id", form.billing_address_id);
     // The form has this field only for those who may change it.
-    if input.0.contains_key("credit_limit") {
-        patch = patch.with("credit_limit", fields.credit_limit);
+    if edits.has(form.credit_limit.name()) {
+        patch = patch.with("credit_limit", form.credit_limit.optional_amount(&currency)?);
     }
-    done(paths::account(accounts::update(&caller, account.id, &input.only_edits(patch)).await?), "Account saved.")
+    accounts::update(&caller, account, &edits.narrow(patch)).await?;
+    done(paths::account(account), "Account saved.")
 }
 
 /// Suspends or reactivates. Termination moves value, so it is an operation with a preview.
-#[server(input = Json)]
-pub async fn set_account_state(input: Input) -> Answer {
+#[server(endpoint = "set_account_state")]
+pub async fn set_account_state(account: AccountId, state: Option<AccountState>) -> Result<Reply, Failure> {
     let caller = caller()?;
-    let (state, message) = match input.choice("state")? {
+    let (state, message) = match state {
         Some(AccountState::Suspended) => (AccountState::Suspended, "Account suspended."),
         _ => (AccountState::Active, "Account reactivated."),
     };
-    done(paths::account(accounts::set_state(&caller, input.id("account")?, state, None).await?), message)
+    accounts::set_state(&caller, account, state, None).await?;
+    done(paths::account(account), message)
 }

@@ -1,152 +1,228 @@
 //! One account: what is owed, its invoices, and whom it funds.
 
-use super::{edit::SetAccountState, funding, invoice_status, page_of, state_badge};
+use super::{edit::SetAccountState, funding};
 use crate::{
     services::{
         history::journals::Filter,
-        money::accounts::{self, AccountSummary, Financials},
+        money::accounts::{self, AccountSummary, Financials, Invoiced},
     },
-    ui::pages::{
-        events::wording,
-        journals,
-        operations::{self, Offered, account::OnAccount},
-        prelude::*,
+    ui::{
+        pages::{
+            journals,
+            operations::{Offered, OnAccount, menu_links},
+            prelude::*,
+        },
+        paths::AccountPath,
     },
 };
 
 const INVOICES_SHOWN: i64 = 8;
 
-#[server(input = Json)]
-pub async fn account_page(input: Input) -> Answer {
+pub async fn account_page(path: AccountPath, list: ListQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let financials = accounts::financials(&caller, input.id("account")?).await?;
-    let (account, base) = (&financials.account, paths::account(financials.account.id));
-    let mut page = page_of(account, format!("Account {}", account.number))
-        .badge(state_badge(account.state))
-        .badge(account.is_primary.then(|| badge(Tone::Info, "Primary")));
-    if account.state != AccountState::Terminated {
-        page = page.action(OnAccount::Payment.button(&caller, &base, Button::Primary));
-    }
-    if account.state == AccountState::Active {
-        page = page.action(OnAccount::Invoice.button(&caller, &base, Button::Normal));
-    }
+    let financials = accounts::financials(&caller, path.account).await?;
+    let account = &financials.account;
+    let invoices = invoices_card(&caller, account, &list).await?;
+    let own_journals = Filter { account: Some(account.id), book: Some(Book::Account), ..Filter::default() };
+    let all_journals = url("/journals", &[("account", &account.number)]);
+    let journals = journals::latest::card(&caller, own_journals, all_journals).await?;
+    let details = details_card(&caller, &financials).await?;
+    let funded_members = funding::card(&caller, account).await?;
+
+    let actions = actions(account);
+    let figures = figures(&caller, account);
+    let wallets = wallets_card(account, caller.now());
+    let AccountSummary { state, is_primary, .. } = *account;
     let suspended = "This account is suspended: it takes only payments, credit notes, cancellations and returns.";
-    let own = Filter { account: Some(account.id), book: Some(Book::Account), ..Filter::default() };
-    page.action(Button::Normal.link("Statement", format!("{base}/statement")))
-        .more(more(&caller, account, &base))
-        .part((account.state == AccountState::Suspended).then(|| notice(Tone::Warn, suspended)))
-        .part(figures(&caller, account))
-        .main(invoices(&caller, account, &input).await?)
-        .main(journals::recent(&caller, own, &[("account", &account.number)]).await?)
-        .aside(details(&caller, &financials).await?)
-        .aside(wallets(&caller, account))
-        .aside(funding::card(&caller, account).await?)
-        .reply()
+    Ok(view! {
+        <Page frame=frames::of_account(account) title=format!("Account {}", account.number)>
+            <Badges slot>
+                <AccountBadge state />
+                {is_primary.then(|| view! { <Badge tone=Tone::Info label="Primary" /> })}
+            </Badges>
+            <Actions slot>{actions}</Actions>
+            {(state == AccountState::Suspended).then(|| view! { <Notice tone=Tone::Warn message=suspended /> })}
+            {figures}
+            <div class="columns">
+                <div class="stack">{invoices}{journals}</div>
+                <div class="stack">{details}{wallets}{funded_members}</div>
+            </div>
+        </Page>
+    })
 }
 
-fn more(caller: &Caller, account: &AccountSummary, base: &str) -> Vec<Html> {
+fn actions(account: &AccountSummary) -> AnyView {
+    let path = paths::account(account.id);
+    view! {
+        {(account.state != AccountState::Terminated).then(|| OnAccount::Payment.primary_button(&path))}
+        {(account.state == AccountState::Active).then(|| OnAccount::Invoice.button(&path))}
+        <a class="button" href=format!("{path}/statement")>"Statement"</a>
+        <MoreMenu items=rarer_actions(account.state, &path) />
+    }
+    .into_any()
+}
+
+fn rarer_actions(state: AccountState, path: &str) -> Vec<AnyView> {
     use OnAccount::*;
-    let (operations, label, next): (&[OnAccount], _, _) = match account.state {
-        AccountState::Active => (&[CreditNote, Refund, UseWalletFunds, Transfer], "Suspend", AccountState::Suspended),
-        AccountState::Suspended => (&[CreditNote], "Reactivate", AccountState::Active),
+    let (mut items, switch_label, next_state) = match state {
+        AccountState::Active => {
+            (menu_links(path, &[CreditNote, Refund, UseWalletFunds, Transfer]), "Suspend", AccountState::Suspended)
+        }
+        AccountState::Suspended => (menu_links(path, &[CreditNote]), "Reactivate", AccountState::Active),
         AccountState::Terminated => return Vec::new(),
     };
-    let mut links = operations::links(caller, base, operations);
-    let change = Form::new(SetAccountState::PATH).hidden("state", next).submit(Button::Quiet, label);
-    links.extend(caller.may(Permission::Manage).then(|| change.buttons()));
-    links.extend(operations::links(caller, base, &[Terminate]));
-    links
-}
-
-fn figures(caller: &Caller, account: &AccountSummary) -> Html {
-    let unit = &account.unit;
-    let limit = match account.limit(&caller.org.settings) {
-        Some(limit) => {
-            let room = text(format!("{} left", quantity(unit, (limit - account.balance).at_least_zero())));
-            stat("Credit limit", amount(unit, limit), vec![meter(Tone::Info, account.balance, limit), room])
-        }
-        None => stat("Credit limit", text("None"), Vec::new()),
-    };
-    let overdue = account.overdue.is_positive().then(|| badge(Tone::Bad, "Past its due date"));
-    let wallet = account.wallets.first().filter(|wallet| wallet.state == WalletState::Effective).map(|wallet| {
-        let open = text(format!("{} open", quantity(unit, wallet.open(caller.now()))));
-        stat("Wallet", linked(amount(unit, wallet.available(caller.now())), paths::wallet(wallet.id)), vec![open])
-    });
-    let balance = stat("Balance", wording::owed(unit, account.balance), Vec::new());
-    stats(
-        [balance, stat("Overdue", amount(unit, account.overdue), overdue.into_iter().collect()), limit]
-            .into_iter()
-            .chain(wallet)
-            .collect(),
-    )
-}
-
-async fn invoices(caller: &Caller, account: &AccountSummary, input: &Input) -> Result<Html, Failure> {
-    let window = Window { size: INVOICES_SHOWN, ..window(input, Sort::CreatedDate)? };
-    let page = accounts::invoices(caller, account.id, false, &window).await?;
-    let columns = vec![
-        column("Invoice"),
-        column("Due").minor(),
-        column("Status"),
-        column("Total").right().minor(),
-        column("Unpaid").right(),
-    ];
-    let mut table = Table::new("Invoices", columns);
-    for invoice in &page.rows {
-        let number = link(EventKind::Invoice.number(invoice.event_id), paths::event(invoice.event_id));
-        table.row(html![
-            noted(number, invoice.reference.as_deref().unwrap_or_default()),
-            span("muted nowrap", date(caller.org.calendar.day(invoice.due_at))),
-            invoice_status(caller, invoice),
-            amount(&account.unit, invoice.amount),
-            or_dash(invoice.open.is_positive().then(|| amount(&account.unit, invoice.open))),
-        ]);
+    if may(Permission::Manage) {
+        let switch = view! {
+            <ButtonForm action=SetAccountState::PATH>
+                <Hidden name=field!(SetAccountState.state) value=next_state.to_string() />
+                <button type="submit" class="button quiet">{switch_label}</button>
+            </ButtonForm>
+        };
+        items.push(switch.into_any());
     }
-    let table = table.or_empty("No invoices", "Those that this account is billed on are listed here.", None);
-    Ok(Card::new("Invoices")
-        .action(export(caller, Button::Quiet, List::Invoices(account.id)))
-        .flush(table.view())
-        .flush(pager(&page, None))
-        .view())
+    items.extend(menu_links(path, &[Terminate]));
+    items
 }
 
-async fn other(caller: &Caller, id: Option<AccountId>) -> Result<Option<Html>, Failure> {
-    let Some(id) = id else { return Ok(None) };
-    Ok(Some(link(accounts::financials(caller, id).await?.account.name(), paths::account(id))))
-}
-
-async fn details(caller: &Caller, financials: &Financials) -> Result<Html, Failure> {
-    let account = &financials.account;
-    let opening = financials.period.as_ref().map(|period| {
-        noted(
-            wording::owed(&account.unit, financials.opening_balance),
-            format!("after {}", period.month.format("%B %Y")),
-        )
-    });
-    let facts = Facts::default()
-        .with("Contact", link(&account.contact_name, paths::contact(account.contact_id)))
-        .with("Currency", text(&account.unit))
-        .with("Classification", account.classification.as_ref().map(text))
-        .with("Billed to", financials.billing_address.as_ref().map(|address| text(address.postal.one_line())))
-        .with("Opening balance", opening)
-        .with("Funded by", other(caller, account.parent_id).await?)
-        .with("Transferred to", other(caller, account.transferred_to).await?);
-    let editable = caller.may(Permission::Edit) && account.state != AccountState::Terminated;
-    let edit = editable.then(|| quiet_link("Edit", "account", format!("{}/edit", paths::account(account.id))));
-    Ok(Card::new("Details").action(edit).body(vec![facts.view()]).view())
-}
-
-fn wallets(caller: &Caller, account: &AccountSummary) -> Html {
-    let row = |wallet: &Wallet| {
-        let name = link(wording::short_wallet(&wallet.code), paths::wallet(wallet.id));
-        (noted(name, text::label(wallet.state)), amount(&wallet.unit, wallet.available(caller.now())))
+fn figures(caller: &Caller, account: &AccountSummary) -> AnyView {
+    let AccountSummary { ref unit, balance, overdue, .. } = *account;
+    let credit_limit = match account.limit(&caller.org.settings) {
+        Some(limit) => {
+            let room = format!("{} left", quantity(unit, (limit - balance).at_least_zero()));
+            view! {
+                <Stat label="Credit limit" figure=view! { <Quantity unit=unit.clone() value=limit /> }>
+                    <dd class="note"><Meter tone=Tone::Info part=balance whole=limit /></dd>
+                    <dd class="note">{room}</dd>
+                </Stat>
+            }
+            .into_any()
+        }
+        None => view! { <Stat label="Credit limit" figure="None" /> }.into_any(),
     };
-    let vacant =
-        account.state == AccountState::Active && account.wallets.iter().all(|it| it.state != WalletState::Effective);
-    let open = (vacant && caller.may(Permission::Edit))
-        .then(|| quiet_link("Open", "a wallet", format!("{}/wallets/new", paths::account(account.id))));
-    Card::new("Wallets")
-        .action(open)
-        .flush(items(account.wallets.iter().map(row).collect(), "None. A wallet holds stored value."))
-        .view()
+    let wallet = account.wallets.first().filter(|wallet| wallet.state == WalletState::Effective).map(|wallet| {
+        let held = view! { <Quantity unit=unit.clone() value=wallet.available(caller.now()) /> };
+        let open = format!("{} open", quantity(unit, wallet.open(caller.now())));
+        view! {
+            <Stat label="Wallet" figure=view! { <a href=paths::wallet(wallet.id)>{held}</a> }>
+                <dd class="note">{open}</dd>
+            </Stat>
+        }
+    });
+    view! {
+        <dl class="stats">
+            <Stat label="Balance" figure=view! { <Owed unit=unit.clone() balance /> } />
+            <Stat label="Overdue" figure=view! { <Quantity unit=unit.clone() value=overdue /> }>
+                {overdue.is_positive().then(|| view! {
+                    <dd class="note"><Badge tone=Tone::Bad label="Past its due date" /></dd>
+                })}
+            </Stat>
+            {credit_limit}
+            {wallet}
+        </dl>
+    }
+    .into_any()
+}
+
+async fn invoices_card(caller: &Caller, account: &AccountSummary, list: &ListQuery) -> Result<AnyView, Error> {
+    let window = Window { size: INVOICES_SHOWN, ..list.window(Sort::CreatedDate) };
+    let page = accounts::invoices(caller, account.id, false, &window).await?;
+    let rows = page.rows.iter().map(|invoice| invoice_row(caller, invoice, &account.unit)).collect();
+    let paging = Paging::of(&page);
+    let list = List::Invoices(account.id);
+    Ok(view! {
+        <Card title="Invoices">
+            <Actions slot><Export list quiet=true /></Actions>
+            <Table label="Invoices" rows>
+                <WhenEmpty slot title="No invoices" advice="Those that this account is billed on are listed here." />
+                <Column label="Invoice" />
+                <Column label="Due" class="minor" />
+                <Column label="Status" />
+                <Column label="Total" class="right minor" />
+                <Column label="Unpaid" class="right" />
+            </Table>
+            <Pager paging />
+        </Card>
+    }
+    .into_any())
+}
+
+fn invoice_row(caller: &Caller, invoice: &Invoiced, unit: &Unit) -> AnyView {
+    view! {
+        <tr>
+            <td>
+                <a href=paths::event(invoice.event_id)>{EventKind::Invoice.number(invoice.event_id)}</a>
+                <Note text=invoice.reference.clone().unwrap_or_default() />
+            </td>
+            <td class="minor"><span class="muted nowrap">{date(caller.org.calendar.day(invoice.due_at))}</span></td>
+            <td><InvoiceBadge invoice=invoice.clone() now=caller.now() /></td>
+            <td class="right minor"><Quantity unit=unit.clone() value=invoice.amount /></td>
+            <td class="right">{or_dash(quantity_if_positive(unit, invoice.open))}</td>
+        </tr>
+    }
+    .into_any()
+}
+
+async fn account_link(caller: &Caller, id: Option<AccountId>) -> Result<Option<AnyView>, Error> {
+    let Some(id) = id else { return Ok(None) };
+    let name = accounts::financials(caller, id).await?.account.name();
+    Ok(Some(view! { <a href=paths::account(id)>{name}</a> }.into_any()))
+}
+
+async fn details_card(caller: &Caller, financials: &Financials) -> Result<AnyView, Error> {
+    let account = &financials.account;
+    let funded_by = account_link(caller, account.parent_id).await?;
+    let transferred_to = account_link(caller, account.transferred_to).await?;
+    let contact = view! { <a href=paths::contact(account.contact_id)>{account.contact_name.clone()}</a> };
+    let billed_to = financials.billing_address.as_ref().map(|address| address.postal.one_line());
+    let opening_balance = financials.period.as_ref().map(|period| {
+        view! {
+            <Owed unit=account.unit.clone() balance=financials.opening_balance />
+            <Note text=format!("after {}", month_name(period.month)) />
+        }
+    });
+    let facts = view! {
+        <dl class="facts">
+            <Fact label="Contact" value=contact />
+            <Fact label="Currency" value=account.unit.to_string() />
+            <OptionalFact label="Classification" value=account.classification.clone() />
+            <OptionalFact label="Billed to" value=billed_to />
+            <OptionalFact label="Opening balance" value=opening_balance />
+            <OptionalFact label="Funded by" value=funded_by />
+            <OptionalFact label="Transferred to" value=transferred_to />
+        </dl>
+    };
+    let may_edit = may(Permission::Edit) && account.state != AccountState::Terminated;
+    let href = format!("{}/edit", paths::account(account.id));
+    Ok(view! {
+        <Card title="Details">
+            <Actions slot>{may_edit.then(|| view! { <VerbLink verb="Edit" object="account" href /> })}</Actions>
+            <CardBody>{facts}</CardBody>
+        </Card>
+    }
+    .into_any())
+}
+
+fn wallets_card(account: &AccountSummary, now: Timestamp) -> AnyView {
+    let row = |wallet: &Wallet| {
+        view! {
+            <li>
+                <div>
+                    <a href=paths::wallet(wallet.id)>{wording::short_wallet(&wallet.code)}</a>
+                    <Note text=text::label(wallet.state) />
+                </div>
+                <div><Quantity unit=wallet.unit.clone() value=wallet.available(now) /></div>
+            </li>
+        }
+    };
+    let rows = account.wallets.iter().map(row).collect();
+    let has_effective_wallet = account.wallets.iter().any(|wallet| wallet.state == WalletState::Effective);
+    let may_open = account.state == AccountState::Active && !has_effective_wallet && may(Permission::Edit);
+    let href = format!("{}/wallets/new", paths::account(account.id));
+    view! {
+        <Card title="Wallets">
+            <Actions slot>{may_open.then(|| view! { <VerbLink verb="Open" object="a wallet" href /> })}</Actions>
+            <Items rows when_empty="None. A wallet holds stored value." />
+        </Card>
+    }
+    .into_any()
 }

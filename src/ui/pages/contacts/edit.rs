@@ -1,67 +1,114 @@
 //! Adding a contact, editing one, and locking one.
 
-use super::phones::{self, PHONES};
+use super::phones::{PhoneFields, PhonesForm};
 use crate::{
     input::json::Patch,
     services::contacts::{self, ContactFields},
     ui::pages::prelude::*,
 };
 
-#[server(input = Json)]
-pub async fn contact_form_page(input: Input) -> Answer {
-    let caller = caller()?;
-    caller.actor.require(Permission::Edit)?;
-    let contact = match input.maybe_id("contact")? {
+/// The page adds a contact if its path names none.
+#[derive(Deserialize)]
+pub struct EditedContact {
+    contact: Option<ContactId>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ContactForm {
+    first_name: Option<String>,
+    last_name: Option<String>,
+    company_name: Option<String>,
+    contact_type: Option<ContactType>,
+    email_address: Option<String>,
+    code: Option<String>,
+    external_id: Option<String>,
+}
+
+pub async fn contact_form_page(path: EditedContact) -> Result<impl IntoView, Failure> {
+    let caller = caller_who_may(Permission::Edit)?;
+    let contact = match path.contact {
         Some(id) => Some(contacts::get(&caller, id).await?),
         None => None,
     };
-    let now = contact.as_ref().map(|contact| contact.fields()).unwrap_or_default();
-
-    let form = Form::new(SaveContact::PATH)
-        .editing(contact.is_some())
-        .focused()
-        .field(Field::text("first_name", "First name").maybe(now.first_name).half())
-        .field(Field::text("last_name", "Last name").maybe(now.last_name).half())
-        .field(Field::text("company_name", "Company").maybe(now.company_name).optional().half())
-        .field(Field::select("contact_type", "Kind of contact", words::<ContactType>()).maybe(now.contact_type).half())
-        .heading("How to reach them")
-        .field(Field::typed("email", "email_address", "E-mail").maybe(now.email_address).optional())
-        .fields(phones::fields(now.phones, &caller.org.country));
-    let code = Field::text("code", "Code").hint("Made for you if left blank. It never changes.").optional().half();
-    let external = Field::text("external_id", "External id").hint("Their id in another system.").optional().half();
-    let form =
-        form.heading("Identifiers").field(contact.is_none().then_some(code)).field(external.maybe(now.external_id));
-
-    let page = |title| Page::new(Section::Contacts, title).crumb("Contacts", "/contacts");
-    match contact {
-        Some(contact) => page("Edit contact")
-            .crumb(&contact.name, paths::contact(contact.id))
-            .part(form.submit(Button::Primary, "Save contact").cancel(paths::contact(contact.id)).view()),
-        None => page("New contact").part(form.submit(Button::Primary, "Add contact").cancel("/contacts").view()),
-    }
-    .reply()
+    let is_new = contact.is_none();
+    let stored = contact.as_ref().map(|contact| contact.fields()).unwrap_or_default();
+    let (frame, title, label, cancel_to) = match &contact {
+        Some(contact) => (frames::under_contact(contact), "Edit contact", "Save contact", paths::contact(contact.id)),
+        None => (frames::under_contacts(), "New contact", "Add contact", "/contacts".to_owned()),
+    };
+    Ok(view! {
+        <Page frame title>
+            <Form action=SaveContact::PATH edits_a_record=!is_new focused=true>
+                <FormField name=field!(ContactForm.first_name) label="First name" value=stored.first_name width=Half />
+                <FormField name=field!(ContactForm.last_name) label="Last name" value=stored.last_name width=Half />
+                <FormField
+                    name=field!(ContactForm.company_name)
+                    label="Company"
+                    value=stored.company_name
+                    optional=true
+                    width=Half
+                />
+                <FormField
+                    name=field!(ContactForm.contact_type)
+                    label="Kind of contact"
+                    control=Control::Select(Choice::all_words::<ContactType>())
+                    value=stored.contact_type
+                    width=Half
+                />
+                <h2>"How to reach them"</h2>
+                <FormField
+                    name=field!(ContactForm.email_address)
+                    label="E-mail"
+                    control=Control::Email
+                    value=stored.email_address
+                    optional=true
+                />
+                <PhoneFields phones=stored.phones home_country=caller.org.country.clone() />
+                <h2>"Identifiers"</h2>
+                {is_new.then(|| view! {
+                    <FormField
+                        name=field!(ContactForm.code)
+                        label="Code"
+                        hint="Made for you if left blank. It never changes."
+                        optional=true
+                        width=Half
+                    />
+                })}
+                <FormField
+                    name=field!(ContactForm.external_id)
+                    label="External id"
+                    value=stored.external_id
+                    hint="Their id in another system."
+                    optional=true
+                    width=Half
+                />
+                <Buttons slot><SubmitOrCancel label cancel_to /></Buttons>
+            </Form>
+        </Page>
+    })
 }
 
-#[server(input = Json)]
-pub async fn save_contact(input: Input) -> Answer {
+#[server(endpoint = "save_contact")]
+pub async fn save_contact(
+    contact: Option<ContactId>,
+    form: ContactForm,
+    phones: PhonesForm,
+    edits: Edits,
+) -> Result<Reply, Failure> {
     let caller = caller()?;
-    let (phones, rows) = phones::read(&input, &caller.org.country)?;
-    // A patch of the form's fields alone, so that saving does not undo someone else's lock.
-    let mut patch =
-        Patch::default().with(PHONES, phones).with("contact_type", input.choice::<ContactType>("contact_type")?);
-    for name in ["first_name", "last_name", "company_name", "email_address", "external_id", "code"] {
-        patch = patch.with(name, input.text(name));
-    }
-    let (saved, message) = match input.maybe_id("contact")? {
-        Some(id) => (contacts::update(&caller, id, &input.only_edits(patch)).await, "Contact saved."),
+    // The patch holds the form's fields alone, so that saving does not undo someone else's lock.
+    let patch = Patch::of(&form).with(&field!(PhonesForm.phones), phones.read(&edits, &caller.org.country)?);
+    let (saved, message) = match contact {
+        Some(id) => (contacts::update(&caller, id, &edits.narrow(patch)).await, "Contact saved."),
         None => (contacts::create(&caller, patch.apply(&ContactFields::default())?).await, "Contact added."),
     };
-    done(paths::contact(saved.map_err(|error| renumbered(error, PHONES, &rows))?.id), message)
+    let saved = saved.map_err(|error| phones.place(error.into()))?;
+    done(paths::contact(saved.id), message)
 }
 
-#[server(input = Json)]
-pub async fn lock_contact(input: Input) -> Answer {
-    let (caller, locked) = (caller()?, input.flag("locked"));
-    let contact = contacts::update(&caller, input.id("contact")?, &Patch::default().with("locked", locked)).await?;
-    done(paths::contact(contact.id), if locked { "Contact locked." } else { "Contact unlocked." })
+#[server(endpoint = "lock_contact")]
+pub async fn lock_contact(contact: ContactId, locked: bool) -> Result<Reply, Failure> {
+    let caller = caller()?;
+    contacts::update(&caller, contact, &Patch::default().with("locked", locked)).await?;
+    done(paths::contact(contact), if locked { "Contact locked." } else { "Contact unlocked." })
 }

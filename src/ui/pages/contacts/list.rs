@@ -1,63 +1,85 @@
 //! The list of contacts.
 
 use crate::{
-    services::{contacts, money::wallets},
+    services::{
+        contacts::{self, Contact},
+        money::wallets,
+    },
     ui::pages::prelude::*,
 };
 
-fn filter(input: &Input) -> Result<contacts::Filter, Refusal> {
-    Ok(contacts::Filter { search: input.string("search"), locked: input.choice("locked")?, ..Default::default() })
+#[derive(Deserialize)]
+pub struct ContactFilters {
+    search: Option<String>,
+    locked: Typed,
 }
 
-#[server(input = Json)]
-pub async fn contacts_page(input: Input) -> Answer {
-    let (caller, filter) = (caller()?, filter(&input)?);
-    let window = Window { count: true, ..window(&input, Sort::Name)? };
+pub async fn contacts_page(filters: ContactFilters, list: ListQuery) -> Result<impl IntoView, Failure> {
+    let caller = caller()?;
+    let filter = contacts::Filter { search: filters.search, locked: filters.locked.choice()?, ..Default::default() };
+    let window = list.counted_window(Sort::Name);
     let page = contacts::list(&caller, &filter, &window).await?;
-    let wallets = wallets::of(&caller, &Vec::from_iter(page.rows.iter().map(|contact| contact.id))).await?;
+    let ids: Vec<ContactId> = page.rows.iter().map(|contact| contact.id).collect();
+    let wallets = wallets::of(&caller, &ids).await?;
 
-    let columns = vec![
-        column("Name").sorting(Sort::Name, &window),
-        column("E-mail").minor(),
-        column("Phone").minor(),
-        column("Code").minor(),
-        column("Joined").minor().sorting(Sort::CreatedDate, &window),
-        column("Points").right(),
-    ];
-    let mut table = Table::new("Contacts", columns);
-    for contact in &page.rows {
-        let points = wallets.iter().find(|wallet| wallet.contact == contact.id && wallet.unit == Unit::Points);
-        table.row(html![
-            html![
-                link(&contact.name, paths::contact(contact.id)),
-                " ",
-                contact.locked.then(|| badge(Tone::Bad, "Locked"))
-            ],
-            or_dash(contact.email.as_ref().map(muted)),
-            or_dash(contact.phone().map(muted)),
-            muted(&contact.code),
-            span("muted nowrap", date(caller.org.calendar.day(contact.created_at))),
-            amount(&Unit::Points, points.map(|wallet| wallet.available(caller.now())).unwrap_or_default()),
-        ]);
-    }
-    let table = match (&filter.search, filter.locked) {
-        (None, None) => {
-            table.or_empty("No contacts yet", "Add one here, import a file, or enrol them from a till.", None)
-        }
-        _ => table.or_empty("No contacts match", "Try fewer letters, or clear the filters.", None),
+    let rows = page.rows.iter().map(|contact| row(&caller, contact, &wallets)).collect();
+    let paging = Paging::counted(&page, "contact", "contacts");
+    let (title, advice) = if filter.search.is_none() && filter.locked.is_none() {
+        ("No contacts yet", "Add one here, import a file, or enrol them from a till.")
+    } else {
+        ("No contacts match", "Try fewer letters, or clear the filters.")
     };
-    let states = vec![("false".into(), "Not locked".into()), ("true".into(), "Locked".into())];
-    let filters = Filters::new(vec![
-        Field::text("search", "Find").placeholder("Name, phone, e-mail or code"),
-        Field::select_or("locked", "State", "Any", states),
-    ]);
-    let list = Card::default()
-        .flush(filters.keeping(&["sort", "order"]).view(&input, None))
-        .flush(table.view())
-        .flush(pager(&page, Some(count(page.total, "contact", "contacts"))));
-    Page::new(Section::Contacts, "Contacts")
-        .action(export(&caller, Button::Normal, List::Contacts(filter)))
-        .action(caller.may(Permission::Enrol).then(|| Button::Primary.link("New contact", "/contacts/new")))
-        .part(list.view())
-        .reply()
+    let states = vec![Choice::new(false, "Not locked"), Choice::new(true, "Locked")];
+    Ok(view! {
+        <Page frame=Section::Contacts title="Contacts">
+            <Actions slot>
+                <Export list=List::Contacts(filter) />
+                {may(Permission::Enrol).then(|| view! {
+                    <a class="button primary" href="/contacts/new">"New contact"</a>
+                })}
+            </Actions>
+            <Card>
+                <Filters keeps=SORT_AND_ORDER>
+                    <FormField
+                        name=field!(ContactFilters.search)
+                        label="Find"
+                        placeholder="Name, phone, e-mail or code"
+                    />
+                    <FormField
+                        name=field!(ContactFilters.locked)
+                        label="State"
+                        control=Control::select_or("Any", states)
+                    />
+                </Filters>
+                <Table label="Contacts" rows>
+                    <WhenEmpty slot title advice />
+                    <Column label="Name" sorts=SortLink::new(Sort::Name, &window) />
+                    <Column label="E-mail" class="minor" />
+                    <Column label="Phone" class="minor" />
+                    <Column label="Code" class="minor" />
+                    <Column label="Joined" class="minor" sorts=SortLink::new(Sort::CreatedDate, &window) />
+                    <Column label="Points" class="right" />
+                </Table>
+                <Pager paging />
+            </Card>
+        </Page>
+    })
+}
+
+fn row(caller: &Caller, contact: &Contact, wallets: &[Wallet]) -> AnyView {
+    let wallet = wallets.iter().find(|wallet| wallet.contact == contact.id && wallet.unit == Unit::Points);
+    let points = wallet.map(|wallet| wallet.available(caller.now())).unwrap_or_default();
+    view! {
+        <tr>
+            <td>
+                <a href=paths::contact(contact.id)>{contact.name.clone()}</a>" "<LockBadge is_locked=contact.locked />
+            </td>
+            <td class="minor">{muted_or_dash(contact.email.clone())}</td>
+            <td class="minor">{muted_or_dash(contact.phone().map(str::to_owned))}</td>
+            <td class="minor"><span class="muted">{contact.code.clone()}</span></td>
+            <td class="minor"><span class="muted nowrap">{date(caller.org.calendar.day(contact.created_at))}</span></td>
+            <td class="right"><Quantity unit=Unit::Points value=points /></td>
+        </tr>
+    }
+    .into_any()
 }

@@ -1,16 +1,11 @@
 //! Contacts: the list, one contact, and its forms.
 
-pub mod details;
+pub mod address;
+mod balances;
+mod belongings;
 pub mod edit;
 pub mod list;
+pub mod payment_method;
 mod phones;
 pub mod profile;
 mod timeline;
-
-use super::prelude::*;
-use crate::services::contacts::Contact;
-
-/// A page that is reached from the contact's.
-pub fn page_under(contact: &Contact, title: impl std::fmt::Display) -> Page {
-    Page::new(Section::Contacts, title).crumb("Contacts", "/contacts").crumb(&contact.name, paths::contact(contact.id))
-}

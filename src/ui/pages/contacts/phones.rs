@@ -4,70 +4,104 @@ use isocountry::CountryCode;
 
 use crate::ui::pages::prelude::*;
 
-pub(super) const PHONES: &str = "phones";
-
-fn name(row: usize, column: &str) -> String {
-    format!("{PHONES}[{row}].{column}")
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PhonesForm {
+    pub phones: Vec<PhoneRow>,
 }
 
-fn countries() -> Choices {
-    Vec::from_iter(CountryCode::iter().map(|country| (country.alpha2().to_owned(), country.name().to_owned())))
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct PhoneRow {
+    number: Typed,
+    phone_type: Option<PhoneType>,
+    country_code: Typed,
 }
 
-/// A row for each phone, the primary one first, and a blank row for adding another. `home` is the organisation's
-/// country. A row asks for another country once a doubtful number has been sent in it.
-pub(super) fn fields(mut phones: Vec<Phone>, home: &str) -> Vec<Field> {
+/// A row for each phone, the primary one first, and a blank row for adding another.
+#[component]
+pub fn PhoneFields(phones: Vec<Phone>, home_country: String) -> impl IntoView {
+    let mut phones = phones;
     phones.sort_by_key(|phone| !phone.is_primary);
-    let sent = typed().unwrap_or_default();
-    let mut fields = Vec::new();
-    for row in 0..rows_with_a_spare(PHONES, phones.len()) {
+    let sent = returned::<PhonesForm>().map(|form| form.phones).unwrap_or_default();
+    let fields_of_row = |row: usize| {
         let stored = phones.get(row);
         let label = if row == 0 { "Phone".to_owned() } else { format!("Phone {}", row + 1) };
-        let number = Field::typed("tel", &name(row, "number"), &label).maybe(stored.map(|phone| &phone.number));
-        fields.push(number.also(format!("{PHONES}[{row}]")).optional().half());
-        let kind = Field::select(&name(row, "phone_type"), &format!("{label} type"), words::<PhoneType>());
-        fields.push(kind.maybe(stored.map(|phone| phone.phone_type)).half());
-
-        let country = name(row, "country_code");
-        let is_doubtful = sent.text(&name(row, "number")).is_some_and(|number| is_doubtful_phone(number, home));
-        if is_doubtful || sent.flag(&country) {
-            fields.push(Field::select_or(&country, &format!("{label} country"), "Choose a country", countries()));
+        let asks_for_country = sent.get(row).is_some_and(|sent| sent.needs_country(&home_country));
+        view! {
+            <FormField
+                name=field!(PhonesForm.phones[row].number)
+                aliases=vec![field!(PhonesForm.phones[row])]
+                label=label.clone()
+                control=Control::Phone
+                value=stored.map(|phone| &phone.number)
+                optional=true
+                width=Half
+            />
+            <FormField
+                name=field!(PhonesForm.phones[row].phone_type)
+                label=format!("{label} type")
+                control=Control::Select(Choice::all_words::<PhoneType>())
+                value=stored.map(|phone| phone.phone_type)
+                width=Half
+            />
+            {asks_for_country.then(|| view! {
+                <FormField
+                    name=field!(PhonesForm.phones[row].country_code)
+                    label=format!("{label} country")
+                    control=Control::select_or("Choose a country", countries())
+                />
+            })}
         }
-    }
-    fields
-}
-
-/// The phone in a row, or none if the row is blank.
-fn read_row(input: &Input, row: usize, home: &str) -> Result<Option<Phone>, Refusal> {
-    let [number_field, type_field, country_field] = ["number", "phone_type", "country_code"].map(|it| name(row, it));
-    let Some(number) = input.string(&number_field) else {
-        if input.was_chosen(&type_field, PhoneType::Mobile) || input.flag(&country_field) {
-            return Err(Refusal::invalid(&number_field, "is required, since its type or country was chosen"));
-        }
-        return Ok(None);
     };
-    let country_code = input.string(&country_field);
-    match &country_code {
-        None if is_doubtful_phone(&number, home) => {
-            let why = format!("is required, since {number} does not look like a number from your country, {home}");
-            return Err(Refusal::invalid(&country_field, why));
-        }
-        Some(country) if phone_contradicts_country(&number, country) => {
-            let why = "does not look like a number from the country chosen; check both, or type it with + and its \
-                       country’s code";
-            return Err(Refusal::invalid(&number_field, why));
-        }
-        _ => {}
-    }
-    let phone_type = input.choice(&type_field)?.unwrap_or(PhoneType::Mobile);
-    Ok(Some(Phone { phone_type, country_code, ..Phone::mobile(number) }))
+    (0..sent.len().max(phones.len() + 1)).map(fields_of_row).collect_view()
 }
 
-/// The phones that were typed, and their rows, for `renumbered`.
-pub(super) fn read(input: &Input, home: &str) -> Result<(Vec<Phone>, Vec<usize>), Refusal> {
-    let mut phones = Vec::new();
-    for row in 0..input.row_count(PHONES) {
-        phones.extend(read_row(input, row, home)?);
+fn countries() -> Vec<Choice> {
+    CountryCode::iter().map(|country| Choice::new(country.alpha2(), country.name())).collect()
+}
+
+impl PhonesForm {
+    pub fn read(&self, edits: &Edits, home_country: &str) -> Result<Vec<Phone>, Refusal> {
+        let mut phones = Vec::new();
+        for (row, typed) in self.phones.iter().enumerate() {
+            let has_type = edits.was_chosen(&field!(PhonesForm.phones[row].phone_type), PhoneType::Mobile);
+            match typed.number.text() {
+                Some(number) => phones.push(typed.read(number, home_country)?),
+                None if has_type || !typed.country_code.is_blank() => {
+                    return Err(typed.number.refuse("is required, since its type or country was chosen"));
+                }
+                None => {}
+            }
+        }
+        Ok(phones)
     }
-    Ok((phones, input.filled_rows(PHONES, &["number"])))
+
+    /// Points a failure about a phone at the form's row for it.
+    pub fn place(&self, failure: Failure) -> Failure {
+        failure.renumbered(&field!(PhonesForm.phones), &filled_rows(&self.phones, |row| row.number.is_blank()))
+    }
+}
+
+impl PhoneRow {
+    /// A row asks for its country once a doubtful number has been sent in it.
+    fn needs_country(&self, home_country: &str) -> bool {
+        let is_doubtful = self.number.text().is_some_and(|number| is_doubtful_phone(number, home_country));
+        is_doubtful || !self.country_code.is_blank()
+    }
+
+    fn read(&self, number: &str, home_country: &str) -> Result<Phone, Refusal> {
+        match self.country_code.text() {
+            None if is_doubtful_phone(number, home_country) => Err(self.country_code.refuse(format!(
+                "is required, since {number} does not look like a number from your country, {home_country}"
+            ))),
+            Some(country) if phone_contradicts_country(number, country) => Err(self.number.refuse(
+                "does not look like a number from the country chosen; check both, or type it with + and its \
+                 country’s code",
+            )),
+            _ => Ok(Phone {
+                phone_type: self.phone_type.unwrap_or(PhoneType::Mobile),
+                country_code: self.country_code.string(),
+                ..Phone::mobile(number.to_owned())
+            }),
+        }
+    }
 }

@@ -1,172 +1,185 @@
 //! One contact: who this is, what they hold, and what happened.
 
-use super::{edit::LockContact, timeline};
+use super::{
+    balances,
+    belongings::{Belonging, BelongingsCard},
+    edit::LockContact,
+    timeline::{self, TimelineQuery},
+};
 use crate::{
-    error::Error,
     services::{
-        Order,
-        contacts::{addresses, payment_methods},
-        loyalty::{self, Holdings, groups},
-        money::accounts,
+        contacts::{Contact, addresses, payment_methods},
+        loyalty::{
+            self, Holdings,
+            groups::{self, Pool},
+        },
+        money::accounts::{self, AccountSummary},
     },
-    ui::pages::{
-        accounts::state_badge,
-        events::wording,
-        operations::{self, Offered, contact::OnContact},
-        prelude::*,
+    ui::{
+        pages::{
+            operations::{Offered, OnContact, menu_links},
+            prelude::*,
+        },
+        paths::ContactPath,
         search::identifiers,
     },
 };
 
 const MOST_ACCOUNTS: i64 = 50;
 
-#[server(input = Json)]
-pub async fn contact_page(input: Input) -> Answer {
+pub async fn contact_page(path: ContactPath, query: TimelineQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let holdings = loyalty::holdings(&caller, input.id("contact")?).await?;
-    let (contact, base) = (&holdings.contact, paths::contact(holdings.contact.id));
+    let holdings = loyalty::holdings(&caller, path.contact).await?;
+    let contact = &holdings.contact;
     let pool = match contact.group_id {
         Some(group) => Some(groups::pool(&caller, group).await?),
         None => None,
     };
-    let may_switch_lock = caller.may(if contact.locked_by_manager { Permission::Manage } else { Permission::Edit });
-    let locked = format!(
-        "This contact is locked: they cannot redeem or spend, and their group cannot draw on their points.{}",
-        if contact.locked_by_manager { " Only a manager can unlock them." } else { "" }
-    );
-    let mut more = operations::links(&caller, &base, &[OnContact::Adjust, OnContact::Transfer, OnContact::Purchase]);
-    if may_switch_lock {
-        let lock = Form::new(LockContact::PATH).hidden("locked", if contact.locked { "" } else { "on" });
-        more.push(lock.submit(Button::Quiet, if contact.locked { "Unlock contact" } else { "Lock contact" }).buttons());
+    let timeline = timeline::card(&caller, contact, query).await?;
+    let accounts = accounts_card(&caller, contact.id).await?;
+    let addresses = addresses_card(&caller, contact.id).await?;
+    let payment_methods = payment_methods_card(&caller, contact.id).await?;
+
+    let balances = balances::figures(&caller, &holdings, pool.as_ref());
+    let details = details_card(&caller, &holdings, pool.as_ref());
+    let actions = actions(contact);
+    let is_locked = contact.locked;
+    let lock_notice = is_locked.then(|| view! { <Notice tone=Tone::Warn message=lock_explanation(contact) /> });
+    Ok(view! {
+        <Page frame=frames::under_contacts() title=contact.name.clone() lead=identifiers(contact)>
+            <Badges slot><LockBadge is_locked /></Badges>
+            <Actions slot>{actions}</Actions>
+            {lock_notice}
+            {balances}
+            <div class="columns">
+                <div class="stack">{timeline}</div>
+                <div class="stack">{details}{accounts}{addresses}{payment_methods}</div>
+            </div>
+        </Page>
+    })
+}
+
+fn lock_explanation(contact: &Contact) -> String {
+    let effect = "This contact is locked: they cannot redeem or spend, and their group cannot draw on their points.";
+    if contact.locked_by_manager { format!("{effect} Only a manager can unlock them.") } else { effect.to_owned() }
+}
+
+fn actions(contact: &Contact) -> AnyView {
+    let path = paths::contact(contact.id);
+    let mut items = menu_links(&path, &[OnContact::Adjust, OnContact::Transfer, OnContact::Purchase]);
+    if may(if contact.locked_by_manager { Permission::Manage } else { Permission::Edit }) {
+        items.push(view! { <LockButton is_locked=contact.locked /> }.into_any());
     }
-    Page::new(Section::Contacts, &contact.name)
-        .crumb("Contacts", "/contacts")
-        .badge(contact.locked.then(|| badge(Tone::Bad, "Locked")))
-        .lead(identifiers(contact))
-        .action(OnContact::Redeem.button(&caller, &base, Button::Primary))
-        .action(OnContact::Award.button(&caller, &base, Button::Normal))
-        .more(more)
-        .part(contact.locked.then(|| notice(Tone::Warn, locked)))
-        .part(balances(&caller, &holdings, pool.as_ref()))
-        .main(timeline::card(&caller, contact, &input).await?)
-        .aside(details(&caller, &holdings, pool.as_ref()))
-        .aside(accounts_card(&caller, contact.id).await?)
-        .aside(addresses_card(&caller, contact.id).await?)
-        .aside(methods_card(&caller, contact.id).await?)
-        .reply()
+    view! {
+        {OnContact::Redeem.primary_button(&path)}
+        {OnContact::Award.button(&path)}
+        <MoreMenu items />
+    }
+    .into_any()
 }
 
-fn balances(caller: &Caller, holdings: &Holdings, pool: Option<&groups::Pool>) -> Html {
-    let held = |wallet: &Wallet| {
-        let (unit, now) = (&wallet.unit, holdings.now);
-        let positive = |figure: Amount, words: &str| {
-            figure.is_positive().then(|| text(format!("{} {words}", quantity(unit, figure))))
-        };
-        let next = loyalty::schedule([wallet], caller.org.calendar, now);
-        let next = next.first().map(|first| {
-            let that_day = next.iter().filter(|it| it.day == first.day).map(|it| it.amount).sum();
-            text(format!("{} expire {}", grouped(unit.figure(that_day)), date(first.day)))
-        });
-        let notes = [next, positive(wallet.promised(now), "not yet valid"), positive(wallet.debt(), "owed back")];
-        let label = if unit.is_money() { format!("{unit} wallet") } else { text::capitalise(unit.label()) };
-        stat(
-            label,
-            linked(amount(unit, wallet.available(now)), paths::wallet(wallet.id)),
-            notes.into_iter().flatten().collect(),
-        )
-    };
-    let mut all =
-        vec![holdings.points().map_or_else(|| stat("Points", amount(&Unit::Points, Amount::ZERO), Vec::new()), held)];
-    all.extend(pool.filter(|_| caller.org.settings.cross_member_redemption).map(|pool| {
-        let figure = linked(amount(&Unit::Points, pool.balance), paths::group(pool.group.id));
-        stat("Group pool", figure, vec![text(format!("Shared by {}", count(pool.members.len(), "member", "members")))])
-    }));
-    let others = holdings.wallets.iter().filter(|it| it.unit != Unit::Points && it.state == WalletState::Effective);
-    all.extend(others.map(held));
-    all.extend(holdings.programmes.first().map(|programme| tier(&programme.terms, holdings.lifetime())));
-    stats(all)
+#[component]
+fn LockButton(is_locked: bool) -> impl IntoView {
+    view! {
+        <ButtonForm action=LockContact::PATH>
+            <Hidden name=field!(LockContact.locked) value=!is_locked />
+            <button type="submit" class="button quiet">
+                {if is_locked { "Unlock contact" } else { "Lock contact" }}
+            </button>
+        </ButtonForm>
+    }
 }
 
-fn tier(terms: &Terms, lifetime: Amount) -> Html {
-    let index = terms.tier(lifetime);
-    let reached = &terms.tiers[index];
-    let notes = match terms.tiers.get(index + 1) {
-        Some(next) => vec![
-            meter(Tone::Info, lifetime - reached.lifetime_points, next.lifetime_points - reached.lifetime_points),
-            text(format!("{} to {}", quantity(&Unit::Points, next.lifetime_points - lifetime), next.name)),
-        ],
-        None => vec![text(format!("{} earned", quantity(&Unit::Points, lifetime)))],
-    };
-    stat("Tier", text(&reached.name), notes)
-}
-
-/// A small button in a card's heading, for those who may edit. `name` completes it for a screen reader.
-fn editor(caller: &Caller, verb: &str, name: &str, href: String) -> Option<Html> {
-    caller.may(Permission::Edit).then(|| quiet_link(verb, name, href))
-}
-
-fn details(caller: &Caller, holdings: &Holdings, pool: Option<&groups::Pool>) -> Html {
+fn details_card(caller: &Caller, holdings: &Holdings, pool: Option<&Pool>) -> AnyView {
     let contact = &holdings.contact;
-    let mut facts = Facts::default()
-        .with("Company", contact.company_name.as_ref().filter(|company| **company != contact.name).map(text))
-        .with("E-mail", contact.email.as_ref().map(text));
-    for phone in &contact.phones {
-        facts = facts.with(text::label(phone.phone_type), text(&phone.number));
+    let company = contact.company_name.clone().filter(|company| *company != contact.name);
+    let phones = contact.phones.iter().map(|phone| {
+        view! { <Fact label=text::label(phone.phone_type) value=phone.number.clone() /> }
+    });
+    let group = match pool {
+        Some(Pool { group, .. }) => view! { <a href=paths::group(group.id)>{group.name.clone()}</a> }.into_any(),
+        None => view! { <span class="muted">"None"</span> }.into_any(),
+    };
+    // The first programme's tier is among the headline figures.
+    let tiered = holdings.programmes.iter().skip(1).filter(|programme| programme.terms.tiers.len() > 1);
+    let other_tiers = tiered.map(|programme| {
+        view! { <Fact label=programme.name.clone() value=programme.standing(holdings.lifetime()).tier /> }
+    });
+    let facts = view! {
+        <dl class="facts">
+            <OptionalFact label="Company" value=company />
+            <OptionalFact label="E-mail" value=contact.email.clone() />
+            {phones.collect_view()}
+            <Fact label="Group" value=group />
+            <Fact label="Code" value=contact.code.clone() />
+            <Fact label="Customer id" value=contact.id.to_string() />
+            <OptionalFact label="External id" value=contact.external_id.clone() />
+            <Fact label="Joined" value=date(caller.org.calendar.day(contact.created_at)) />
+            {other_tiers.collect_view()}
+        </dl>
+    };
+    let href = format!("{}/edit", paths::contact(contact.id));
+    view! {
+        <Card title="Details">
+            <Actions slot>
+                {may(Permission::Edit).then(|| view! { <VerbLink verb="Edit" object="contact" href /> })}
+            </Actions>
+            <CardBody>{facts}</CardBody>
+        </Card>
     }
-    facts = facts
-        .with("Group", pool.map_or_else(|| muted("None"), |pool| link(&pool.group.name, paths::group(pool.group.id))))
-        .with("Code", text(&contact.code))
-        .with("Customer id", text(contact.id))
-        .with("External id", contact.external_id.as_ref().map(text))
-        .with("Joined", text(date(caller.org.calendar.day(contact.created_at))));
-    for programme in holdings.programmes.iter().skip(1).filter(|programme| programme.terms.tiers.len() > 1) {
-        facts = facts.with(&programme.name, text(programme.standing(holdings.lifetime()).tier));
-    }
-    let edit = editor(caller, "Edit", "contact", format!("{}/edit", paths::contact(contact.id)));
-    Card::new("Details").action(edit).body(vec![facts.view()]).view()
+    .into_any()
 }
 
-async fn accounts_card(caller: &Caller, contact: ContactId) -> Result<Html, Error> {
+async fn accounts_card(caller: &Caller, contact: ContactId) -> Result<AnyView, Error> {
     let filter = accounts::Filter { contacts: Some(vec![contact]), ..Default::default() };
     let window = Window::after(None, MOST_ACCOUNTS).sorted(Sort::CreatedDate, Order::Asc);
-    let row = |account: accounts::AccountSummary| {
-        let state = (account.state != AccountState::Active).then(|| state_badge(account.state));
-        let notes = [account.is_primary.then_some("Primary"), account.overdue.is_positive().then_some("Overdue")];
-        let name = inline(html![link(&account.number, paths::account(account.id)), state]);
-        (noted(name, dotted(notes.map(|note| note.map(str::to_owned)))), wording::owed(&account.unit, account.balance))
-    };
-    let rows = accounts::list(caller, &filter, &window).await?.rows.into_iter().map(row).collect();
-    let open = editor(caller, "Open", "an account", format!("{}/accounts/new", paths::contact(contact)));
-    Ok(Card::new("Accounts")
-        .action(open)
-        .flush(items(rows, "None. An account holds invoices and a money wallet."))
-        .view())
+    let page = accounts::list(caller, &filter, &window).await?;
+    let rows = page.rows.into_iter().map(|account| view! { <AccountItem account /> }).collect();
+    let href = format!("{}/accounts/new", paths::contact(contact));
+    Ok(view! {
+        <Card title="Accounts">
+            <Actions slot>
+                {may(Permission::Edit).then(|| view! { <VerbLink verb="Open" object="an account" href /> })}
+            </Actions>
+            <Items rows when_empty="None. An account holds invoices and a money wallet." />
+        </Card>
+    }
+    .into_any())
 }
 
-/// A card of things that a contact has a few of: each one's id, its text, and whether it is the primary one.
-fn belongings(caller: &Caller, title: &str, one: &str, base: &str, all: Vec<(String, String, bool)>) -> Html {
-    let row = |(id, line, primary): (String, String, bool)| {
-        let edit = editor(caller, "Edit", &line, format!("{base}/{id}"));
-        (noted(text(line), if primary { "Primary" } else { "" }), edit.into_any())
-    };
-    let add = editor(caller, "Add", one, format!("{base}/new"));
-    Card::new(title).action(add).flush(items(all.into_iter().map(row).collect(), "None yet.")).view()
+#[component]
+fn AccountItem(account: AccountSummary) -> impl IntoView {
+    let state = (account.state != AccountState::Active).then(|| view! { <AccountBadge state=account.state /> });
+    let notes = dotted([
+        account.is_primary.then(|| "Primary".to_owned()),
+        account.overdue.is_positive().then(|| "Overdue".to_owned()),
+    ]);
+    view! {
+        <li>
+            <div>
+                <span class="inline"><a href=paths::account(account.id)>{account.number}</a>{state}</span>
+                <Note text=notes />
+            </div>
+            <div><Owed unit=account.unit balance=account.balance /></div>
+        </li>
+    }
 }
 
-async fn addresses_card(caller: &Caller, contact: ContactId) -> Result<Html, Error> {
-    let all = addresses::of(caller, &[contact]).await?.into_iter();
-    let all = all.map(|(_, it)| (it.id.to_string(), it.postal.one_line(), it.is_primary)).collect();
-    Ok(belongings(caller, "Addresses", "an address", &format!("{}/addresses", paths::contact(contact)), all))
+async fn addresses_card(caller: &Caller, contact: ContactId) -> Result<AnyView, Error> {
+    let mut belongings = Vec::new();
+    for (_, address) in addresses::of(caller, &[contact]).await? {
+        let summary = address.postal.one_line();
+        belongings.push(Belonging { id: address.id.to_string(), summary, is_primary: address.is_primary });
+    }
+    let path = format!("{}/addresses", paths::contact(contact));
+    Ok(view! { <BelongingsCard title="Addresses" one="an address" path belongings /> }.into_any())
 }
 
-async fn methods_card(caller: &Caller, contact: ContactId) -> Result<Html, Error> {
-    let all = payment_methods::of(caller, contact).await?.into_iter();
-    let all = all.map(|it| (it.id.to_string(), it.label, it.is_primary)).collect();
-    Ok(belongings(
-        caller,
-        "Payment methods",
-        "a payment method",
-        &format!("{}/payment-methods", paths::contact(contact)),
-        all,
-    ))
+async fn payment_methods_card(caller: &Caller, contact: ContactId) -> Result<AnyView, Error> {
+    let mut belongings = Vec::new();
+    for method in payment_methods::of(caller, contact).await? {
+        belongings.push(Belonging { id: method.id.to_string(), summary: method.label, is_primary: method.is_primary });
+    }
+    let path = format!("{}/payment-methods", paths::contact(contact));
+    Ok(view! { <BelongingsCard title="Payment methods" one="a payment method" path belongings /> }.into_any())
 }

@@ -1,68 +1,112 @@
 //! All that happened to a contact's points and money, in plain words.
 
-use leptos::prelude::*;
-
 use crate::{
-    domain::*,
     services::{
-        Caller,
         contacts::Contact,
-        exports::List,
         history::{
             events::{self, Record},
             journals,
             names::{self, Names},
         },
     },
-    ui::{
-        components::*,
-        islands::{Failure, Input},
-        pages::events::wording,
-        paths,
-        request::{AFTER, url},
-    },
+    ui::pages::prelude::*,
 };
 
-pub async fn card(caller: &Caller, contact: &Contact, input: &Input) -> Result<Html, Failure> {
-    let page = events::timeline(caller, contact.id, input.maybe_id(AFTER)?, PAGE_SIZE).await?;
-    if page.rows.is_empty() {
-        let nothing = empty("Nothing has happened yet", "Awards, purchases and redemptions will be listed here.", None);
-        return Ok(Card::new("Timeline").flush(nothing).view());
-    }
-    let names = names::of(caller, page.rows.iter().map(|record| &record.event)).await?;
-    let month = |record: &Record| caller.org.calendar.day(record.event.posted_at).format("%B %Y").to_string();
-    let months = page.rows.chunk_by(|one, other| month(one) == month(other)).map(|records| {
-        let rows = Vec::from_iter(records.iter().map(|record| row(caller, record, &names, contact.id)));
-        view! { <h3>{month(&records[0])}</h3> <ol>{rows}</ol> }.into_any()
-    });
-    let filter = journals::Filter { contact: Some(contact.id), ..Default::default() };
-    let journals = Button::Quiet.link("Journals", url("/journals", &[("contact", &contact.code)]));
-    Ok(Card::new("Timeline")
-        .action(html![export(caller, Button::Quiet, List::Journals(filter)), journals].into_any())
-        .flush(block("timeline", months.collect()))
-        .flush(pager(&page, None))
-        .view())
+#[derive(Deserialize)]
+pub struct TimelineQuery {
+    after: Typed,
 }
 
-fn row(caller: &Caller, record: &Record, names: &Names, contact: ContactId) -> Html {
-    let event = &record.event;
-    let changes = wording::net(event, |entry| entry.book == Book::Wallet && entry.contact == Some(contact));
-    let (tone, icon) = match (event.kind, changes.first()) {
-        (EventKind::Expiry, _) => (Tone::Warn, Icon::Clock),
-        (EventKind::Transfer | EventKind::Termination, _) => (Tone::Info, Icon::Exchange),
-        (EventKind::Redemption, own) if own.is_none() || event.contact != Some(contact) => (Tone::Info, Icon::People),
-        (kind, _) if event.answers.is_some() && !matches!(kind, EventKind::TopUp | EventKind::PassRedemption) => {
-            (Tone::Info, Icon::Back)
+pub async fn card(caller: &Caller, contact: &Contact, query: TimelineQuery) -> Result<AnyView, Failure> {
+    let after = query.after.choice().map_err(|_| Failure::not_found())?;
+    let page = events::timeline(caller, contact.id, after, PAGE_SIZE).await?;
+    if page.rows.is_empty() {
+        return Ok(view! {
+            <Card title="Timeline">
+                <Empty
+                    title="Nothing has happened yet"
+                    advice="Awards, purchases and redemptions will be listed here."
+                />
+            </Card>
         }
-        (EventKind::Purchase, _) | (_, None) => (Tone::Plain, Icon::Receipt),
-        (_, Some((_, total))) if total.is_positive() => (Tone::Good, Icon::Plus),
-        _ => (Tone::Plain, Icon::Minus),
+        .into_any());
+    }
+    let names = names::of(caller, page.rows.iter().map(|record| &record.event)).await?;
+    let calendar = caller.org.calendar;
+    let month_of = |record: &Record| month_name(calendar.day(record.event.posted_at));
+    let month = |records: &[Record]| {
+        let items = records.iter().map(|record| item(record, &names, contact.id, calendar));
+        view! { <h3>{month_of(&records[0])}</h3><ol>{items.collect_view()}</ol> }
     };
-    let when = caller.org.calendar.local(event.posted_at).format("%-d %b, %H:%M").to_string();
-    let note = dotted([Some(when), Some(wording::circumstances(event, names)).filter(|note| !note.is_empty())]);
-    let said =
-        html![link(wording::sentence(event, names, contact), paths::event(event.id)), " ", wording::status(record)];
-    let changes = block("changes", changes.iter().map(|(unit, total)| change(unit, *total)).collect());
-    view! { <li><span class=format!("mark {tone}")>{icon.view()}</span> <div>{noted(said.into_any(), note)}</div> {changes}</li> }
-        .into_any()
+    let months = page.rows.chunk_by(|one, other| month_of(one) == month_of(other)).map(month).collect_view();
+    let paging = Paging::of(&page);
+    let filter = journals::Filter { contact: Some(contact.id), ..Default::default() };
+    let journals = url("/journals", &[("contact", &contact.code)]);
+    Ok(view! {
+        <Card title="Timeline">
+            <Actions slot>
+                <Export list=List::Journals(filter) quiet=true />
+                <a class="button quiet" href=journals>"Journals"</a>
+            </Actions>
+            <div class="timeline">{months}</div>
+            <Pager paging />
+        </Card>
+    }
+    .into_any())
+}
+
+fn item(record: &Record, names: &Names, contact: ContactId, calendar: Calendar) -> AnyView {
+    let event = &record.event;
+    let changes = wallet_changes(event, contact);
+    let (tone, symbol) = mark(event, contact, changes.first().map(|(_, total)| *total));
+    let when = calendar.local(event.posted_at).format("%-d %b, %H:%M").to_string();
+    let circumstances = Some(wording::circumstances(event, names)).filter(|words| !words.is_empty());
+    let changes = changes.into_iter().map(|(unit, value)| view! { <Change unit value /> });
+    view! {
+        <li>
+            <span class=format!("mark {tone}")><Icon symbol /></span>
+            <div>
+                <a href=paths::event(event.id)>{wording::sentence(event, names, contact)}</a>
+                " "
+                <EventBadge status=record.status() />
+                <Note text=dotted([Some(when), circumstances]) />
+            </div>
+            <div class="changes">{changes.collect_view()}</div>
+        </li>
+    }
+    .into_any()
+}
+
+/// The net change to the contact's wallets in each unit, where that is not zero.
+fn wallet_changes(event: &Event, contact: ContactId) -> Vec<(Unit, Amount)> {
+    let mut totals: Vec<(Unit, Amount)> = Vec::new();
+    for entry in event.entries.iter().filter(|entry| entry.book == Book::Wallet && entry.contact == Some(contact)) {
+        match totals.iter_mut().find(|(unit, _)| *unit == entry.unit) {
+            Some((_, total)) => *total += entry.amount,
+            None => totals.push((entry.unit.clone(), entry.amount)),
+        }
+    }
+    totals.retain(|(_, total)| !total.is_zero());
+    totals
+}
+
+/// The mark beside an event. `change` is what the event did to the contact's first wallet, if anything.
+#[deny(clippy::wildcard_enum_match_arm)]
+fn mark(event: &Event, contact: ContactId, change: Option<Amount>) -> (Tone, Symbol) {
+    use EventKind::*;
+    match event.kind {
+        Expiry => (Tone::Warn, Symbol::Clock),
+        Transfer | Termination => (Tone::Info, Symbol::Exchange),
+        Purchase => (Tone::Plain, Symbol::Receipt),
+        AwardCancellation | Reversal | TopUpDecline | PaymentCancellation | PurchaseCancellation | Return => {
+            (Tone::Info, Symbol::Back)
+        }
+        Redemption if change.is_none() || event.contact != Some(contact) => (Tone::Info, Symbol::People),
+        Redemption | Award | Adjustment | OpeningBalance | TopUp | TopUpRequest | PassIssue | PassRedemption | Fee
+        | UseOfFunds | Invoice | Payment | CreditNote | Refund => match change {
+            None => (Tone::Plain, Symbol::Receipt),
+            Some(change) if change.is_positive() => (Tone::Good, Symbol::Plus),
+            Some(_) => (Tone::Plain, Symbol::Minus),
+        },
+    }
 }

@@ -1,8 +1,7 @@
 //! One event: its receipt, both sides of its entries, what it answers and what answers it.
 
-use super::{effect, page_under, wording};
+use super::{details, entries};
 use crate::{
-    error::Error,
     services::{
         history::{
             events::{self, Record},
@@ -11,178 +10,185 @@ use crate::{
         money::accounts,
     },
     ui::pages::{
-        accounts::invoice_status,
-        operations::{Offered, event::OnEvent},
+        operations::{Offered, OnEvent},
         prelude::*,
     },
 };
 
-#[server(input = Json)]
-pub async fn event_page(input: Input) -> Answer {
+#[derive(Deserialize)]
+pub struct EventPath {
+    /// The event's code.
+    event: String,
+}
+
+pub async fn event_page(path: EventPath) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let record = super::find(&caller, &input).await?;
-    let (event, base) = (&record.event, paths::event(record.event.id));
+    let record = events::get(&caller, EventId::from_code(&path.event).ok_or_else(Failure::not_found)?).await?;
+    let event = &record.event;
     let names = names::of(&caller, [event]).await?;
     let answers = events::answers(&caller, event.id).await?;
-    let outcome = match event.kind {
-        EventKind::Redemption => {
-            Card::new("Lots drawn").flush(draws(&caller, &record, &names)).flush(effect::aftermath(event))
-        }
-        _ => Card::new("What happened").flush(effect::effect(&caller, event, &names, true)),
-    };
+    let figures = figures(&caller, &record).await?;
+    let details = details::card(&caller, event, &names).await?;
 
-    let mut page = page_under(event, &names, wording::title(event)).badge(wording::status(&record));
-    if let Some(contact) = event.contact {
-        page = page.lead(wording::sentence(event, &names, contact));
-    }
-    let is_open = record.answered < event.amount;
-    for operation in OnEvent::answering(event.kind).iter().filter(|_| is_open) {
-        page = page.action(operation.button(&caller, &base, Button::Normal));
-    }
-    page.part(figures(&caller, &record).await?)
-        .main(lines(event, &names))
-        .main((!event.entries.is_empty() || !event.details.warnings.is_empty()).then(|| outcome.view()))
-        .main(later(&caller, event, &answers))
-        .main(entries(event, &names))
-        .aside(Card::new("Details").body(vec![details(&caller, event, &names).await?]).view())
-        .reply()
+    let calendar = caller.org.calendar;
+    let lines = lines_card(event, &names);
+    let outcome = outcome_card(&record, &names, calendar);
+    let answers = answers_card(event, &answers, calendar);
+    let entries = entries::card(event, &names);
+    let status = record.status();
+    let offered = if record.answered < event.amount { OnEvent::answering(event.kind) } else { Vec::new() };
+    let actions = offered.into_iter().map(|operation| operation.button(&paths::event(event.id))).collect_view();
+    let lead = event.contact.map(|contact| wording::sentence(event, &names, contact)).unwrap_or_default();
+    Ok(view! {
+        <Page frame=frames::of_event(event, &names) title=wording::title(event) lead>
+            <Badges slot><EventBadge status /></Badges>
+            <Actions slot>{actions}</Actions>
+            <dl class="stats">{figures}</dl>
+            <div class="columns">
+                <div class="stack">{lines}{outcome}{answers}{entries}</div>
+                <div class="stack">{details}</div>
+            </div>
+        </Page>
+    })
 }
 
-async fn figures(caller: &Caller, record: &Record) -> Result<Html, Error> {
-    let Event { id, kind, unit, amount: whole, .. } = &record.event;
-    let figure = |label: &str, value: Amount| stat(label, amount(unit, value), Vec::new());
-    let left = *whole - record.answered;
-    Ok(stats(match kind {
-        EventKind::Redemption => {
-            vec![figure("Redeemed", *whole), figure("Reversed", record.answered), figure("Still redeemed", left)]
-        }
-        EventKind::Purchase => vec![
-            figure("Total", *whole),
-            figure(
-                "Paid from the wallet",
-                -record.event.entries.iter().filter(is_spend).map(|it| it.amount).sum::<Amount>(),
-            ),
+#[deny(clippy::wildcard_enum_match_arm)]
+async fn figures(caller: &Caller, record: &Record) -> Result<Vec<AnyView>, Error> {
+    use EventKind::*;
+    let event = &record.event;
+    let figure = |label: &str, value: Amount| view! { <AmountStat label unit=event.unit.clone() value /> }.into_any();
+    Ok(match event.kind {
+        Redemption => vec![
+            figure("Redeemed", event.amount),
+            figure("Reversed", record.answered),
+            figure("Still redeemed", event.amount - record.answered),
+        ],
+        Purchase => vec![
+            figure("Total", event.amount),
+            figure("Paid from the wallet", paid_from_wallet(event)),
             figure("Returned or cancelled", record.answered),
         ],
-        EventKind::Invoice => {
-            let parts = accounts::invoice_parts(caller, &[*id]).await?;
-            let status = parts.iter().max_by_key(|part| part.open).map(|part| invoice_status(caller, part));
-            let unpaid = amount(unit, parts.iter().map(|part| part.open).sum());
-            vec![figure("Total", *whole), stat("Unpaid", unpaid, status.into_iter().collect())]
+        Invoice => vec![figure("Total", event.amount), unpaid_figure(caller, event).await?],
+        PassIssue => {
+            let mut figures = vec![figure("Value", event.amount)];
+            if let Some((_, code)) = events::pass_codes(caller, &[event.id]).await?.pop() {
+                figures.push(view! { <Stat label="Code" figure=in_fours(&code) /> }.into_any());
+            }
+            figures
         }
-        EventKind::PassIssue => {
-            let code = events::pass_codes(caller, &[*id])
-                .await?
-                .pop()
-                .map(|(_, code)| stat("Code", text(in_fours(&code)), Vec::new()));
-            [figure("Value", *whole)].into_iter().chain(code).collect()
-        }
-        EventKind::Termination => vec![figure("Handed over from the wallet", *whole)],
-        _ => vec![figure("Amount", *whole)],
-    }))
+        Termination => vec![figure("Handed over from the wallet", event.amount)],
+        Award | AwardCancellation | Reversal | Expiry | Adjustment | OpeningBalance | Transfer | TopUp
+        | TopUpRequest | TopUpDecline | PassRedemption | Fee | UseOfFunds | Payment | PaymentCancellation
+        | CreditNote | Refund | PurchaseCancellation | Return => vec![figure("Amount", event.amount)],
+    })
 }
 
-fn is_spend(entry: &&Entry) -> bool {
-    entry.book == Book::Wallet && entry.transaction_type == TransactionType::Spend
+fn paid_from_wallet(purchase: &Event) -> Amount {
+    let is_spend = |entry: &&Entry| entry.book == Book::Wallet && entry.transaction_type == TransactionType::Spend;
+    -purchase.entries.iter().filter(is_spend).map(|entry| entry.amount).sum::<Amount>()
 }
 
-fn draws(caller: &Caller, record: &Record, names: &Names) -> Html {
-    let columns = vec![column("From"), column("Expires"), column("Drawn").right(), column("Reversed").right()];
-    let mut table = Table::new("Lots drawn", columns);
-    for (entry, back) in record.event.draws_after(record.answered) {
-        table.row(html![
-            wording::contact_link(names, entry.contact),
-            entry.lot.map(|lot| link(wording::expiry(caller.org.calendar, entry.expiry), paths::lot(lot))),
-            amount(&entry.unit, -entry.amount),
-            or_dash(back.is_positive().then(|| amount(&entry.unit, back))),
-        ]);
+/// An invoice has a part for each account that it bills. The badge is that of the part with most unpaid.
+async fn unpaid_figure(caller: &Caller, invoice: &Event) -> Result<AnyView, Error> {
+    let parts = accounts::invoice_parts(caller, &[invoice.id]).await?;
+    let unpaid = view! { <Quantity unit=invoice.unit.clone() value=parts.iter().map(|part| part.open).sum() /> };
+    let largest = parts.into_iter().max_by_key(|part| part.open);
+    let status = largest.map(|invoice| view! { <dd class="note"><InvoiceBadge invoice now=caller.now() /></dd> });
+    Ok(view! { <Stat label="Unpaid" figure=unpaid>{status}</Stat> }.into_any())
+}
+
+fn outcome_card(record: &Record, names: &Names, calendar: Calendar) -> Option<AnyView> {
+    let event = &record.event;
+    if event.entries.is_empty() && event.details.warnings.is_empty() {
+        return None;
     }
-    table.view()
-}
-
-fn lines(event: &Event, names: &Names) -> Option<Html> {
-    let mut table = Table::new("Lines", vec![column("Item"), column("Amount").right()]);
-    for line in &event.details.lines {
-        let product = wording::name_of(names, line.product_id.map(|id| id.0));
-        let item = dotted([product.cloned(), line.description.clone().filter(|said| Some(said) != product)]);
-        let parent = wording::name_of(names, line.funded_by.map(|id| id.0)).map(|number| format!("Billed to {number}"));
-        let item = or_dash((!item.is_empty()).then(|| text(item)));
-        table.row(html![noted(item, parent.unwrap_or_default()), amount(&event.unit, line.amount)]);
-    }
-    (!event.details.lines.is_empty()).then(|| Card::new("Lines").flush(table.view()).view())
-}
-
-/// The events that answer this one.
-fn later(caller: &Caller, event: &Event, answers: &[Event]) -> Option<Html> {
-    let title = if event.kind == EventKind::Redemption { "Reversals" } else { "Since then" };
-    let mut table = Table::new(
-        title,
-        vec![column("Event"), column("When").minor(), column("By").minor(), column("Amount").right()],
-    );
-    for answer in answers {
-        table.row(html![
-            noted(link(wording::title(answer), paths::event(answer.id)), answer.reason.as_deref().unwrap_or_default()),
-            span("muted nowrap", time(caller.org.calendar, answer.posted_at)),
-            muted(&answer.actor),
-            amount(&answer.unit, answer.amount),
-        ]);
-    }
-    (!answers.is_empty()).then(|| Card::new(title).flush(table.view()).view())
-}
-
-fn holder(names: &Names, book: Book, id: uuid::Uuid) -> Html {
-    let name = wording::name_of(names, Some(id)).map_or("", String::as_str);
-    match book {
-        Book::Account => link(format!("Account {name}"), paths::account(AccountId(id))),
-        _ => link(wording::short_wallet(name), paths::wallet(WalletId(id))),
-    }
-}
-
-fn entries(event: &Event, names: &Names) -> Option<Html> {
-    let columns = vec![column("Book"), column("Type").minor(), column("Debit").right(), column("Credit").right()];
-    let mut table = Table::new("Ledger entries", columns);
-    for entry in &event.entries {
-        let book = match entry.holder {
-            Some(id) => noted(holder(names, entry.book, id), wording::contact_name(names, entry.contact)),
-            None => noted(text(text::label(entry.book)), "System account"),
-        };
-        let side = |is_this: bool| is_this.then(|| amount(&entry.unit, entry.amount.abs()));
-        let kind = wording::journal_type(event.kind, entry.transaction_type, entry.movement);
-        let kind = if entry.book == Book::Expired { "Expiry".to_owned() } else { kind };
-        table.row(html![book, muted(kind), side(entry.amount.is_negative()), side(entry.amount.is_positive())]);
-    }
-    (!event.entries.is_empty()).then(|| Card::new("Ledger entries").flush(table.view()).view())
-}
-
-async fn details(caller: &Caller, event: &Event, names: &Names) -> Result<Html, Error> {
-    let (details, calendar) = (&event.details, caller.org.calendar);
-    let answered = match event.answers {
-        Some(id) => Some(link(wording::title(&events::get(caller, id).await?.event), paths::event(id))),
-        None => None,
+    let effect = EventEffect { event, names, calendar, is_posted: true };
+    let (title, content) = if event.kind == EventKind::Redemption {
+        ("Lots drawn", view! { {draws_table(record, names, calendar)}{effect.aftermath()} }.into_any())
+    } else {
+        ("What happened", effect.view())
     };
-    // A wallet's code is all digits, and an account's number is not.
-    let is_account = wording::name_of(names, event.holder).is_some_and(|name| name.starts_with(char::is_alphabetic));
-    let group = event.group.and_then(|id| Some(link(names.groups.get(&id)?, paths::group(id))));
-    let method = details.reduction_method.filter(|method| *method == ReductionMethod::BackEnd);
-    Ok(Facts::default()
-        .with("Contact", wording::contact_link(names, event.contact))
-        .with("Group", group)
-        .with("On", event.holder.map(|id| holder(names, if is_account { Book::Account } else { Book::Wallet }, id)))
-        .with("Answers", answered)
-        .with("Posted", text(time(calendar, event.posted_at)))
-        .with("Created", details.created_on.map(|at| text(time(calendar, at))))
-        .with("Due", details.due_at.map(|at| text(date(calendar.day(at)))))
-        .with("By", text(&event.actor))
-        .with("Approved by", details.approved_by.as_ref().map(text))
-        .with("Reason", event.reason.as_ref().map(text))
-        .with("Reference", event.reference.as_ref().map(text))
-        .with("Order", details.transaction_number.as_ref().map(text))
-        .with("Paid by", details.payment_method.map(|method| text(text::label(method))))
-        .with("Wallet’s part", method.map(|_| text("Reimburses afterwards")))
-        .with("Merchant", wording::name_of(names, event.merchant.map(|id| id.0)).map(text))
-        .with("Till", event.till.and_then(|id| names.tills.get(&id)).map(text))
-        .with("Source", details.source.as_ref().map(|source| text(text::label(source))))
-        .with("Programme", event.programme.and_then(|id| names.programmes.get(&id)).map(text))
-        .with("Tier then", details.tiers.first().map(|standing| text(&standing.tier)))
-        .view())
+    Some(view! { <Card title>{content}</Card> }.into_any())
+}
+
+fn draws_table(redemption: &Record, names: &Names, calendar: Calendar) -> AnyView {
+    let mut rows = Vec::new();
+    for (entry, reversed) in redemption.event.draws_after(redemption.answered) {
+        let lot = entry.lot.map(|lot| view! { <a href=paths::lot(lot)>{wording::expiry(calendar, entry.expiry)}</a> });
+        rows.push(view! {
+            <tr>
+                <td>{details::contact_link(names, entry.contact)}</td>
+                <td>{lot}</td>
+                <td class="right"><Quantity unit=entry.unit.clone() value=-entry.amount /></td>
+                <td class="right">{or_dash(quantity_if_positive(&entry.unit, reversed))}</td>
+            </tr>
+        });
+    }
+    view! {
+        <Table label="Lots drawn" rows>
+            <Column label="From" />
+            <Column label="Expires" />
+            <Column label="Drawn" class="right" />
+            <Column label="Reversed" class="right" />
+        </Table>
+    }
+    .into_any()
+}
+
+fn lines_card(event: &Event, names: &Names) -> Option<AnyView> {
+    if event.details.lines.is_empty() {
+        return None;
+    }
+    let row = |line: &Line| {
+        let product = wording::name_of(names, line.product_id.map(|id| id.0));
+        let description = line.description.clone().filter(|description| Some(description) != product);
+        let item = Some(dotted([product.cloned(), description])).filter(|item| !item.is_empty());
+        let payer = wording::name_of(names, line.funded_by.map(|id| id.0));
+        view! {
+            <tr>
+                <td>{or_dash(item)}{payer.map(|number| view! { <Note text=format!("Billed to {number}") /> })}</td>
+                <td class="right"><Quantity unit=event.unit.clone() value=line.amount /></td>
+            </tr>
+        }
+    };
+    let rows = event.details.lines.iter().map(row).collect();
+    let card = view! {
+        <Card title="Lines">
+            <Table label="Lines" rows><Column label="Item" /><Column label="Amount" class="right" /></Table>
+        </Card>
+    };
+    Some(card.into_any())
+}
+
+/// The later events that answer this one.
+fn answers_card(event: &Event, answers: &[Event], calendar: Calendar) -> Option<AnyView> {
+    if answers.is_empty() {
+        return None;
+    }
+    let row = |answer: &Event| {
+        view! {
+            <tr>
+                <td>
+                    <a href=paths::event(answer.id)>{wording::title(answer)}</a>
+                    <Note text=answer.reason.clone().unwrap_or_default() />
+                </td>
+                <td class="minor"><span class="muted nowrap">{time(calendar, answer.posted_at)}</span></td>
+                <td class="minor"><span class="muted">{answer.actor.clone()}</span></td>
+                <td class="right"><Quantity unit=answer.unit.clone() value=answer.amount /></td>
+            </tr>
+        }
+    };
+    let rows = answers.iter().map(row).collect();
+    let title = if event.kind == EventKind::Redemption { "Reversals" } else { "Since then" };
+    let card = view! {
+        <Card title>
+            <Table label=title rows>
+                <Column label="Event" />
+                <Column label="When" class="minor" />
+                <Column label="By" class="minor" />
+                <Column label="Amount" class="right" />
+            </Table>
+        </Card>
+    };
+    Some(card.into_any())
 }

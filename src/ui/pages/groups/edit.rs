@@ -1,114 +1,89 @@
-//! The forms for a group and its members.
+//! Adding, editing and deleting a group.
 
 use crate::{
     input::json::Patch,
-    services::{
-        contacts::{self, Contact},
-        loyalty::groups::{self, GroupFields, Joiner},
-    },
-    ui::pages::{prelude::*, search::Scope},
+    services::loyalty::groups::{self, GroupFields},
+    ui::pages::prelude::*,
 };
 
-#[server(input = Json)]
-pub async fn group_form_page(input: Input) -> Answer {
-    let caller = caller()?;
-    caller.actor.require(Permission::Edit)?;
-    let group = match input.maybe_id("group")? {
+/// The page adds a group if its path names none.
+#[derive(Deserialize)]
+pub struct EditedGroup {
+    group: Option<GroupId>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct GroupForm {
+    name: Option<String>,
+    external_id: Option<String>,
+    max_size: Typed,
+    delete: bool,
+}
+
+pub async fn group_form_page(path: EditedGroup) -> Result<impl IntoView, Failure> {
+    let caller = caller_who_may(Permission::Edit)?;
+    let group = match path.group {
         Some(id) => Some(groups::get(&caller, id).await?),
         None => None,
     };
-    let size = group.as_ref().map(|group| group.max_size).filter(|size| *size < groups::LARGEST);
-    let form = Form::new(SaveGroup::PATH).editing(group.is_some()).focused().fields([
-        Field::text("name", "Name").maybe(group.as_ref().map(|group| &group.name)),
-        Field::text("external_id", "External id")
-            .maybe(group.as_ref().and_then(|it| it.external_id.as_ref()))
-            .optional()
-            .half(),
-        Field::figure("max_size", "Most members", "").maybe(size).hint("Blank allows up to 30,000.").optional().half(),
-    ]);
-    let page = |title| Page::new(Section::Groups, title).crumb("Groups", "/groups");
-    let Some(group) = group else {
-        return page("New group").part(form.submit(Button::Primary, "Add group").cancel("/groups").view()).reply();
+    let (frame, title, label, cancel_to) = match &group {
+        Some(group) => {
+            let path = paths::group(group.id);
+            (frames::under_groups().crumb(&group.name, &path), "Edit group", "Save group", path)
+        }
+        None => (frames::under_groups(), "New group", "Add group", "/groups".to_owned()),
     };
-    let members = count(group.member_count, "member", "members");
-    let question =
-        format!("Delete {}? Its {members} will leave with their own points. This cannot be undone.", group.name);
-    let form = form.submit(Button::Primary, "Save group").cancel(paths::group(group.id));
-    let form = form.submit_after_asking("Delete group", question, "delete");
-    page("Edit group").crumb(&group.name, paths::group(group.id)).part(form.view()).reply()
+    let delete = group.as_ref().map(|group| {
+        let members = count(group.member_count, "member", "members");
+        let question =
+            format!("Delete {}? Its {members} will leave with their own points. This cannot be undone.", group.name);
+        view! { <AskFirst name=field!(GroupForm.delete) label="Delete group" question /> }
+    });
+    Ok(view! {
+        <Page frame title>
+            <Form action=SaveGroup::PATH edits_a_record=group.is_some() focused=true>
+                <FormField name=field!(GroupForm.name) label="Name" value=group.as_ref().map(|group| &group.name) />
+                <FormField
+                    name=field!(GroupForm.external_id)
+                    label="External id"
+                    value=group.as_ref().and_then(|group| group.external_id.as_ref())
+                    optional=true
+                    width=Half
+                />
+                <FormField
+                    name=field!(GroupForm.max_size)
+                    label="Most members"
+                    control=Control::number()
+                    value=group.as_ref().map(|group| group.max_size).filter(|size| *size < groups::LARGEST)
+                    hint="Blank allows up to 30,000."
+                    optional=true
+                    width=Half
+                />
+                <Buttons slot><SubmitOrCancel label cancel_to />{delete}</Buttons>
+            </Form>
+        </Page>
+    })
 }
 
-#[server(input = Json)]
-pub async fn save_group(input: Input) -> Answer {
-    let (caller, id) = (caller()?, input.maybe_id::<GroupId>("group")?);
-    if let Some(id) = id.filter(|_| input.flag("delete")) {
+#[server(endpoint = "save_group")]
+pub async fn save_group(group: Option<GroupId>, form: GroupForm, edits: Edits) -> Result<Reply, Failure> {
+    let caller = caller()?;
+    if form.delete
+        && let Some(id) = group
+    {
         groups::delete(&caller, id).await?;
         return done("/groups", "Group deleted. Its ledger is kept.");
     }
-    let (external_id, name) = (input.string("external_id"), input.string("name"));
-    let fields = GroupFields { external_id, name, max_size: input.whole("max_size")? };
-    match id {
+    let fields =
+        GroupFields { external_id: form.external_id, name: form.name, max_size: form.max_size.whole_number()? };
+    match group {
         Some(id) => {
-            groups::update(&caller, id, &input.only_edits(Patch::of(&fields))).await?;
+            groups::update(&caller, id, &edits.narrow(Patch::of(&fields))).await?;
             done(paths::group(id), "Group saved.")
         }
-        None => done(paths::group(groups::create(&caller, &fields).await?), "Group added. Now add its members."),
+        None => {
+            let id = groups::create(&caller, &fields).await?;
+            done(paths::group(id), "Group added. Now add its members.")
+        }
     }
-}
-
-#[server(input = Json)]
-pub async fn add_member(input: Input) -> Answer {
-    let caller = caller()?;
-    caller.actor.require(Permission::Edit)?;
-    let group = groups::get(&caller, input.id("group")?).await?;
-    let contact = Scope::Contact.picked(&caller, &input, "contact_id").await?;
-    let joiner = Joiner { contact, primary: group.member_count == 0, permissions: Vec::new() };
-    groups::join(&caller, group.id, &[joiner]).await?.into_iter().collect::<Result<(), _>>()?;
-    done(paths::group(group.id), format!("{} joined the group.", contacts::get(&caller, contact).await?.name))
-}
-
-async fn member(input: &Input) -> Result<(Caller, GroupId, Contact), Failure> {
-    let caller = caller()?;
-    caller.actor.require(Permission::Edit)?;
-    let contact = contacts::get(&caller, input.id("member")?).await?;
-    Ok((caller, input.id("group")?, contact))
-}
-
-#[server(input = Json)]
-pub async fn member_page(input: Input) -> Answer {
-    let (caller, id, contact) = member(&input).await?;
-    let group = groups::get(&caller, contact.group_id.filter(|own| *own == id).ok_or_else(Failure::not_found)?).await?;
-    let pools = !contact.permissions.iter().any(|permission| permission == BLOCK_REDEMPTION);
-    let form = Form::new(SaveMember::PATH)
-        .editing(true)
-        .field(Field::checkbox("primary", "Primary member", contact.primary_member).hint("A group has one at most."))
-        .field(
-            Field::checkbox("pools", "May redeem from the pool", pools)
-                .hint("Otherwise they can redeem only their own points."),
-        )
-        .submit(Button::Primary, "Save member")
-        .cancel(paths::group(id))
-        .submit_after_asking(
-            "Remove from group",
-            format!("Remove {}? They leave with their own points.", contact.name),
-            "leave",
-        );
-    Page::new(Section::Groups, &contact.name)
-        .crumb("Groups", "/groups")
-        .crumb(group.name, paths::group(id))
-        .part(form.view())
-        .reply()
-}
-
-#[server(input = Json)]
-pub async fn save_member(input: Input) -> Answer {
-    let (caller, id, Contact { id: contact, name, mut permissions, .. }) = member(&input).await?;
-    if input.flag("leave") {
-        groups::leave(&caller, id, contact).await?;
-        return done(paths::group(id), format!("{name} left the group."));
-    }
-    permissions.retain(|permission| permission != BLOCK_REDEMPTION);
-    permissions.extend((!input.flag("pools")).then(|| BLOCK_REDEMPTION.to_owned()));
-    groups::update_member(&caller, id, &Joiner { contact, primary: input.flag("primary"), permissions }).await?;
-    done(paths::group(id), "Member saved.")
 }

@@ -3,70 +3,115 @@
 use crate::{
     services::{
         self, Span,
-        history::{events::Record, names},
+        history::{
+            events::Record,
+            names::{self, Names},
+        },
         loyalty::groups::{self, LedgerFilter, Member},
     },
-    ui::pages::{
-        events::{effect, wording},
-        prelude::*,
-    },
+    ui::pages::prelude::*,
 };
 
-fn filter(caller: &Caller, input: &Input) -> Result<LedgerFilter, Refusal> {
-    let calendar = caller.org.calendar;
-    let span =
-        Span::of(input.day("from", calendar)?.map(When::Day), input.day("to", calendar)?.map(When::Day), calendar);
-    Ok(LedgerFilter {
-        member: input.choice("member")?,
-        kind: input.choice("kind")?,
-        reference: input.string("reference"),
-        span,
-    })
+/// Each is read by [`Self::read`], so that a refusal is shown beside its filter.
+#[derive(Deserialize)]
+pub struct LedgerQuery {
+    member: Typed,
+    kind: Typed,
+    from: Typed,
+    to: Typed,
+    reference: Option<String>,
 }
 
-pub async fn card(caller: &Caller, group: GroupId, members: &[Member], input: &Input) -> Result<Html, Failure> {
-    let (filter, window) = (filter(caller, input), Window { count: true, ..window(input, Sort::CreatedDate)? });
+impl LedgerQuery {
+    fn read(self, calendar: Calendar) -> Result<LedgerFilter, Refusal> {
+        let span = Span::of(self.from.when(calendar)?, self.to.when(calendar)?, calendar);
+        Ok(LedgerFilter { member: self.member.choice()?, kind: self.kind.choice()?, reference: self.reference, span })
+    }
+}
+
+pub async fn card(
+    caller: &Caller,
+    group: GroupId,
+    members: &[Member],
+    query: LedgerQuery,
+    list: ListQuery,
+) -> Result<AnyView, Error> {
+    let calendar = caller.org.calendar;
+    let filter = query.read(calendar);
+    let window = list.counted_window(Sort::CreatedDate);
     let page = match &filter {
         Ok(filter) => groups::ledger(caller, group, filter, &window).await?,
-        Err(_) => services::Page::<Record> { rows: Vec::new(), total: 0, next: None },
+        Err(_) => services::Page { rows: Vec::new(), total: 0, next: None },
     };
-    let member = filter.as_ref().ok().and_then(|filter| filter.member);
     let names = names::of(caller, page.rows.iter().map(|record| &record.event)).await?;
 
-    let mut columns =
-        vec![column("Event"), column("Member").minor(), column("When").sorting(Sort::CreatedDate, &window).minor()];
-    columns.extend(member.map(|_| column("Their part").right()).into_iter().chain([column("Points").right()]));
-    let mut table = Table::new("Ledger", columns);
-    for record in &page.rows {
-        let event = &record.event;
-        let sign =
-            |figure: Amount| change(&event.unit, if event.kind == EventKind::Redemption { -figure } else { figure });
-        let shares = event.moved(Movement::Draw).chain(event.moved(Movement::Restore));
-        let theirs = shares.filter(|entry| entry.contact == member).map(|entry| entry.amount.abs()).sum();
-        let title = html![link(wording::title(event), paths::event(event.id)), " ", wording::status(record)];
-        let mut cells = html![
-            noted(title.into_any(), wording::circumstances(event, &names)),
-            text(wording::contact_name(&names, event.contact)),
-            span("muted nowrap", date(caller.org.calendar.day(event.posted_at))),
-        ];
-        cells.extend(member.map(|_| sign(theirs)).into_iter().chain([sign(event.amount)]));
-        let label = format!("Lots of {}", wording::title(event));
-        table.row_opening(cells, wording::title(event), effect::breakdown(caller, event, &names, true, &label));
+    let member = filter.as_ref().ok().and_then(|filter| filter.member);
+    let failure = filter.as_ref().err().cloned().map(Failure::from);
+    let export = filter.ok().map(|filter| List::GroupLedger(group, filter));
+    let rows = page.rows.iter().map(|record| row(record, &names, member, calendar)).collect();
+    let paging = Paging::counted(&page, "entry", "entries");
+    let members = members.iter().map(|member| Choice::new(member.contact, &member.name)).collect();
+    let kinds = vec![Choice::new(EventKind::Redemption, "Redemptions"), Choice::new(EventKind::Reversal, "Reversals")];
+    let advice = "Redemptions from the pool and their reversals are listed here. \
+                  Redeem from a member’s page, or widen the filters.";
+    Ok(view! {
+        <Card title="Ledger">
+            <Actions slot>{export.map(|list| view! { <Export list quiet=true /> })}</Actions>
+            <Filters keeps=&["order"] failure>
+                <FormField
+                    name=field!(LedgerQuery.member)
+                    label="View"
+                    control=Control::select_or("Whole group", members)
+                />
+                <FormField name=field!(LedgerQuery.kind) label="Show" control=Control::select_or("Everything", kinds) />
+                <MoreFilters slot>
+                    <FormField name=field!(LedgerQuery.from) label="From" control=Control::Date />
+                    <FormField name=field!(LedgerQuery.to) label="To" control=Control::Date />
+                    <FormField name=field!(LedgerQuery.reference) label="Reference" />
+                </MoreFilters>
+            </Filters>
+            <Table label="Ledger" rows>
+                <WhenEmpty slot title="No entries" advice />
+                <Column label="Breakdown" unseen=true />
+                <Column label="Event" />
+                <Column label="Member" class="minor" />
+                <Column label="When" class="minor" sorts=SortLink::new(Sort::CreatedDate, &window) />
+                {member.map(|_| view! { <Column label="Their part" class="right" /> })}
+                <Column label="Points" class="right" />
+            </Table>
+            <Pager paging />
+        </Card>
     }
+    .into_any())
+}
 
-    let kinds = [EventKind::Redemption, EventKind::Reversal]
-        .map(|kind| (kind.to_string(), format!("{}s", wording::kind(kind))));
-    let members = members.iter().map(|member| (member.contact.to_string(), member.name.clone())).collect();
-    let filters = Filters::new(vec![
-        Field::select_or("member", "View", "Whole group", members),
-        Field::select_or("kind", "Show", "Everything", kinds.into()),
-    ])
-    .more(vec![Field::date("from", "From"), Field::date("to", "To"), Field::text("reference", "Reference")]);
-    let nothing = "Redemptions from the pool and their reversals are listed here. Redeem from a member’s page, or widen the filters.";
-    Ok(Card::new("Ledger")
-        .action(filter.clone().ok().and_then(|filter| export(caller, Button::Quiet, List::GroupLedger(group, filter))))
-        .flush(filters.keeping(&["order"]).view(input, filter.err().map(Failure::from).as_ref()))
-        .flush(table.or_empty("No entries", nothing, None).view())
-        .flush(pager(&page, Some(count(page.total, "entry", "entries"))))
-        .view())
+/// `member` is the one whose view of the ledger this is, if it is not the whole group's.
+fn row(record: &Record, names: &Names, member: Option<ContactId>, calendar: Calendar) -> AnyView {
+    let event = &record.event;
+    let change_cell = |points: Amount| {
+        let value = if event.kind == EventKind::Redemption { -points } else { points };
+        view! { <td class="right"><Change unit=event.unit.clone() value /></td> }
+    };
+    let name = wording::title(event);
+    let cells = view! {
+        <td>
+            <a href=paths::event(event.id)>{name.clone()}</a>
+            " "
+            <EventBadge status=record.status() />
+            <Note text=wording::circumstances(event, names) />
+        </td>
+        <td class="minor">{wording::contact_name(names, event.contact).to_owned()}</td>
+        <td class="minor"><span class="muted nowrap">{date(calendar.day(event.posted_at))}</span></td>
+        {member.map(|member| change_cell(part_of(member, event)))}
+        {change_cell(event.amount)}
+    };
+    let breakdown = EventEffect { event, names, calendar, is_posted: true }.breakdown(&format!("Lots of {name}"));
+    let columns = if member.is_some() { 6 } else { 5 };
+    view! { <OpeningRow name columns cells=cells.into_any() breakdown /> }.into_any()
+}
+
+/// What the event drew from this member, or gave back to them.
+fn part_of(member: ContactId, event: &Event) -> Amount {
+    let shares = event.moved(Movement::Draw).chain(event.moved(Movement::Restore));
+    shares.filter(|entry| entry.contact == Some(member)).map(|entry| entry.amount.abs()).sum()
 }

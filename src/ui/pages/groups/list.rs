@@ -1,38 +1,54 @@
 //! The list of groups.
 
-use crate::{services::loyalty::groups, ui::pages::prelude::*};
+use crate::{
+    services::loyalty::groups::{self, Group},
+    ui::pages::prelude::*,
+};
 
-#[server(input = Json)]
-pub async fn groups_page(input: Input) -> Answer {
-    let (caller, search) = (caller()?, input.text("search"));
-    let window = Window { count: true, ..window(&input, Sort::Name)? };
-    let page = groups::list(&caller, search, &window).await?;
-    let columns =
-        vec![column("Name").sorting(Sort::Name, &window), column("External id").minor(), column("Members").right()];
-    let mut table = Table::new("Groups", columns);
-    for group in &page.rows {
-        table.row(html![
-            link(&group.name, paths::group(group.id)),
-            or_dash(group.external_id.as_ref().map(muted)),
-            span("amount", grouped(group.member_count)),
-        ]);
-    }
-    let table = match search {
-        None => table.or_empty(
-            "No groups yet",
-            "Make one for a household or a team, and its members pool their points.",
-            None,
-        ),
-        Some(_) => table.or_empty("No groups match", "Try fewer letters, or clear the filter.", None),
+#[derive(Deserialize)]
+pub struct GroupFilters {
+    search: Option<String>,
+}
+
+pub async fn groups_page(filters: GroupFilters, list: ListQuery) -> Result<impl IntoView, Failure> {
+    let caller = caller()?;
+    let window = list.counted_window(Sort::Name);
+    let page = groups::list(&caller, filters.search.as_deref(), &window).await?;
+    let paging = Paging::counted(&page, "group", "groups");
+    let rows = page.rows.into_iter().map(|group| view! { <GroupRow group /> }).collect();
+    let (title, advice) = match filters.search {
+        None => ("No groups yet", "Make one for a household or a team, and its members pool their points."),
+        Some(_) => ("No groups match", "Try fewer letters, or clear the filter."),
     };
-    let filters = Filters::new(vec![Field::text("search", "Find").placeholder("Name or external id")]);
-    let list = Card::default()
-        .flush(filters.keeping(&["sort", "order"]).view(&input, None))
-        .flush(table.view())
-        .flush(pager(&page, Some(count(page.total, "group", "groups"))));
-    Page::new(Section::Groups, "Groups")
-        .action(export(&caller, Button::Normal, List::Groups(input.string("search"))))
-        .action(caller.may(Permission::Edit).then(|| Button::Primary.link("New group", "/groups/new")))
-        .part(list.view())
-        .reply()
+    Ok(view! {
+        <Page frame=Section::Groups title="Groups">
+            <Actions slot>
+                <Export list=List::Groups(filters.search) />
+                {may(Permission::Edit).then(|| view! { <a class="button primary" href="/groups/new">"New group"</a> })}
+            </Actions>
+            <Card>
+                <Filters keeps=SORT_AND_ORDER>
+                    <FormField name=field!(GroupFilters.search) label="Find" placeholder="Name or external id" />
+                </Filters>
+                <Table label="Groups" rows>
+                    <WhenEmpty slot title advice />
+                    <Column label="Name" sorts=SortLink::new(Sort::Name, &window) />
+                    <Column label="External id" class="minor" />
+                    <Column label="Members" class="right" />
+                </Table>
+                <Pager paging />
+            </Card>
+        </Page>
+    })
+}
+
+#[component]
+fn GroupRow(group: Group) -> impl IntoView {
+    view! {
+        <tr>
+            <td><a href=paths::group(group.id)>{group.name}</a></td>
+            <td class="minor">{muted_or_dash(group.external_id)}</td>
+            <td class="right"><span class="amount">{grouped(group.member_count)}</span></td>
+        </tr>
+    }
 }

@@ -3,4 +3,5 @@
 pub mod edit;
 mod ledger;
 pub mod list;
+pub mod members;
 pub mod pool;

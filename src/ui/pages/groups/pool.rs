@@ -2,94 +2,114 @@
 
 use std::cmp::Reverse;
 
-use chrono::Months;
+use chrono::{Months, NaiveDate};
 
-use super::{edit::AddMember, ledger};
+use super::{
+    ledger::{self, LedgerQuery},
+    members::{self, MembersQuery},
+};
 use crate::{
-    services::loyalty::groups::{self, Member, Pool},
-    ui::pages::{prelude::*, search::Scope},
+    services::loyalty::groups::{self, Pool},
+    ui::pages::prelude::*,
 };
 
 const MONTHS_CHARTED: u32 = 11;
-/// The parameter that pages the members: the customer id to start from.
-const FROM_MEMBER: &str = "members_from";
 
-#[server(input = Json)]
-pub async fn group_page(input: Input) -> Answer {
+#[derive(Deserialize)]
+pub struct GroupPath {
+    group: GroupId,
+}
+
+pub async fn group_page(
+    path: GroupPath,
+    members_query: MembersQuery,
+    ledger_query: LedgerQuery,
+    list: ListQuery,
+) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let pool = groups::pool(&caller, input.id("group")?).await?;
-    let (group, editable) = (&pool.group, pool.group.active && caller.may(Permission::Edit));
-    let first = input.maybe_id::<ContactId>(FROM_MEMBER)?;
-    let members = &pool.members[pool.members.partition_point(|member| Some(member.contact) < first)..];
-    let (shown, rest) = members.split_at(members.len().min(PAGE_SIZE as usize));
+    let pool = groups::pool(&caller, path.group).await?;
+    let group = &pool.group;
+    let shown = members_query.page_of(&pool)?;
+    let ledger = ledger::card(&caller, group.id, shown.members, ledger_query, list).await?;
 
-    let add = Form::new(AddMember::PATH).field(Field::picker("contact_id", "Add a member", Scope::Contact));
-    let links = [
-        first.map(|_| Button::Normal.link("First members", here(&[(FROM_MEMBER, "")]))),
-        rest.first().map(|next| Button::Normal.link("Next members", here(&[(FROM_MEMBER, &next.contact.to_string())]))),
-    ];
-    let links = Some(Vec::from_iter(links.into_iter().flatten())).filter(|links| !links.is_empty());
-    let members = Card::new("Members")
-        .action(export(&caller, Button::Quiet, List::GroupMembers(group.id)))
-        .flush(items(shown.iter().map(|member| row(&pool, member, editable)).collect(), "Nobody yet."))
-        .flush(links.map(|links| block("pager", links)))
-        .flush(editable.then(|| add.submit(Button::Normal, "Add").compact()));
-
-    let off = "Cross-member redemption is switched off, so each member can redeem only their own points.";
-    Page::new(Section::Groups, &group.name)
-        .crumb("Groups", "/groups")
-        .badge((!group.active).then(|| badge(Tone::Plain, "Deleted")))
-        .lead(dotted([Some(count(group.member_count, "member", "members")), group.external_id.clone()]))
-        .action(editable.then(|| Button::Normal.link("Edit group", format!("{}/edit", paths::group(group.id)))))
-        .part((!caller.org.settings.cross_member_redemption).then(|| notice(Tone::Warn, off)))
-        .part((!pool.members.is_empty()).then(|| side_by_side(vec![shares(&pool), expiry(&caller, &pool)])))
-        .main(ledger::card(&caller, group.id, shown, &input).await?)
-        .aside(members.view())
-        .reply()
-}
-
-fn row(pool: &Pool, member: &Member, editable: bool) -> (Html, Html) {
-    let notes = [(member.primary, "Primary"), (member.blocked, "Own points only")];
-    let notes = dotted(notes.map(|(holds, note)| holds.then(|| note.to_owned())));
-    let name = inline(html![
-        link(&member.name, paths::contact(member.contact)),
-        member.locked.then(|| badge(Tone::Bad, "Locked"))
-    ]);
-    let edit = editable.then(|| {
-        quiet_link("Edit", &member.name, format!("{}/members/{}", paths::group(pool.group.id), member.contact))
+    let is_deleted = !group.active;
+    let may_edit = group.active && may(Permission::Edit);
+    let members = members::card(group.id, &shown, may_edit);
+    let charts = (!pool.members.is_empty())
+        .then(|| view! { <div class="card-grid">{shares_card(&pool)}{expiry_card(&pool, caller.today())}</div> });
+    let pooling_off = (!caller.org.settings.cross_member_redemption).then(|| {
+        let message = "Cross-member redemption is switched off, so each member can redeem only their own points.";
+        view! { <Notice tone=Tone::Warn message /> }
     });
-    (noted(name, notes), edit.into_any())
+    let lead = dotted([Some(count(group.member_count, "member", "members")), group.external_id.clone()]);
+    let edit_path = format!("{}/edit", paths::group(group.id));
+    Ok(view! {
+        <Page frame=frames::under_groups() title=group.name.clone() lead>
+            <Badges slot>{is_deleted.then(|| view! { <Badge tone=Tone::Plain label="Deleted" /> })}</Badges>
+            <Actions slot>{may_edit.then(|| view! { <a class="button" href=edit_path>"Edit group"</a> })}</Actions>
+            {pooling_off}
+            {charts}
+            <div class="columns">
+                <div class="stack">{ledger}</div>
+                <div class="stack">{members}</div>
+            </div>
+        </Page>
+    })
 }
 
-fn shares(pool: &Pool) -> Html {
-    let mut parts = Vec::from_iter(pool.members.iter().map(|member| (member.name.clone(), member.balance)));
-    parts.sort_by_key(|(_, balance)| Reverse(*balance));
-    if parts.len() > SERIES {
-        let others = parts.split_off(SERIES - 1);
-        parts.push((count(others.len(), "other", "others"), others.iter().map(|(_, balance)| *balance).sum()));
+/// The largest shares, and the rest together once the colours run out.
+fn shares_card(pool: &Pool) -> AnyView {
+    let mut portions: Vec<Portion> =
+        pool.members.iter().map(|member| Portion { name: member.name.clone(), value: member.balance }).collect();
+    portions.sort_by_key(|portion| Reverse(portion.value));
+    if portions.len() > SERIES_COLOURS {
+        let others = portions.split_off(SERIES_COLOURS - 1);
+        let value = others.iter().map(|portion| portion.value).sum();
+        portions.push(Portion { name: count(others.len(), "other", "others"), value });
     }
-    let total = block("headline", vec![amount(&Unit::Points, pool.balance)]);
-    Card::new("Pooled balance").body(vec![total, share_bar(&Unit::Points, &parts)]).view()
+    let balance = pool.balance;
+    view! {
+        <Card title="Pooled balance">
+            <CardBody>
+                <div class="headline"><Quantity unit=Unit::Points value=balance /></div>
+                <ShareBar unit=Unit::Points portions />
+            </CardBody>
+        </Card>
+    }
+    .into_any()
 }
 
-fn expiry(caller: &Caller, pool: &Pool) -> Html {
-    let card = Card::new("When it expires");
-    let Some(next) = pool.expiring.first() else {
-        return card.flush(empty("Nothing expires", "None of the pool’s points has an expiry date.", None)).view();
+/// How many of the pool's points expire on the days that are wanted.
+fn expiring_on(pool: &Pool, is_wanted: impl Fn(NaiveDate) -> bool) -> Amount {
+    pool.expiring.iter().filter(|expiring| is_wanted(expiring.day)).map(|expiring| expiring.amount).sum()
+}
+
+fn expiry_card(pool: &Pool, today: NaiveDate) -> AnyView {
+    let title = "When it expires";
+    let Some(next_day) = pool.expiring.first().map(|expiring| expiring.day) else {
+        let advice = "None of the pool’s points has an expiry date.";
+        return view! { <Card title><Empty title="Nothing expires" advice /></Card> }.into_any();
     };
-    let due = |wanted: &dyn Fn(chrono::NaiveDate) -> bool| {
-        pool.expiring.iter().filter(|it| wanted(it.day)).map(|it| it.amount).sum()
-    };
-    let month = |ahead: u32| first_of_month(caller.today()) + Months::new(ahead);
-    let mut bars =
-        Vec::from_iter((0..MONTHS_CHARTED).map(|ahead| {
-            (month(ahead).format("%b").to_string(), vec![due(&|day| first_of_month(day) == month(ahead))])
-        }));
-    bars.push(("Later".to_owned(), vec![due(&|day| day >= month(MONTHS_CHARTED))]));
-    let soonest = html![
-        muted("Next: "),
-        amount(&Unit::Points, due(&|day| day == next.day)),
-        muted(format!(" on {}", date(next.day)))
-    ];
-    card.body(vec![paragraph(soonest), bar_chart(&Unit::Points, &["Expiring"], &bars)]).view()
+    let mut clusters = Vec::new();
+    for ahead in 0..MONTHS_CHARTED {
+        let month = first_of_month(today) + Months::new(ahead);
+        let that_month = expiring_on(pool, |day| first_of_month(day) == month);
+        clusters.push(Cluster { label: month.format("%b").to_string(), values: vec![that_month] });
+    }
+    let end_of_chart = first_of_month(today) + Months::new(MONTHS_CHARTED);
+    clusters.push(Cluster { label: "Later".to_owned(), values: vec![expiring_on(pool, |day| day >= end_of_chart)] });
+    let next = expiring_on(pool, |day| day == next_day);
+    view! {
+        <Card title>
+            <CardBody>
+                <p>
+                    <span class="muted">"Next: "</span>
+                    <Quantity unit=Unit::Points value=next />
+                    <span class="muted">{format!(" on {}", date(next_day))}</span>
+                </p>
+                <BarChart unit=Unit::Points series_names=vec!["Expiring".to_owned()] clusters />
+            </CardBody>
+        </Card>
+    }
+    .into_any()
 }

@@ -1,18 +1,24 @@
 //! What is done to an account.
 
-use super::{Offered, Sheet, fields};
+use super::{
+    fields::*,
+    form::{Obstacle, OperationForm},
+    lines::{LineFields, product_choices},
+    offered::{Offered, Sheet},
+};
 use crate::{
-    error::Error,
+    ledger::OperationKind,
     services::{
-        money::accounts::{self, AccountSummary},
+        money::accounts::{self, AccountSummary, Invoiced},
         postings::{Holder, Operation, Remittance},
     },
-    ui::pages::{accounts::page_under, prelude::*, search::Scope},
+    ui::{pages::prelude::*, search::Scope},
 };
 
 const MOST_INVOICES: i64 = 100;
-const METHODS: [PaymentKind; 5] =
-    [PaymentKind::BankTransfer, PaymentKind::Card, PaymentKind::Cash, PaymentKind::DirectDebit, PaymentKind::Paypal];
+const LEAST_INVOICE_ROWS: usize = 2;
+const PAYMENT_METHODS: &[PaymentKind] =
+    &[PaymentKind::BankTransfer, PaymentKind::Card, PaymentKind::Cash, PaymentKind::DirectDebit, PaymentKind::Paypal];
 
 #[derive(Clone, Copy, PartialEq, strum::Display, strum::EnumString)]
 #[strum(serialize_all = "kebab-case")]
@@ -39,96 +45,159 @@ impl Offered for OnAccount {
         }
     }
 
-    fn permission(self) -> Permission {
-        if self == Self::Terminate { Permission::Manage } else { Permission::Post }
+    fn kind(self) -> OperationKind {
+        match self {
+            Self::Invoice => OperationKind::Invoice,
+            Self::Payment => OperationKind::Payment,
+            Self::CreditNote => OperationKind::CreditNote,
+            Self::Refund => OperationKind::Refund,
+            Self::UseWalletFunds => OperationKind::UseFunds,
+            Self::Transfer => OperationKind::Transfer,
+            Self::Terminate => OperationKind::Terminate,
+        }
     }
 }
 
-async fn unpaid(caller: &Caller, account: &AccountSummary) -> Result<Option<Field>, Error> {
-    let invoices = accounts::invoices(caller, account.id, true, &Window::after(None, MOST_INVOICES)).await?.rows;
-    let choice = |invoice: &accounts::Invoiced| {
-        let number = EventKind::Invoice.number(invoice.event_id);
-        (invoice.event_id.to_string(), format!("{number}, {}", quantity(&account.unit, invoice.open)))
-    };
-    let field =
-        Field::checkboxes("invoice_ids", "Settle first", invoices.iter().rev().map(choice).collect(), Vec::new());
-    Ok((!invoices.is_empty()).then(|| field.hint("With none ticked, the oldest are settled first.")))
-}
-
-pub(super) async fn sheet(caller: &Caller, input: &Input) -> Result<Sheet, Failure> {
-    let operation: OnAccount = input.id("operation")?;
-    let account = accounts::financials(caller, input.id("account")?).await?.account;
-    let unit = &account.unit;
-    let mut all = vec![Field::amount("amount", "Amount", unit)];
-    match operation {
-        OnAccount::Invoice => {
-            all = fields::lines(caller, input, unit, 2).await?;
-            all.extend([
-                Field::date("due_date", "Due").hint("Blank is today.").optional().half(),
-                fields::reference().half(),
-            ]);
-        }
-        OnAccount::Payment => {
-            all.extend([fields::payment_method(&METHODS).half(), fields::reference().half()]);
-            all.extend(unpaid(caller, &account).await?);
-        }
-        OnAccount::CreditNote => {
-            all.extend([fields::reason().optional().half(), fields::reference().half()]);
-            all.extend(unpaid(caller, &account).await?);
-        }
-        OnAccount::Refund => {
-            all.extend([
-                fields::payment_method(&METHODS).half(),
-                fields::reference().half(),
-                fields::reason().optional(),
-            ]);
-        }
-        OnAccount::UseWalletFunds => all.push(fields::reason().optional()),
-        OnAccount::Transfer => all.extend(fields::destination().into_iter().chain([fields::reason().optional()])),
-        OnAccount::Terminate => {
-            let heir = Field::picker("transfer_to_account_id", "Transfer to account", Scope::Account);
-            let hint = "It takes the balance, the unpaid invoices and the wallet’s lots. Needed unless all are zero.";
-            all = vec![heir.hint(hint).optional(), fields::reason().optional()];
-        }
-    }
-    let state = if account.balance.is_negative() { "is in credit by" } else { "owes" };
-    let mut lead = format!("The account {state} {}.", quantity(unit, account.balance.abs()));
-    if let Some(wallet) = account.wallets.first() {
-        lead += &format!(" Its wallet holds {}.", quantity(unit, wallet.available(caller.now())));
-    }
+pub async fn sheet(caller: &Caller, id: AccountId, operation: OnAccount, sent: &OperationForm) -> Result<Sheet, Error> {
+    let account = accounts::financials(caller, id).await?.account;
     Ok(Sheet {
-        page: page_under(&account, operation.label()).lead(lead),
-        permission: operation.permission(),
-        fields: all,
+        kind: operation.kind(),
+        fields: fields(caller, &account, operation, sent).await?,
+        frame: frames::under_account(&account),
+        title: operation.label(),
+        lead: what_it_owes(&account, caller.now()),
         has_lines: operation == OnAccount::Invoice,
-        back: paths::account(account.id),
+        back: paths::account(id),
     })
 }
 
-pub(super) async fn operation(caller: &Caller, input: &Input) -> Result<Operation, Failure> {
-    let AccountSummary { id: account, unit, .. } = accounts::financials(caller, input.id("account")?).await?.account;
-    let amount = input.amount("amount", &unit);
-    let remittance = || -> Result<Remittance, Refusal> {
-        let (invoices, method) = (input.ticked_ids("invoice_ids")?, input.choice("payment_method")?);
-        Ok(Remittance { account, amount: amount.clone()?, invoices, method })
-    };
-    Ok(match input.id("operation")? {
+fn what_it_owes(account: &AccountSummary, now: Timestamp) -> String {
+    let state = if account.balance.is_negative() { "is in credit by" } else { "owes" };
+    let mut sentences = format!("The account {state} {}.", quantity(&account.unit, account.balance.abs()));
+    if let Some(wallet) = account.wallets.first() {
+        sentences += &format!(" Its wallet holds {}.", quantity(&account.unit, wallet.available(now)));
+    }
+    sentences
+}
+
+async fn fields(
+    caller: &Caller,
+    account: &AccountSummary,
+    operation: OnAccount,
+    sent: &OperationForm,
+) -> Result<ViewFn, Error> {
+    let unit = account.unit.clone();
+    Ok(match operation {
         OnAccount::Invoice => {
-            let due = input.day("due_date", caller.org.calendar)?.map(When::Day);
-            Operation::Invoice { account, due, lines: fields::read_lines(input, &unit)? }
+            let products = product_choices(caller).await?;
+            let rows = sent.line_rows().max(LEAST_INVOICE_ROWS);
+            ViewFn::from(move || {
+                view! {
+                    <LineFields rows products=products.clone() unit=unit.clone() />
+                    <FormField
+                        name=field!(OperationForm.due_date)
+                        label="Due"
+                        control=Control::Date
+                        hint="Blank is today."
+                        optional=true
+                        width=Half
+                    />
+                    <ReferenceField width=Half />
+                }
+            })
         }
+        OnAccount::Payment => {
+            let unpaid = unpaid_invoices(caller, account).await?;
+            ViewFn::from(move || {
+                view! {
+                    <AmountField unit=unit.clone() />
+                    <PaidByField methods=PAYMENT_METHODS />
+                    <ReferenceField width=Half />
+                    <SettleFirstField unpaid=unpaid.clone() />
+                }
+            })
+        }
+        OnAccount::CreditNote => {
+            let unpaid = unpaid_invoices(caller, account).await?;
+            ViewFn::from(move || {
+                view! {
+                    <AmountField unit=unit.clone() />
+                    <ReasonField width=Half />
+                    <ReferenceField width=Half />
+                    <SettleFirstField unpaid=unpaid.clone() />
+                }
+            })
+        }
+        OnAccount::Refund => ViewFn::from(move || {
+            view! {
+                <AmountField unit=unit.clone() />
+                <PaidByField methods=PAYMENT_METHODS />
+                <ReferenceField width=Half />
+                <ReasonField />
+            }
+        }),
+        OnAccount::UseWalletFunds => ViewFn::from(move || view! { <AmountField unit=unit.clone() /><ReasonField /> }),
+        OnAccount::Transfer => ViewFn::from(move || view! { <AmountField unit=unit.clone() /><MoneyTransferFields /> }),
+        OnAccount::Terminate => ViewFn::from(|| {
+            view! {
+                <FormField
+                    name=field!(OperationForm.transfer_to_account_id)
+                    label="Transfer to account"
+                    control=Control::Picker(Scope::Account)
+                    hint="It takes the balance, the unpaid invoices and the wallet’s lots. Needed unless all are zero."
+                    optional=true
+                />
+                <ReasonField />
+            }
+        }),
+    })
+}
+
+/// The oldest comes first.
+async fn unpaid_invoices(caller: &Caller, account: &AccountSummary) -> Result<Vec<Choice>, Error> {
+    let latest_first = accounts::invoices(caller, account.id, true, &Window::after(None, MOST_INVOICES)).await?.rows;
+    let choice = |invoice: &Invoiced| {
+        let number = EventKind::Invoice.number(invoice.event_id);
+        Choice::new(invoice.event_id, format!("{number}, {}", quantity(&account.unit, invoice.open)))
+    };
+    Ok(latest_first.iter().rev().map(choice).collect())
+}
+
+#[component]
+fn SettleFirstField(unpaid: Vec<Choice>) -> impl IntoView {
+    let hint = "With none ticked, the oldest are settled first.";
+    view! { <TickList name=field!(OperationForm.invoice_ids) label="Settle first" choices=unpaid hint /> }
+}
+
+pub async fn read(
+    caller: &Caller,
+    id: AccountId,
+    operation: OnAccount,
+    form: &OperationForm,
+) -> Result<Operation, Obstacle> {
+    let unit = accounts::financials(caller, id).await?.account.unit;
+    let remittance = || -> Result<Remittance, Refusal> {
+        let amount = form.amount.amount(&unit)?;
+        Ok(Remittance { account: id, amount, invoices: form.invoice_ids.0.clone(), method: form.payment_method })
+    };
+    Ok(match operation {
+        OnAccount::Invoice => Operation::Invoice {
+            account: id,
+            due: form.due_date.when(caller.org.calendar)?,
+            lines: form.read_lines(&unit)?,
+        },
         OnAccount::Payment => Operation::Payment(remittance()?),
         OnAccount::CreditNote => Operation::CreditNote(remittance()?),
         OnAccount::Refund => Operation::Refund(remittance()?),
-        OnAccount::UseWalletFunds => Operation::UseFunds { account, amount: amount? },
+        OnAccount::UseWalletFunds => Operation::UseFunds { account: id, amount: form.amount.amount(&unit)? },
         OnAccount::Transfer => Operation::Transfer {
-            amount: amount?,
-            from: Holder::Account(account),
-            to: fields::read_destination(caller, input).await?,
+            amount: form.amount.amount(&unit)?,
+            from: Holder::Account(id),
+            to: form.money_destination(caller).await?,
         },
         OnAccount::Terminate => Operation::Terminate {
-            account,
-            transfer_to: Scope::Account.pick(caller, input, "transfer_to_account_id").await?,
+            account: id,
+            transfer_to: Scope::Account.pick(caller, &form.transfer_to_account_id).await?,
         },
     })
 }

@@ -1,18 +1,27 @@
 //! What answers an earlier event: reversals, returns, cancellations, and decisions on a pending top-up.
 
-use super::{Offered, Sheet, fields};
+use strum::VariantArray;
+
+use super::{
+    fields::{AmountField, ReasonField},
+    form::{Obstacle, OperationForm},
+    offered::{Offered, Sheet},
+};
 use crate::{
+    input::spell,
+    ledger::OperationKind,
     services::{
-        history::{events::Record, names},
+        history::{
+            events::{self, Record},
+            names,
+        },
         postings::Operation,
     },
-    ui::pages::{
-        events::{self, wording},
-        prelude::*,
-    },
+    ui::pages::prelude::*,
 };
 
-#[derive(Clone, Copy, PartialEq, strum::Display, strum::EnumString)]
+/// An event's page offers them in this order.
+#[derive(Clone, Copy, PartialEq, strum::Display, strum::EnumString, strum::VariantArray)]
 #[strum(serialize_all = "kebab-case")]
 pub enum OnEvent {
     Reverse,
@@ -37,65 +46,83 @@ impl Offered for OnEvent {
         }
     }
 
-    fn permission(self) -> Permission {
-        if self == Self::CancelPayment { Permission::Post } else { Permission::Trade }
-    }
-}
-
-impl OnEvent {
-    /// What can answer an event of this kind.
-    pub fn answering(kind: EventKind) -> &'static [Self] {
-        match kind {
-            EventKind::Redemption => &[Self::Reverse],
-            EventKind::Purchase => &[Self::Return, Self::CancelPurchase],
-            EventKind::Award => &[Self::CancelAward],
-            EventKind::Payment => &[Self::CancelPayment],
-            EventKind::TopUpRequest => &[Self::Confirm, Self::Decline],
-            _ => &[],
+    fn kind(self) -> OperationKind {
+        match self {
+            Self::Reverse => OperationKind::Reverse,
+            Self::Return => OperationKind::Return,
+            Self::CancelPurchase => OperationKind::CancelPurchase,
+            Self::CancelAward => OperationKind::CancelAward,
+            Self::CancelPayment => OperationKind::CancelPayment,
+            Self::Confirm => OperationKind::ConfirmTopUp,
+            Self::Decline => OperationKind::DeclineTopUp,
         }
     }
 }
 
-async fn subject(caller: &Caller, input: &Input) -> Result<(Record, OnEvent), Failure> {
-    let (record, operation) = (events::find(caller, input).await?, input.id("operation")?);
-    OnEvent::answering(record.event.kind)
-        .contains(&operation)
-        .then_some((record, operation))
-        .ok_or_else(Failure::not_found)
+impl OnEvent {
+    fn can_answer(self, earlier: EventKind) -> bool {
+        self.kind().policy().answers.contains(&earlier)
+    }
+
+    /// What can answer an event of this kind.
+    pub fn answering(earlier: EventKind) -> Vec<Self> {
+        Self::VARIANTS.iter().copied().filter(|operation| operation.can_answer(earlier)).collect()
+    }
 }
 
-pub(super) async fn sheet(caller: &Caller, input: &Input) -> Result<Sheet, Failure> {
-    let (Record { event, answered, .. }, operation) = subject(caller, input).await?;
-    let (names, remaining) = (names::of(caller, [&event]).await?, event.amount - answered);
-    let amount =
-        Field::amount("amount", "Amount", &event.unit).hint(format!("Up to {}.", quantity(&event.unit, remaining)));
-    let amount = match operation {
-        OnEvent::Reverse => Some(amount.value(crate::input::spell(remaining))),
-        OnEvent::Return => Some(amount),
-        _ => None,
-    };
-    let page =
-        events::page_under(&event, &names, operation.label()).crumb(wording::title(&event), paths::event(event.id));
-    let lead = event.contact.map(|contact| wording::sentence(&event, &names, contact));
+/// The event to be answered. An operation that cannot answer it has no page there.
+async fn earlier_event(caller: &Caller, id: EventId, operation: OnEvent) -> Result<Record, Failure> {
+    let record = events::get(caller, id).await?;
+    if operation.can_answer(record.event.kind) { Ok(record) } else { Err(Failure::not_found()) }
+}
+
+pub async fn sheet(caller: &Caller, id: EventId, operation: OnEvent) -> Result<Sheet, Failure> {
+    let Record { event, answered, .. } = earlier_event(caller, id, operation).await?;
+    let names = names::of(caller, [&event]).await?;
+    let sentence = event.contact.map(|contact| wording::sentence(&event, &names, contact));
     Ok(Sheet {
-        page: page.lead(dotted([lead, Some(time(caller.org.calendar, event.posted_at))])),
-        permission: operation.permission(),
-        fields: amount.into_iter().chain([fields::reason().optional()]).collect(),
+        kind: operation.kind(),
+        frame: frames::of_event(&event, &names).crumb(wording::title(&event), paths::event(id)),
+        title: operation.label(),
+        lead: dotted([sentence, Some(time(caller.org.calendar, event.posted_at))]),
+        fields: fields(operation, event.unit, event.amount - answered),
         has_lines: false,
-        back: paths::event(event.id),
+        back: paths::event(id),
     })
 }
 
-pub(super) async fn operation(caller: &Caller, input: &Input) -> Result<Operation, Failure> {
-    let (Record { event, .. }, operation) = subject(caller, input).await?;
-    let (id, amount) = (event.id, input.amount("amount", &event.unit));
+/// `remaining` is the part of the event that nothing has answered yet.
+fn fields(operation: OnEvent, unit: Unit, remaining: Amount) -> ViewFn {
+    let hint = format!("Up to {}.", quantity(&unit, remaining));
+    match operation {
+        OnEvent::Reverse => ViewFn::from(move || {
+            view! { <AmountField unit=unit.clone() hint=hint.clone() value=spell(remaining) /><ReasonField /> }
+        }),
+        OnEvent::Return => {
+            ViewFn::from(move || view! { <AmountField unit=unit.clone() hint=hint.clone() /><ReasonField /> })
+        }
+        OnEvent::CancelPurchase
+        | OnEvent::CancelAward
+        | OnEvent::CancelPayment
+        | OnEvent::Confirm
+        | OnEvent::Decline => ViewFn::from(|| view! { <ReasonField /> }),
+    }
+}
+
+pub async fn read(
+    caller: &Caller,
+    id: EventId,
+    operation: OnEvent,
+    form: &OperationForm,
+) -> Result<Operation, Obstacle> {
+    let event = earlier_event(caller, id, operation).await?.event;
     Ok(match operation {
         OnEvent::Reverse => Operation::Reverse {
             redemption: id,
             redeemer: event.contact.ok_or_else(Failure::not_found)?,
-            amount: Some(amount?),
+            amount: Some(form.amount.amount(&event.unit)?),
         },
-        OnEvent::Return => Operation::Return { purchase: id, amount: amount? },
+        OnEvent::Return => Operation::Return { purchase: id, amount: form.amount.amount(&event.unit)? },
         OnEvent::CancelPurchase => Operation::CancelPurchase { purchase: id },
         OnEvent::CancelAward => Operation::CancelAward { award: id },
         OnEvent::CancelPayment => Operation::CancelPayment { payment: id },

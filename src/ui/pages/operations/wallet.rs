@@ -1,17 +1,29 @@
-//! What is done to a money wallet, and the issue of a gift pass.
+//! What is done to a money wallet.
 
-use super::{Offered, Sheet, fields};
+use super::{
+    fields::*,
+    form::{Obstacle, OperationForm},
+    offered::{Offered, Sheet},
+};
 use crate::{
+    ledger::OperationKind,
     services::{
         contacts,
         money::wallets,
         postings::{Holder, Operation, Purse},
     },
-    ui::{
-        pages::{prelude::*, wallets::page_under},
-        secrets::PASS_CODE,
-    },
+    ui::pages::prelude::*,
 };
+
+const NO_CONDITION: &str = "None: the open balance";
+const TOP_UP_METHODS: &[PaymentKind] = &[
+    PaymentKind::Cash,
+    PaymentKind::Card,
+    PaymentKind::BankTransfer,
+    PaymentKind::DirectDebit,
+    PaymentKind::Paypal,
+    PaymentKind::Account,
+];
 
 #[derive(Clone, Copy, strum::Display, strum::EnumString)]
 #[strum(serialize_all = "kebab-case")]
@@ -36,99 +48,124 @@ impl Offered for OnWallet {
         }
     }
 
-    fn permission(self) -> Permission {
-        if matches!(self, Self::TopUp | Self::Award | Self::RedeemPass) { Permission::Trade } else { Permission::Post }
+    fn kind(self) -> OperationKind {
+        match self {
+            Self::TopUp => OperationKind::TopUp,
+            Self::Award => OperationKind::Award,
+            Self::Journal => OperationKind::Adjust,
+            Self::Transfer => OperationKind::Transfer,
+            Self::RedeemPass => OperationKind::RedeemPass,
+            Self::Fee => OperationKind::Fee,
+        }
     }
 }
 
-pub(super) async fn sheet(caller: &Caller, input: &Input) -> Result<Sheet, Failure> {
-    use PaymentKind::*;
-    let operation: OnWallet = input.id("operation")?;
-    let wallet = Some(wallets::get(caller, input.id("wallet")?).await?).filter(|wallet| wallet.unit.is_money());
-    let wallet = wallet.ok_or_else(Failure::not_found)?;
-    let mut all = vec![Field::amount("amount", "Amount", &wallet.unit)];
-    let unrestricted = "None: the open balance";
-    match operation {
-        OnWallet::TopUp => all.extend([
-            fields::payment_method(&[Cash, Card, BankTransfer, DirectDebit, Paypal, Account]).half(),
-            fields::reference().half(),
-            fields::condition(caller, unrestricted).await?,
-        ]),
-        OnWallet::Award => {
-            all.push(
-                fields::condition(caller, "Anywhere")
-                    .await?
-                    .hint("An award can be spent, but not paid out or transferred."),
-            );
-            all.extend(fields::dates("Blank follows the programme."));
-            all.extend([fields::reason().optional(), fields::reference()]);
-        }
-        OnWallet::Journal => {
-            all.extend([fields::direction().half(), fields::condition(caller, unrestricted).await?.half()]);
-            all.extend(fields::dates("For what is added. Blank is never."));
-            all.extend(
-                [fields::reason().optional(), fields::reference()].into_iter().chain(fields::below_zero(caller)),
-            );
-        }
-        OnWallet::Transfer => all.extend(fields::destination().into_iter().chain([fields::reason().optional()])),
-        OnWallet::RedeemPass => all = vec![Field::text(PASS_CODE, "Pass code").also("code").also("wallet_id")],
-        OnWallet::Fee => all.extend([fields::reason().optional(), fields::reference()]),
+pub async fn sheet(caller: &Caller, id: WalletId, operation: OnWallet) -> Result<Sheet, Failure> {
+    let wallet = wallets::get(caller, id).await?;
+    if !wallet.unit.is_money() {
+        return Err(Failure::not_found());
     }
-    let (owner, now) = (contacts::get(caller, wallet.contact).await?, caller.now());
-    let (held, open) = (quantity(&wallet.unit, wallet.available(now)), quantity(&wallet.unit, wallet.open(now)));
+    let fields = fields(caller, wallet.unit.clone(), operation).await?;
+    let owner = contacts::get(caller, wallet.contact).await?;
+    let held = quantity(&wallet.unit, wallet.available(caller.now()));
+    let open = quantity(&wallet.unit, wallet.open(caller.now()));
     Ok(Sheet {
-        page: page_under(&owner, &wallet, operation.label())
-            .lead(format!("The wallet holds {held}, of which {open} is open.")),
-        permission: operation.permission(),
-        fields: all,
+        kind: operation.kind(),
+        frame: frames::under_wallet(&owner, &wallet),
+        title: operation.label(),
+        lead: format!("The wallet holds {held}, of which {open} is open."),
+        fields,
         has_lines: false,
-        back: paths::wallet(wallet.id),
+        back: paths::wallet(id),
     })
 }
 
-pub(super) async fn operation(caller: &Caller, input: &Input) -> Result<Operation, Failure> {
-    let Wallet { id: wallet, unit, .. } = wallets::get(caller, input.id("wallet")?).await?;
-    let (amount, purse, validity) =
-        (input.amount("amount", &unit), Purse::Wallet(wallet), fields::validity(caller, input)?);
-    Ok(match input.id("operation")? {
+async fn fields(caller: &Caller, unit: Unit, operation: OnWallet) -> Result<ViewFn, Error> {
+    Ok(match operation {
+        OnWallet::TopUp => {
+            let conditions = condition_select(caller, NO_CONDITION).await?;
+            ViewFn::from(move || {
+                view! {
+                    <AmountField unit=unit.clone() />
+                    <PaidByField methods=TOP_UP_METHODS />
+                    <ReferenceField width=Half />
+                    <ConditionField control=conditions.clone() />
+                }
+            })
+        }
+        OnWallet::Award => {
+            let conditions = condition_select(caller, "Anywhere").await?;
+            ViewFn::from(move || {
+                view! {
+                    <AmountField unit=unit.clone() />
+                    <ConditionField
+                        control=conditions.clone()
+                        hint="An award can be spent, but not paid out or transferred."
+                    />
+                    <ValidityFields expiry_hint="Blank follows the programme." />
+                    <ReasonField />
+                    <ReferenceField />
+                }
+            })
+        }
+        OnWallet::Journal => {
+            let conditions = condition_select(caller, NO_CONDITION).await?;
+            ViewFn::from(move || {
+                view! {
+                    <AmountField unit=unit.clone() />
+                    <DirectionField />
+                    <ConditionField control=conditions.clone() width=Half />
+                    <ValidityFields expiry_hint="For what is added. Blank is never." />
+                    <ReasonField />
+                    <ReferenceField />
+                    <BelowZeroField />
+                }
+            })
+        }
+        OnWallet::Transfer => ViewFn::from(move || view! { <AmountField unit=unit.clone() /><MoneyTransferFields /> }),
+        OnWallet::RedeemPass => ViewFn::from(|| {
+            let aliases = [Field::Code, Field::Wallet].map(|field| field.spelling().into_owned()).into();
+            view! { <FormField name=field!(OperationForm.pass_code) aliases label="Pass code" /> }
+        }),
+        OnWallet::Fee => {
+            ViewFn::from(move || view! { <AmountField unit=unit.clone() /><ReasonField /><ReferenceField /> })
+        }
+    })
+}
+
+pub async fn read(
+    caller: &Caller,
+    id: WalletId,
+    operation: OnWallet,
+    form: &OperationForm,
+) -> Result<Operation, Obstacle> {
+    let unit = wallets::get(caller, id).await?.unit;
+    let purse = Purse::Wallet(id);
+    let validity = form.validity(caller.org.calendar)?;
+    Ok(match operation {
         OnWallet::TopUp => Operation::TopUp {
-            wallet,
-            amount: amount?,
-            method: input.chosen("payment_method")?,
+            wallet: id,
+            amount: form.amount.amount(&unit)?,
+            method: required(&field!(OperationForm.payment_method), form.payment_method)?,
             condition: validity.condition,
         },
-        OnWallet::Award => Operation::Award { purse, amount: amount?, validity },
-        OnWallet::Journal => {
-            let direction = fields::read_direction(input)?;
-            let allow_below_zero = input.flag("allow_below_zero");
-            Operation::Adjust { purse, direction, amount: amount?, validity, allow_below_zero }
-        }
-        OnWallet::Transfer => Operation::Transfer {
-            amount: amount?,
-            from: Holder::Wallet(purse),
-            to: fields::read_destination(caller, input).await?,
+        OnWallet::Award => Operation::Award { purse, amount: form.amount.amount(&unit)?, validity },
+        OnWallet::Journal => Operation::Adjust {
+            purse,
+            direction: form.adjustment_direction()?,
+            amount: form.amount.amount(&unit)?,
+            validity,
+            allow_below_zero: form.allow_below_zero,
         },
-        OnWallet::RedeemPass => Operation::RedeemPass { code: input.chosen(PASS_CODE)?, wallet },
-        OnWallet::Fee => Operation::Fee { wallet, amount: amount? },
+        OnWallet::Transfer => Operation::Transfer {
+            amount: form.amount.amount(&unit)?,
+            from: Holder::Wallet(purse),
+            to: form.money_destination(caller).await?,
+        },
+        OnWallet::RedeemPass => Operation::RedeemPass {
+            code: required(&field!(OperationForm.pass_code), form.pass_code.clone())?,
+            wallet: id,
+        },
+        OnWallet::Fee => Operation::Fee { wallet: id, amount: form.amount.amount(&unit)? },
     })
-}
-
-pub(super) fn pass_sheet(caller: &Caller) -> Sheet {
-    let page = Page::new(Section::Passes, "Issue a gift pass").crumb("Gift passes", "/passes");
-    Sheet {
-        page: page.lead("A pass has a code, which can be redeemed once into a wallet of its currency."),
-        permission: Permission::Post,
-        fields: vec![
-            Field::figure("amount", "Value", "").half(),
-            Field::text("currency_code", "Currency").value(&caller.org.currency).half(),
-            fields::reason().optional(),
-        ],
-        has_lines: false,
-        back: "/passes".to_owned(),
-    }
-}
-
-pub(super) fn pass_operation(input: &Input) -> Result<Operation, Refusal> {
-    let unit = Unit::currency("currency_code", input.text("currency_code").unwrap_or_default())?;
-    Ok(Operation::IssuePass { amount: input.amount("amount", &unit)?, unit })
 }

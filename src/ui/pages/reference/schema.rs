@@ -2,104 +2,139 @@
 
 use serde_json::Value;
 
+use super::document::{items, members, string};
 use crate::ui::pages::prelude::*;
 
 /// Stops a schema that refers to itself.
 const MOST_DEPTH: usize = 12;
 
-pub fn words(value: &Value) -> &str {
-    value.as_str().unwrap_or_default()
-}
-
-pub fn entries(object: &Value) -> impl Iterator<Item = (&String, &Value)> {
-    object.as_object().into_iter().flatten()
-}
-
-pub fn items(list: &Value) -> impl Iterator<Item = &Value> {
-    list.as_array().into_iter().flatten()
-}
-
 /// A description, with what it puts between backticks as code.
-pub fn prose(description: &Value) -> Html {
-    let parts = words(description).split('`').enumerate();
-    Vec::from_iter(parts.map(|(index, part)| if index % 2 == 1 { code(part) } else { text(part) })).into_any()
+pub fn prose(description: &Value) -> AnyView {
+    let part = |(index, part): (usize, &str)| {
+        let is_between_backticks = index % 2 == 1;
+        let part = part.to_owned();
+        if is_between_backticks { view! { <code>{part}</code> }.into_any() } else { part.into_any() }
+    };
+    string(description).split('`').enumerate().map(part).collect_view().into_any()
 }
 
-pub fn table(label: &str) -> Table {
-    Table::new(label, vec![column("Name"), column("Type and meaning")])
+#[component]
+pub fn SchemaCard(#[prop(into)] title: String, rows: Vec<AnyView>) -> impl IntoView {
+    view! {
+        <Card title=title.clone()>
+            <Table label=title rows>
+                <WhenEmpty slot title="No fields" advice="Its body holds nothing to describe." />
+                <Column label="Name" />
+                <Column label="Type and meaning" />
+            </Table>
+        </Card>
+    }
 }
 
 /// The schema, followed by all that it refers to or is composed of.
-fn forms<'a>(document: &'a Value, schema: &'a Value, depth: usize) -> Vec<&'a Value> {
-    let target = schema["$ref"].as_str().and_then(|target| document.pointer(target.strip_prefix('#')?));
-    let parts = ["allOf", "anyOf", "oneOf"].into_iter().flat_map(|key| items(&schema[key])).chain(target);
-    let parts = parts.filter(|_| depth < MOST_DEPTH).flat_map(|part| forms(document, part, depth + 1));
-    [schema].into_iter().chain(parts).collect()
+fn with_parts<'a>(document: &'a Value, schema: &'a Value, depth: usize) -> Vec<&'a Value> {
+    let mut schemas = vec![schema];
+    if depth < MOST_DEPTH {
+        let composed = ["allOf", "anyOf", "oneOf"].into_iter().flat_map(|key| items(&schema[key]));
+        let referred = schema["$ref"].as_str().and_then(|target| document.pointer(target.strip_prefix('#')?));
+        for part in composed.chain(referred) {
+            schemas.extend(with_parts(document, part, depth + 1));
+        }
+    }
+    schemas
 }
 
 /// "list of string or null", "CREDIT or DEBIT".
-fn kind(document: &Value, schema: &Value, depth: usize) -> String {
-    let mut kinds: Vec<String> = Vec::new();
-    for form in forms(document, schema, depth) {
-        let values = items(&form["enum"]).chain(form.get("const"));
-        let mut named =
-            Vec::from_iter(values.map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned)));
-        if named.is_empty() {
-            let types = items(&form["type"]).chain([&form["type"]]).filter_map(Value::as_str);
-            named.extend(types.map(|name| match (name, form["format"].as_str()) {
-                ("array", _) => format!("list of {}", kind(document, &form["items"], depth + 1)),
-                ("string", Some(format)) => format!("string ({format})"),
-                _ => name.to_owned(),
-            }));
-        }
-        for name in named {
-            if !kinds.contains(&name) {
-                kinds.push(name);
+fn type_in_words(document: &Value, schema: &Value, depth: usize) -> String {
+    let mut alternatives: Vec<String> = Vec::new();
+    for part in with_parts(document, schema, depth) {
+        for alternative in own_alternatives(document, part, depth) {
+            if !alternatives.contains(&alternative) {
+                alternatives.push(alternative);
             }
         }
     }
-    match kinds.split_last() {
+    match alternatives.split_last() {
         None => "any value".to_owned(),
         Some((only, [])) => only.clone(),
         Some((last, others)) => format!("{} or {last}", others.join(", ")),
     }
 }
 
-fn row(name: Html, required: bool, kind: String, description: &Value) -> Vec<Html> {
-    html![
-        html![name, " ", required.then(|| span("required", "required"))],
-        html![span("note", kind), prose(description)]
-    ]
+/// The values that a schema lists, or if it lists none, its types.
+fn own_alternatives(document: &Value, schema: &Value, depth: usize) -> Vec<String> {
+    let spell = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+    let values: Vec<String> = items(&schema["enum"]).chain(schema.get("const")).map(spell).collect();
+    if !values.is_empty() {
+        return values;
+    }
+    // `type` is one name or a list of names.
+    let types = items(&schema["type"]).chain([&schema["type"]]).filter_map(Value::as_str);
+    let describe = |name: &str| match (name, schema["format"].as_str()) {
+        ("array", _) => format!("list of {}", type_in_words(document, &schema["items"], depth + 1)),
+        ("string", Some(format)) => format!("string ({format})"),
+        _ => name.to_owned(),
+    };
+    types.map(describe).collect()
 }
 
-pub fn parameter(document: &Value, parameter: &Value) -> Vec<Html> {
-    let kind = format!("{}, in the {}", kind(document, &parameter["schema"], 0), words(&parameter["in"]));
+fn row(name: AnyView, is_required: bool, type_in_words: String, description: &Value) -> AnyView {
+    view! {
+        <tr>
+            <td>{name}" "{is_required.then(|| view! { <span class="required">"required"</span> })}</td>
+            <td><span class="note">{type_in_words}</span>{prose(description)}</td>
+        </tr>
+    }
+    .into_any()
+}
+
+pub fn parameter_row(document: &Value, parameter: &Value) -> AnyView {
+    let name = view! { <code>{string(&parameter["name"]).to_owned()}</code> };
+    let kind = format!("{}, in the {}", type_in_words(document, &parameter["schema"], 0), string(&parameter["in"]));
     let description = parameter.get("description").unwrap_or(&parameter["schema"]["description"]);
-    row(code(words(&parameter["name"])), parameter["required"] == true, kind, description)
+    row(name.into_any(), parameter["required"] == true, kind, description)
 }
 
-/// Adds a row for each field, and for the fields inside it under their whole paths: `lines[].amount`.
-pub fn fields(document: &Value, schema: &Value, table: &mut Table) {
-    add(document, schema, "", 0, &mut Vec::new(), table);
+/// A row for each field, and for the fields inside it under their whole paths: `lines[].amount`.
+pub fn field_rows(document: &Value, schema: &Value) -> Vec<AnyView> {
+    let mut walk = FieldWalk { document, paths_seen: Vec::new(), rows: Vec::new() };
+    walk.visit(schema, "", 0);
+    walk.rows
 }
 
-fn add(document: &Value, schema: &Value, path: &str, depth: usize, seen: &mut Vec<String>, table: &mut Table) {
-    for form in forms(document, schema, depth).into_iter().filter(|_| depth < MOST_DEPTH) {
-        if let Some(item) = form.get("items") {
-            add(document, item, &format!("{path}[]"), depth + 1, seen, table);
+struct FieldWalk<'a> {
+    document: &'a Value,
+    paths_seen: Vec<String>,
+    rows: Vec<AnyView>,
+}
+
+impl FieldWalk<'_> {
+    fn visit(&mut self, schema: &Value, path: &str, depth: usize) {
+        if depth >= MOST_DEPTH {
+            return;
         }
         let parent = if path.is_empty() { String::new() } else { format!("{path}.") };
-        for (name, field) in entries(&form["properties"]) {
-            let path = format!("{parent}{name}");
-            if !seen.contains(&path) {
-                let required = items(&form["required"]).any(|listed| listed == name);
-                let described =
-                    forms(document, field, depth).into_iter().take(2).find_map(|form| form.get("description"));
-                let label = block("path", html![span("muted", &parent), text(name)]);
-                table.row(row(label, required, kind(document, field, depth), described.unwrap_or(&Value::Null)));
-                seen.push(path.clone());
+        for part in with_parts(self.document, schema, depth) {
+            if let Some(item) = part.get("items") {
+                self.visit(item, &format!("{path}[]"), depth + 1);
             }
-            add(document, field, &path, depth + 1, seen, table);
+            for (name, field) in members(&part["properties"]) {
+                let field_path = format!("{parent}{name}");
+                if !self.paths_seen.contains(&field_path) {
+                    let is_required = items(&part["required"]).any(|listed| listed == name);
+                    self.add_row(&parent, name, field, is_required, depth);
+                    self.paths_seen.push(field_path.clone());
+                }
+                self.visit(field, &field_path, depth + 1);
+            }
         }
+    }
+
+    fn add_row(&mut self, parent: &str, name: &str, field: &Value, is_required: bool, depth: usize) {
+        // The description is the field's own, or that of the one schema that it refers to.
+        let parts = with_parts(self.document, field, depth);
+        let description = parts.into_iter().take(2).find_map(|part| part.get("description")).unwrap_or(&Value::Null);
+        let label = view! { <div class="path"><span class="muted">{parent.to_owned()}</span>{name.to_owned()}</div> };
+        self.rows.push(row(label.into_any(), is_required, type_in_words(self.document, field, depth), description));
     }
 }

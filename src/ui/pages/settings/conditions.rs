@@ -3,159 +3,245 @@
 use strum::VariantArray;
 
 use super::{
-    Part, admin,
-    records::{self, ADD_ROW},
+    editor::{EditorPage, ListPage, OtherButtons},
+    part::Part,
+    records::{self, RecordQuery, RecordTable, SomeOf},
 };
 use crate::{
-    error::Error,
     services::catalogue::{self, Merchant, Product, SpendCondition, labels},
-    ui::pages::prelude::*,
+    ui::{pages::prelude::*, paths::RecordPath},
 };
 
 const PART: Part = Part::CONDITIONS;
-const TIMINGS: &str = "timings";
-const COLUMNS: [&str; 4] = ["day", "month", "start_time", "end_time"];
-const DAYS: [&str; 7] = ["Sundays", "Mondays", "Tuesdays", "Wednesdays", "Thursdays", "Fridays", "Saturdays"];
 
-fn days() -> Choices {
-    Vec::from_iter((1..).zip(DAYS).map(|(number, day): (u32, _)| (number.to_string(), day.to_owned())))
+/// What a condition can list.
+struct Offer {
+    merchants: Vec<Choice>,
+    /// The products, or the labels, of each scope.
+    goods: Vec<(ProductScope, Vec<Choice>)>,
 }
 
-fn months() -> Choices {
-    let month = |number: u8| Some((number.to_string(), chrono::Month::try_from(number).ok()?.name().to_owned()));
-    Vec::from_iter((1..=12).filter_map(month))
-}
-
-fn label_of(choices: &Choices, value: impl ToString) -> Option<String> {
-    let value = value.to_string();
-    choices.iter().find(|(choice, _)| *choice == value).map(|(_, label)| label.clone())
-}
-
-/// "Fridays in May from 17:00 until 19:00".
-pub fn describe(timing: &Timing) -> String {
-    let parts = [
-        Some(timing.day.and_then(|day| label_of(&days(), day)).unwrap_or_else(|| "Every day".to_owned())),
-        timing.month.and_then(|month| label_of(&months(), month)).map(|month| format!("in {month}")),
-        timing.start_time.as_ref().map(|time| format!("from {time}")),
-        timing.end_time.as_ref().map(|time| format!("until {time}")),
-    ];
-    Vec::from_iter(parts.into_iter().flatten()).join(" ")
-}
-
-/// The merchants that a condition can list, and the products and labels of each scope.
-async fn offered(caller: &Caller) -> Result<(Choices, Vec<(ProductScope, Choices)>), Error> {
-    let mut scopes = Vec::new();
-    for scope in ProductScope::VARIANTS {
+async fn offer(caller: &Caller) -> Result<Offer, Error> {
+    let mut goods = Vec::new();
+    for &scope in ProductScope::VARIANTS {
         let choices = match scope.label_kind() {
-            Some(kind) => labels::all(caller, kind).await?.into_iter().map(|it| (it.id.to_string(), it.name)).collect(),
+            Some(kind) => {
+                labels::all(caller, kind).await?.iter().map(|label| Choice::new(label.id, &label.name)).collect()
+            }
             None => {
-                catalogue::all::<Product>(caller).await?.into_iter().map(|it| (it.id.to_string(), it.name)).collect()
+                let products = catalogue::all::<Product>(caller).await?;
+                products.iter().map(|product| Choice::new(product.id, &product.name)).collect()
             }
         };
-        scopes.push((*scope, choices));
+        goods.push((scope, choices));
     }
-    Ok((catalogue::all::<Merchant>(caller).await?.into_iter().map(|it| (it.id.to_string(), it.name)).collect(), scopes))
+    let merchants = catalogue::all::<Merchant>(caller).await?;
+    Ok(Offer { merchants: merchants.iter().map(|merchant| Choice::new(merchant.id, &merchant.name)).collect(), goods })
 }
 
-#[server(input = Json)]
-pub async fn conditions_page(input: Input) -> Answer {
+fn label_of(choices: &[Choice], value: impl ToString) -> Option<String> {
+    let value = value.to_string();
+    choices.iter().find(|choice| choice.value == value).map(|choice| choice.label.clone())
+}
+
+pub async fn conditions_page(query: RecordQuery, list: ListQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let (merchants, scopes) = offered(&caller).await?;
-    let row = |condition: &SpendCondition| {
-        let places = condition.organisations.iter().filter_map(|id| label_of(&merchants, id));
-        let goods = condition.products.iter().filter_map(|it| scopes.iter().find_map(|(_, all)| label_of(all, it.id)));
-        let name = match condition.built_in {
-            true => inline(html![text(&condition.name), badge(Tone::Plain, "Built in")]),
-            false => link(&condition.name, PART.to(condition.id)),
-        };
-        html![
-            name,
-            records::some_of(places.collect(), "Any merchant"),
-            records::some_of(goods.collect(), "Anything"),
-            records::some_of(condition.timings.iter().map(describe).collect(), "Any time"),
-        ]
+    let offer = offer(&caller).await?;
+    let records =
+        records::rows(&caller, PART, &query, list, |condition: &SpendCondition| row(condition, &offer)).await?;
+    let lead = "Money credited under a condition can be spent only where it matches.";
+    Ok(view! {
+        <ListPage part=PART lead export=List::SpendConditions(query.search)>
+            <RecordTable part=PART records>
+                <Column label="Where" />
+                <Column label="On what" class="minor" />
+                <Column label="When" class="minor" />
+            </RecordTable>
+        </ListPage>
+    })
+}
+
+fn row(condition: &SpendCondition, offer: &Offer) -> AnyView {
+    let name = condition.name.clone();
+    let name = if condition.built_in {
+        view! { <span class="inline">{name}<Badge tone=Tone::Plain label="Built in" /></span> }.into_any()
+    } else {
+        view! { <a href=PART.path_of(condition.id)>{name}</a> }.into_any()
     };
-    let columns = vec![column("Where"), column("On what").minor(), column("When").minor()];
-    let list = records::list(&caller, &input, PART, columns, row).await?;
-    PART.listing(
-        &caller,
-        "Money credited under a condition can be spent only where it matches.",
-        list,
-        List::SpendConditions(input.string("search")),
-    )
-    .reply()
+    let merchants = condition.organisations.iter().filter_map(|id| label_of(&offer.merchants, id)).collect();
+    let name_of_goods = |goods: &ProductChoice| offer.goods.iter().find_map(|(_, choices)| label_of(choices, goods.id));
+    let goods = condition.products.iter().filter_map(name_of_goods).collect();
+    let timings = condition.timings.iter().map(wording::timing).collect();
+    view! {
+        <tr>
+            <td>{name}</td>
+            <td><SomeOf names=merchants when_empty="Any merchant" /></td>
+            <td class="minor"><SomeOf names=goods when_empty="Anything" /></td>
+            <td class="minor"><SomeOf names=timings when_empty="Any time" /></td>
+        </tr>
+    }
+    .into_any()
 }
 
-#[server(input = Json)]
-pub async fn condition_page(input: Input) -> Answer {
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ConditionForm {
+    name: String,
+    organisations: Ticked<MerchantId>,
+    timings: Vec<TimingRow>,
+    _add_row: bool,
+}
+
+/// What is ticked in each [`ProductScope`], under the name that the scope is printed as.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub struct GoodsForm {
+    product: Ticked<CatalogueId>,
+    family: Ticked<CatalogueId>,
+    r#type: Ticked<CatalogueId>,
+    brand: Ticked<CatalogueId>,
+    category: Ticked<CatalogueId>,
+}
+
+impl GoodsForm {
+    fn read(&self) -> Vec<ProductChoice> {
+        let mut goods = Vec::new();
+        for &id_type in ProductScope::VARIANTS {
+            let Ticked(ids) = match id_type {
+                ProductScope::Product => &self.product,
+                ProductScope::Family => &self.family,
+                ProductScope::Type => &self.r#type,
+                ProductScope::Brand => &self.brand,
+                ProductScope::Category => &self.category,
+            };
+            goods.extend(ids.iter().map(|&id| ProductChoice { id_type, id }));
+        }
+        goods
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TimingRow {
+    day: Option<u32>,
+    month: Option<u32>,
+    start_time: Typed,
+    end_time: Typed,
+}
+
+impl TimingRow {
+    fn is_blank(&self) -> bool {
+        self.day.is_none() && self.month.is_none() && self.start_time.is_blank() && self.end_time.is_blank()
+    }
+
+    fn read(&self) -> Result<Timing, Failure> {
+        let timing = Timing {
+            day: self.day,
+            month: self.month,
+            start_time: self.start_time.string(),
+            end_time: self.end_time.string(),
+        };
+        timing.check().map_err(|refusal| Failure::from(refusal).beside(self.start_time.name()))?;
+        Ok(timing)
+    }
+}
+
+pub async fn condition_page(path: RecordPath<ConditionId>) -> Result<Reply, Failure> {
     let caller = caller()?;
-    let found = records::find::<SpendCondition>(&caller, &input).await?;
-    let condition = found.clone().unwrap_or_default();
-    if condition.built_in {
+    let found = records::find::<SpendCondition>(&caller, path.id).await?;
+    let existing = found.as_ref().map(|condition| condition.name.clone());
+    let SpendCondition { name, built_in, organisations, products, timings, .. } = found.unwrap_or_default();
+    if built_in {
         return redirect(PART.path);
     }
-    let (merchants, scopes) = offered(&caller).await?;
-    let ticks = |name: &str, label: &str, choices: Choices, ticked: Vec<String>| {
-        (!choices.is_empty()).then(|| Field::checkboxes(name, label, choices, ticked))
+    let Offer { merchants, goods } = offer(&caller).await?;
+    let ticked_merchants = organisations.iter().map(ToString::to_string).collect();
+    let ticked_goods: Vec<String> = products.iter().map(|goods| goods.id.to_string()).collect();
+    let goods_list = move |(scope, choices): (ProductScope, Vec<Choice>)| {
+        let label = format!("By {}", scope.to_string().to_lowercase());
+        view! { <TickList name=scope.to_string() label choices ticked=ticked_goods.clone() /> }
     };
-    let places = Vec::from_iter(condition.organisations.iter().map(ToString::to_string));
-    let goods = Vec::from_iter(condition.products.iter().map(|choice| choice.id.to_string()));
-    let scope = |(scope, choices): (ProductScope, Choices)| {
-        ticks(&scope.to_string(), &format!("By {}", scope.to_string().to_lowercase()), choices, goods.clone())
+    let rows = match returned::<ConditionForm>() {
+        Some(sent) => sent.timings.len() + usize::from(sent._add_row),
+        None => timings.len() + 1,
     };
-    let timing = |row: usize| {
-        let stored = condition.timings.get(row).cloned().unwrap_or_default();
-        let [day, month, start, end] = COLUMNS.map(|column| format!("{TIMINGS}[{row}].{column}"));
-        let label = |what: &str| format!("Time {} {what}", row + 1);
-        [
-            Field::select_or(&day, &label("day"), "Any", days()).maybe(stored.day),
-            Field::select_or(&month, &label("month"), "Any", months()).maybe(stored.month),
-            Field::text(&start, &label("from")).maybe(stored.start_time).placeholder("00:00"),
-            Field::text(&end, &label("until")).maybe(stored.end_time).placeholder("24:00"),
-        ]
-    };
-    let form = Form::new(SaveCondition::PATH)
-        .field(Field::text("name", "Name").value(&condition.name))
-        .heading("Where")
-        .part(span("note", "With no merchant ticked, it can be spent at any."))
-        .field(ticks("organisations", "Merchants", merchants, places))
-        .heading("On what")
-        .part(span("note", "It pays only for lines that match something ticked. With nothing ticked, it pays for all."))
-        .fields(scopes.into_iter().filter_map(scope))
-        .heading("When")
-        .part(span("note", "Any one row is enough, and a window may cross midnight. With none, any time will do."))
-        .fields((0..records::rows(TIMINGS, condition.timings.len())).flat_map(timing).map(Field::quarter))
-        .submit_as(Button::Normal, "Add a time", ADD_ROW);
-    PART.editor(&caller, found.map(|condition| condition.name).as_deref(), form)
-        .lead("A change also applies to money that is already held under the condition.")
-        .reply()
+    let lead = "A change also applies to money that is already held under the condition.";
+    show(view! {
+        <EditorPage part=PART existing action=SaveCondition::PATH lead>
+            <FormField name=field!(ConditionForm.name) label="Name" value=name />
+            <h2>"Where"</h2>
+            <Note text="With no merchant ticked, it can be spent at any." />
+            <TickList
+                name=field!(ConditionForm.organisations)
+                label="Merchants"
+                choices=merchants
+                ticked=ticked_merchants
+            />
+            <h2>"On what"</h2>
+            <Note text="It pays only for lines that match something ticked. With nothing ticked, it pays for all." />
+            {goods.into_iter().map(goods_list).collect_view()}
+            <h2>"When"</h2>
+            <Note text="Any one row is enough, and a window may cross midnight. With none, any time will do." />
+            {(0..rows).map(|row| view! { <TimingFields row stored=timings.get(row).cloned() /> }).collect_view()}
+            <OtherButtons slot><FlagButton name=field!(ConditionForm._add_row) label="Add a time" /></OtherButtons>
+        </EditorPage>
+    })
 }
 
-fn timing(input: &Input, row: usize) -> Result<Timing, Failure> {
-    let [day, month, start, end] = COLUMNS.map(|column| format!("{TIMINGS}[{row}].{column}"));
-    let (day, month) = (input.choice(&day)?, input.choice(&month)?);
-    let timing = Timing { day, month, start_time: input.string(&start), end_time: input.string(&end) };
-    timing.check().map_err(|refusal| Failure { field: Some(start), ..refusal.into() })?;
-    Ok(timing)
+#[component]
+fn TimingFields(row: usize, stored: Option<Timing>) -> impl IntoView {
+    let stored = stored.unwrap_or_default();
+    let label = |what: &str| format!("Time {} {what}", row + 1);
+    let days = (1..=7).filter_map(|day| Some(Choice::new(day, wording::weekdays(day)?))).collect();
+    let months = (1..=12).filter_map(|month| Some(Choice::new(month, wording::month_of_year(month)?))).collect();
+    view! {
+        <FormField
+            name=field!(ConditionForm.timings[row].day)
+            label=label("day")
+            control=Control::select_or("Any", days)
+            value=stored.day
+            width=Quarter
+        />
+        <FormField
+            name=field!(ConditionForm.timings[row].month)
+            label=label("month")
+            control=Control::select_or("Any", months)
+            value=stored.month
+            width=Quarter
+        />
+        <FormField
+            name=field!(ConditionForm.timings[row].start_time)
+            label=label("from")
+            value=stored.start_time
+            placeholder="00:00"
+            width=Quarter
+        />
+        <FormField
+            name=field!(ConditionForm.timings[row].end_time)
+            label=label("until")
+            value=stored.end_time
+            placeholder="24:00"
+            width=Quarter
+        />
+    }
 }
 
-#[server(input = Json)]
-pub async fn save_condition(input: Input) -> Answer {
-    let caller = admin()?;
-    if input.flag(ADD_ROW) {
+#[server(endpoint = "save_condition")]
+pub async fn save_condition(
+    id: Option<ConditionId>,
+    form: ConditionForm,
+    goods: GoodsForm,
+    edits: Edits,
+) -> Result<Reply, Failure> {
+    let caller = caller_who_may(Permission::Administer)?;
+    if form._add_row {
         return Ok(Reply::Again);
     }
-    let mut products = Vec::new();
-    for &id_type in ProductScope::VARIANTS {
-        products.extend(input.ticked_ids(&id_type.to_string())?.into_iter().map(|id| ProductChoice { id_type, id }));
-    }
-    let timings = input.filled_rows(TIMINGS, &COLUMNS).into_iter().map(|row| timing(&input, row));
+    let timings = form.timings.iter().filter(|row| !row.is_blank()).map(TimingRow::read);
     let condition = SpendCondition {
-        name: input.verbatim("name").to_owned(),
-        organisations: input.ticked_ids("organisations")?,
-        products,
         timings: timings.collect::<Result<_, _>>()?,
+        name: form.name,
+        organisations: form.organisations.0,
+        products: goods.read(),
         ..SpendCondition::default()
     };
-    records::save(&caller, &input, PART, condition).await
+    records::save(&caller, PART, id, condition, &edits).await
 }

@@ -1,72 +1,98 @@
 //! Alternate currencies and classifications, which are a name and nothing more.
 
-use super::{Part, admin, records};
+use super::{
+    editor::{EditorPage, ListPage},
+    part::Part,
+};
 use crate::{
     services::catalogue::labels::{self, Label},
-    ui::pages::prelude::*,
+    ui::{pages::prelude::*, paths::RecordPath},
 };
 
-async fn list(
-    caller: &Caller,
-    input: &Input,
-    (part, kind): (Part, LabelKind),
-    others: Vec<Column>,
-    row: impl Fn(&Label) -> Vec<Html>,
-) -> Result<Card, Failure> {
-    let window = window(input, Sort::Name)?;
-    let page = labels::list(caller, kind, &window).await?;
-    let columns = [column("Name").sorting(Sort::Name, &window)].into_iter().chain(others);
-    let mut table = Table::new(part.title, columns.collect());
-    page.rows.iter().for_each(|label| table.row(row(label)));
-    Ok(Card::default().flush(records::none_yet(table, part).view()).flush(pager(&page, None)))
-}
-
-#[server(input = Json)]
-pub async fn currencies_page(input: Input) -> Answer {
-    let (caller, part) = (caller()?, Part::CURRENCIES);
-    let row = |label: &Label| {
-        let worth = caller.org.settings.unit_values.get(&label.name).map(|rate| amount(&caller.org.currency, *rate));
-        html![link(&label.name, url("/reports", &[("unit", &label.name)])), worth.unwrap_or_else(|| muted("Not set"))]
-    };
-    let list = list(&caller, &input, (part, LabelKind::AlternateCurrency), vec![column("One is worth").right()], row);
+pub async fn currencies_page(list: ListQuery) -> Result<impl IntoView, Failure> {
+    let caller = caller()?;
+    let part = Part::CURRENCIES;
+    let window = list.window(Sort::Name);
+    let page = labels::list(&caller, LabelKind::AlternateCurrency, &window).await?;
+    let rows = page.rows.iter().map(|currency| currency_row(currency, &caller.org)).collect();
+    let (title, advice) = part.none_yet();
     let lead = "Units beside points, such as stars or miles. Programmes earn them, and groups do not pool them.";
-    part.listing(&caller, lead, list.await?, List::Labels(LabelKind::AlternateCurrency)).reply()
+    Ok(view! {
+        <ListPage part lead export=List::Labels(LabelKind::AlternateCurrency)>
+            <Table label=part.title rows>
+                <WhenEmpty slot title advice />
+                <Column label="Name" sorts=SortLink::new(Sort::Name, &window) />
+                <Column label="One is worth" class="right" />
+            </Table>
+            <Pager paging=Paging::of(&page) />
+        </ListPage>
+    })
 }
 
-#[server(input = Json)]
-pub async fn currency_page() -> Answer {
-    let name = Field::text("name", "Name").placeholder("Stars").hint("It never changes, since the ledger records it.");
-    Part::CURRENCIES.editor(&admin()?, None, Form::new(AddCurrency::PATH).field(name)).reply()
-}
-
-#[server(input = Json)]
-pub async fn add_currency(input: Input) -> Answer {
-    labels::save(&caller()?, LabelKind::AlternateCurrency, None, input.verbatim("name")).await?;
-    Part::CURRENCIES.saved(false)
-}
-
-#[server(input = Json)]
-pub async fn classifications_page(input: Input) -> Answer {
-    let (caller, part) = (caller()?, Part::CLASSIFICATIONS);
-    let row = |label: &Label| vec![link(&label.name, part.to(label.id))];
-    let list = list(&caller, &input, (part, LabelKind::Classification), Vec::new(), row).await?;
-    part.listing(&caller, "Kinds of account, such as retail or staff.", list, List::Labels(LabelKind::Classification))
-        .reply()
-}
-
-#[server(input = Json)]
-pub async fn classification_page(input: Input) -> Answer {
-    let (caller, name) = match input.maybe_id("id")? {
-        Some(id) => (caller()?, Some(labels::get(&caller()?, LabelKind::Classification, id).await?.name)),
-        None => (admin()?, None),
+fn currency_row(currency: &Label, organisation: &Organisation) -> AnyView {
+    let worth = match organisation.settings.unit_values.get(&currency.name) {
+        Some(rate) => view! { <Quantity unit=organisation.currency.clone() value=*rate /> }.into_any(),
+        None => view! { <span class="muted">"Not set"</span> }.into_any(),
     };
-    let form = Form::new(SaveClassification::PATH).field(Field::text("name", "Name").maybe(name.as_ref()));
-    Part::CLASSIFICATIONS.editor(&caller, name.as_deref(), form).reply()
+    let report = url("/reports", &[("unit", &currency.name)]);
+    view! { <tr><td><a href=report>{currency.name.clone()}</a></td><td class="right">{worth}</td></tr> }.into_any()
 }
 
-#[server(input = Json)]
-pub async fn save_classification(input: Input) -> Answer {
-    let (caller, id) = (caller()?, input.maybe_id("id")?);
-    labels::save(&caller, LabelKind::Classification, id, input.verbatim("name")).await?;
-    Part::CLASSIFICATIONS.saved(id.is_some())
+pub async fn currency_page() -> Result<impl IntoView, Failure> {
+    caller_who_may(Permission::Administer)?;
+    let hint = "It never changes, since the ledger records it.";
+    Ok(view! {
+        <EditorPage part=Part::CURRENCIES existing=None action=AddCurrency::PATH>
+            <FormField name=field!(AddCurrency.name) label="Name" placeholder="Stars" hint />
+        </EditorPage>
+    })
+}
+
+#[server(endpoint = "add_currency")]
+pub async fn add_currency(name: String) -> Result<Reply, Failure> {
+    let caller = caller()?;
+    labels::save(&caller, LabelKind::AlternateCurrency, None, &name).await?;
+    Part::CURRENCIES.added()
+}
+
+pub async fn classifications_page(list: ListQuery) -> Result<impl IntoView, Failure> {
+    let caller = caller()?;
+    let part = Part::CLASSIFICATIONS;
+    let window = list.window(Sort::Name);
+    let page = labels::list(&caller, LabelKind::Classification, &window).await?;
+    let row = |label: &Label| view! { <tr><td><a href=part.path_of(label.id)>{label.name.clone()}</a></td></tr> };
+    let rows = page.rows.iter().map(row).collect();
+    let (title, advice) = part.none_yet();
+    Ok(view! {
+        <ListPage part lead="Kinds of account, such as retail or staff." export=List::Labels(LabelKind::Classification)>
+            <Table label=part.title rows>
+                <WhenEmpty slot title advice />
+                <Column label="Name" sorts=SortLink::new(Sort::Name, &window) />
+            </Table>
+            <Pager paging=Paging::of(&page) />
+        </ListPage>
+    })
+}
+
+pub async fn classification_page(path: RecordPath<CatalogueId>) -> Result<impl IntoView, Failure> {
+    let caller = caller()?;
+    let name = match path.id {
+        Some(id) => Some(labels::get(&caller, LabelKind::Classification, id).await?.name),
+        None => {
+            caller.actor.require(Permission::Administer)?;
+            None
+        }
+    };
+    Ok(view! {
+        <EditorPage part=Part::CLASSIFICATIONS existing=name.clone() action=SaveClassification::PATH>
+            <FormField name=field!(SaveClassification.name) label="Name" value=name />
+        </EditorPage>
+    })
+}
+
+#[server(endpoint = "save_classification")]
+pub async fn save_classification(id: Option<CatalogueId>, name: String) -> Result<Reply, Failure> {
+    let caller = caller()?;
+    labels::save(&caller, LabelKind::Classification, id, &name).await?;
+    if id.is_some() { Part::CLASSIFICATIONS.saved() } else { Part::CLASSIFICATIONS.added() }
 }

@@ -1,97 +1,162 @@
 //! Merchants, with their locations.
 
 use super::{
-    Part, admin,
-    records::{self, ADD_ROW},
+    editor::{EditorPage, ListPage, OtherButtons},
+    part::Part,
+    records::{self, RecordQuery, RecordTable, SomeOf},
 };
-use crate::{services::catalogue::Merchant, ui::pages::prelude::*};
+use crate::{
+    domain::Location,
+    services::catalogue::Merchant,
+    ui::{pages::prelude::*, paths::RecordPath},
+};
 
 const PART: Part = Part::MERCHANTS;
-const LOCATIONS: &str = "locations";
 
-type Width = fn(Field) -> Field;
-
-/// A location's fields: each one's name, its label and its width.
-const COLUMNS: [(&str, &str, Width); 11] = [
-    ("name", "Location’s name", Field::half),
-    ("address_type", "Kind", Field::half),
-    ("address_line_1", "Line 1", Field::half),
-    ("address_line_2", "Line 2", Field::half),
-    ("town_city", "Town or city", Field::quarter),
-    ("state_province_county", "County or state", Field::quarter),
-    ("postal_code", "Postcode", Field::quarter),
-    ("country_code", "Country code", Field::quarter),
-    ("lat", "Latitude", Field::quarter),
-    ("lon", "Longitude", Field::quarter),
-    ("googleplaceid", "Google place id", Field::half),
-];
-
-#[server(input = Json)]
-pub async fn merchants_page(input: Input) -> Answer {
+pub async fn merchants_page(query: RecordQuery, list: ListQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let row = |merchant: &Merchant| {
-        let names = merchant.locations.iter().map(|it| it.name.clone().unwrap_or_else(|| it.postal.one_line()));
-        html![link(&merchant.name, PART.to(merchant.id)), records::some_of(names.collect(), "None")]
-    };
-    let list = records::list(&caller, &input, PART, vec![column("Locations")], row).await?;
-    PART.listing(
-        &caller,
-        "The businesses where value is earned or spent.",
-        list,
-        List::Merchants(input.string("search")),
-    )
-    .reply()
+    let records = records::rows(&caller, PART, &query, list, row).await?;
+    Ok(view! {
+        <ListPage part=PART lead="The businesses where value is earned or spent." export=List::Merchants(query.search)>
+            <RecordTable part=PART records><Column label="Locations" /></RecordTable>
+        </ListPage>
+    })
 }
 
-#[server(input = Json)]
-pub async fn merchant_page(input: Input) -> Answer {
-    let caller = caller()?;
-    let found = records::find::<Merchant>(&caller, &input).await?;
-    let merchant = found.clone().unwrap_or_default();
-    let stored = serde_json::to_value(&merchant.locations).map_err(Failure::internal)?;
-    let mut form = Form::new(SaveMerchant::PATH).field(Field::text("name", "Name").value(&merchant.name));
-    for row in 0..records::rows(LOCATIONS, merchant.locations.len()) {
-        let hint = if row < merchant.locations.len() { "Clear every field to remove it." } else { "Optional." };
-        form = form.heading(&format!("Location {}", row + 1)).part(span("note", hint));
-        form = form.fields(COLUMNS.map(|(column, label, width)| {
-            let value = Some(&stored[row][column]).filter(|value| !value.is_null());
-            let value = value.map(|value| value.as_str().map_or_else(|| value.to_string(), str::to_owned));
-            width(Field::text(&format!("{LOCATIONS}[{row}].{column}"), label).maybe(value))
-        }));
+fn row(merchant: &Merchant) -> AnyView {
+    let name_of = |location: &Location| location.name.clone().unwrap_or_else(|| location.postal.one_line());
+    view! {
+        <tr>
+            <td><a href=PART.path_of(merchant.id)>{merchant.name.clone()}</a></td>
+            <td><SomeOf names=merchant.locations.iter().map(name_of).collect() when_empty="None" /></td>
+        </tr>
     }
-    let form = form.submit_as(Button::Normal, "Add a location", ADD_ROW);
-    PART.editor(&caller, found.map(|merchant| merchant.name).as_deref(), form).reply()
+    .into_any()
 }
 
-fn location(input: &Input, row: usize) -> Result<Location, Refusal> {
-    let name = |column: &str| format!("{LOCATIONS}[{row}].{column}");
-    let typed = |column: &str| input.string(&name(column));
-    let degrees = |column: &str| {
-        let read = |text: String| text.replace(',', ".").parse().ok().filter(|degrees: &f64| degrees.is_finite());
-        let unread = || Refusal::invalid(&name(column), "must be in degrees, such as 51.5072");
-        typed(column).map(|text| read(text).ok_or_else(unread)).transpose()
-    };
-    let postal = Postal {
-        address_type: typed("address_type"),
-        address_line_1: typed("address_line_1"),
-        address_line_2: typed("address_line_2"),
-        state_province_county: typed("state_province_county"),
-        town_city: typed("town_city"),
-        postal_code: typed("postal_code"),
-        country_code: typed("country_code"),
-    };
-    let (lat, lon) = (degrees("lat")?, degrees("lon")?);
-    Ok(Location { name: typed("name"), postal, lat, lon, googleplaceid: typed("googleplaceid") })
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct MerchantForm {
+    name: String,
+    locations: Vec<LocationRow>,
+    _add_row: bool,
 }
 
-#[server(input = Json)]
-pub async fn save_merchant(input: Input) -> Answer {
-    let caller = admin()?;
-    if input.flag(ADD_ROW) {
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct LocationRow {
+    name: Option<String>,
+    address_type: Option<String>,
+    address_line_1: Option<String>,
+    address_line_2: Option<String>,
+    town_city: Option<String>,
+    state_province_county: Option<String>,
+    postal_code: Option<String>,
+    country_code: Option<String>,
+    lat: Typed,
+    lon: Typed,
+    googleplaceid: Option<String>,
+}
+
+pub async fn merchant_page(path: RecordPath<MerchantId>) -> Result<impl IntoView, Failure> {
+    let caller = caller()?;
+    let found = records::find::<Merchant>(&caller, path.id).await?;
+    let existing = found.as_ref().map(|merchant| merchant.name.clone());
+    let Merchant { name, locations, .. } = found.unwrap_or_default();
+    let rows = match returned::<MerchantForm>() {
+        Some(sent) => sent.locations.len() + usize::from(sent._add_row),
+        None => locations.len() + 1,
+    };
+    Ok(view! {
+        <EditorPage part=PART existing action=SaveMerchant::PATH>
+            <FormField name=field!(MerchantForm.name) label="Name" value=name />
+            {(0..rows).map(|row| view! { <LocationFields row stored=locations.get(row).cloned() /> }).collect_view()}
+            <OtherButtons slot><FlagButton name=field!(MerchantForm._add_row) label="Add a location" /></OtherButtons>
+        </EditorPage>
+    })
+}
+
+#[component]
+fn LocationFields(row: usize, stored: Option<Location>) -> impl IntoView {
+    let note = if stored.is_some() { "Clear every field to remove it." } else { "Optional." };
+    let Location { name, postal, lat, lon, googleplaceid } = stored.unwrap_or_default();
+    // Debug writes a whole number of degrees as 51.0, which shows that the field takes decimals.
+    let spell_degrees = |degrees: Option<f64>| degrees.map(|degrees| format!("{degrees:?}"));
+    let text_field = |name: String, label: &'static str, value: Option<String>, width: Width| {
+        view! { <FormField name label value width /> }
+    };
+    view! {
+        <h2>{format!("Location {}", row + 1)}</h2>
+        <Note text=note />
+        {text_field(field!(MerchantForm.locations[row].name), "Location’s name", name, Half)}
+        {text_field(field!(MerchantForm.locations[row].address_type), "Kind", postal.address_type, Half)}
+        {text_field(field!(MerchantForm.locations[row].address_line_1), "Line 1", postal.address_line_1, Half)}
+        {text_field(field!(MerchantForm.locations[row].address_line_2), "Line 2", postal.address_line_2, Half)}
+        {text_field(field!(MerchantForm.locations[row].town_city), "Town or city", postal.town_city, Quarter)}
+        {text_field(
+            field!(MerchantForm.locations[row].state_province_county),
+            "County or state",
+            postal.state_province_county,
+            Quarter,
+        )}
+        {text_field(field!(MerchantForm.locations[row].postal_code), "Postcode", postal.postal_code, Quarter)}
+        {text_field(field!(MerchantForm.locations[row].country_code), "Country code", postal.country_code, Quarter)}
+        {text_field(field!(MerchantForm.locations[row].lat), "Latitude", spell_degrees(lat), Quarter)}
+        {text_field(field!(MerchantForm.locations[row].lon), "Longitude", spell_degrees(lon), Quarter)}
+        {text_field(field!(MerchantForm.locations[row].googleplaceid), "Google place id", googleplaceid, Half)}
+    }
+}
+
+impl LocationRow {
+    fn is_blank(&self) -> bool {
+        let texts = [
+            &self.name,
+            &self.address_type,
+            &self.address_line_1,
+            &self.address_line_2,
+            &self.town_city,
+            &self.state_province_county,
+            &self.postal_code,
+            &self.country_code,
+            &self.googleplaceid,
+        ];
+        texts.into_iter().all(Option::is_none) && self.lat.is_blank() && self.lon.is_blank()
+    }
+
+    fn read(self) -> Result<Location, Refusal> {
+        Ok(Location {
+            name: self.name,
+            postal: Postal {
+                address_type: self.address_type,
+                address_line_1: self.address_line_1,
+                address_line_2: self.address_line_2,
+                state_province_county: self.state_province_county,
+                town_city: self.town_city,
+                postal_code: self.postal_code,
+                country_code: self.country_code,
+            },
+            lat: read_degrees(&self.lat)?,
+            lon: read_degrees(&self.lon)?,
+            googleplaceid: self.googleplaceid,
+        })
+    }
+}
+
+fn read_degrees(typed: &Typed) -> Result<Option<f64>, Refusal> {
+    let Some(text) = typed.text() else { return Ok(None) };
+    match text.replace(',', ".").parse::<f64>() {
+        Ok(degrees) if degrees.is_finite() => Ok(Some(degrees)),
+        _ => Err(typed.refuse("must be in degrees, such as 51.5072")),
+    }
+}
+
+#[server(endpoint = "save_merchant")]
+pub async fn save_merchant(id: Option<MerchantId>, form: MerchantForm, edits: Edits) -> Result<Reply, Failure> {
+    let caller = caller_who_may(Permission::Administer)?;
+    if form._add_row {
         return Ok(Reply::Again);
     }
-    let rows = input.filled_rows(LOCATIONS, &COLUMNS.map(|(column, ..)| column));
-    let locations = rows.iter().map(|row| location(&input, *row)).collect::<Result<_, _>>()?;
-    let merchant = Merchant { name: input.verbatim("name").to_owned(), locations, ..Merchant::default() };
-    records::save(&caller, &input, PART, merchant).await.map_err(|failure| renumbered(failure, LOCATIONS, &rows))
+    let filled = filled_rows(&form.locations, LocationRow::is_blank);
+    let locations = form.locations.into_iter().filter(|row| !row.is_blank()).map(LocationRow::read);
+    let merchant = Merchant { name: form.name, locations: locations.collect::<Result<_, _>>()?, ..Merchant::default() };
+    let saved = records::save(&caller, PART, id, merchant, &edits).await;
+    saved.map_err(|failure| failure.renumbered(&field!(MerchantForm.locations), &filled))
 }

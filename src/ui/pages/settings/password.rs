@@ -1,30 +1,55 @@
 //! An operator's change of their own password.
 
-use super::Part;
+use super::part::Part;
 use crate::{
     services::access::{auth::Ticket, identities},
-    ui::{guard, pages::prelude::*},
+    ui::{pages::prelude::*, session},
 };
 
-#[server(input = Json)]
-pub async fn password_page() -> Answer {
-    let caller = caller()?;
-    let field = |name, label, autocomplete| Field::typed("password", name, label).autocomplete(autocomplete);
-    let form = Form::new(ChangePassword::PATH)
-        .field(field("current_password", "Current password", "current-password"))
-        .field(field("new_password", "New password", "new-password").hint("At least 12 characters."))
-        .field(field("repeated_password", "New password again", "new-password"))
-        .submit(Button::Primary, "Change password");
-    Part::PASSWORD.page(&caller).lead("Changing it signs you out everywhere else.").part(form.view()).reply()
+const PART: Part = Part::PASSWORD;
+
+pub async fn password_page() -> Result<impl IntoView, Failure> {
+    caller()?;
+    Ok(view! {
+        <Page frame=PART.frame() title=PART.title lead="Changing it signs you out everywhere else.">
+            <Form action=ChangePassword::PATH>
+                <FormField
+                    name=field!(ChangePassword.current_password)
+                    label="Current password"
+                    control=Control::Password
+                    autocomplete="current-password"
+                />
+                <FormField
+                    name=field!(ChangePassword.new_password)
+                    label="New password"
+                    control=Control::Password
+                    autocomplete="new-password"
+                    hint="At least 12 characters."
+                />
+                <FormField
+                    name=field!(ChangePassword.repeated_password)
+                    label="New password again"
+                    control=Control::Password
+                    autocomplete="new-password"
+                />
+                <Buttons slot><button type="submit" class="button primary">"Change password"</button></Buttons>
+            </Form>
+        </Page>
+    })
 }
 
-#[server(input = Json)]
-pub async fn change_password(input: Input) -> Answer {
-    let (caller, new) = (caller()?, input.verbatim("new_password"));
-    if new != input.verbatim("repeated_password") {
-        return Err(Refusal::invalid("repeated_password", "must be the same as the new password").into());
+#[server(endpoint = "change_password")]
+pub async fn change_password(
+    current_password: String,
+    new_password: String,
+    repeated_password: String,
+) -> Result<Reply, Failure> {
+    let caller = caller()?;
+    if new_password != repeated_password {
+        let problem = "must be the same as the new password";
+        return Err(Refusal::invalid(&field!(ChangePassword.repeated_password), problem).into());
     }
-    let generation = identities::change_password(&caller, input.verbatim("current_password"), new).await?;
-    guard::start_session(Ticket { org: caller.org.id, id: caller.actor.id, generation }).await?;
-    done(Part::PASSWORD.path, "Password changed.")
+    let generation = identities::change_password(&caller, &current_password, &new_password).await?;
+    session::start(Ticket { org: caller.org.id, id: caller.actor.id, generation }).await?;
+    done(PART.path, "Password changed.")
 }

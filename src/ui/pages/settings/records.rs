@@ -1,75 +1,103 @@
 //! What the pages of the catalogue's records have in common.
 
-use std::str::FromStr;
-
-use super::Part;
+use super::part::Part;
 use crate::{
     input::json::Patch,
     services::catalogue::{self, Record},
     ui::pages::prelude::*,
 };
 
-/// The button that gives a form another blank row.
-pub const ADD_ROW: &str = "_add_row";
+const NAMES_SHOWN: usize = 3;
 
-/// A page of records that can be searched. Its first column is the name, and `row` fills every column.
-pub async fn list<R: Record>(
+#[derive(Deserialize)]
+pub struct RecordQuery {
+    pub search: Option<String>,
+}
+
+/// A page of records, as the rows of a [`RecordTable`].
+pub struct RecordRows {
+    rows: Vec<AnyView>,
+    is_searched: bool,
+    by_name: SortLink,
+    paging: Paging,
+}
+
+pub async fn rows<R: Record>(
     caller: &Caller,
-    input: &Input,
     part: Part,
-    others: Vec<Column>,
-    row: impl Fn(&R) -> Vec<Html>,
-) -> Result<Card, Failure> {
-    let (search, window) = (input.text("search"), Window { count: true, ..window(input, Sort::Name)? });
-    let page = catalogue::list::<R>(caller, search, &window).await?;
-    let columns = [column("Name").sorting(Sort::Name, &window)].into_iter().chain(others);
-    let (mut table, many) = (Table::new(part.title, columns.collect()), part.title.to_lowercase());
-    page.rows.iter().for_each(|record| table.row(row(record)));
-    let table = match search {
-        Some(_) => table.or_empty(format!("No {many} match"), "Try fewer letters, or clear the filter.", None),
-        None => none_yet(table, part),
+    query: &RecordQuery,
+    list: ListQuery,
+    row: impl Fn(&R) -> AnyView,
+) -> Result<RecordRows, Error> {
+    let window = list.counted_window(Sort::Name);
+    let page = catalogue::list::<R>(caller, query.search.as_deref(), &window).await?;
+    Ok(RecordRows {
+        rows: page.rows.iter().map(row).collect(),
+        is_searched: query.search.is_some(),
+        by_name: SortLink::new(Sort::Name, &window),
+        paging: Paging::counted(&page, part.one, &part.title.to_lowercase()),
+    })
+}
+
+/// A table that can be searched. Its first column is the name, and its children are the other columns.
+#[component]
+pub fn RecordTable(part: Part, records: RecordRows, children: Children) -> impl IntoView {
+    let RecordRows { rows, is_searched, by_name, paging } = records;
+    let (title, advice) = if is_searched {
+        (format!("No {} match", part.title.to_lowercase()), "Try fewer letters, or clear the filter.".to_owned())
+    } else {
+        part.none_yet()
     };
-    let filters = Filters::new(vec![Field::text("search", "Find")]).keeping(&["sort", "order"]);
-    Ok(Card::default()
-        .flush((search.is_some() || !page.rows.is_empty()).then(|| filters.view(input, None)))
-        .flush(table.view())
-        .flush(pager(&page, Some(count(page.total, part.one, &many)))))
-}
-
-pub fn none_yet(table: Table, part: Part) -> Table {
-    let next = format!("An admin can add one with “New {}”.", part.one);
-    table.or_empty(format!("No {} yet", part.title.to_lowercase()), next, None)
-}
-
-/// The record in the path. With none there, the page adds one, which takes an admin.
-pub async fn find<R: Record<Id: FromStr>>(caller: &Caller, input: &Input) -> Result<Option<R>, Failure> {
-    match input.maybe_id("id")? {
-        Some(id) => Ok(Some(catalogue::get(caller, id).await?)),
-        None => Ok(caller.actor.require(Permission::Administer).map(|()| None)?),
+    view! {
+        {(is_searched || !rows.is_empty()).then(|| view! {
+            <Filters keeps=SORT_AND_ORDER><FormField name=field!(RecordQuery.search) label="Find" /></Filters>
+        })}
+        <Table label=part.title rows>
+            <WhenEmpty slot title advice />
+            <Column label="Name" sorts=by_name />
+            {children()}
+        </Table>
+        <Pager paging />
     }
 }
 
-/// Writes `record` over the one in the path, or adds it.
-pub async fn save<R: Record<Id: FromStr>>(caller: &Caller, input: &Input, part: Part, record: R) -> Answer {
-    let id = input.maybe_id("id")?;
+/// The record that the path names. With none there, the page adds one, which takes an admin.
+pub async fn find<R: Record>(caller: &Caller, id: Option<R::Id>) -> Result<Option<R>, Error> {
     match id {
-        Some(id) => catalogue::update::<R>(caller, id, &input.only_edits(Patch::of(&record))).await?,
-        None => catalogue::create(caller, record).await?,
-    };
-    part.saved(id.is_some())
+        Some(id) => Ok(Some(catalogue::get(caller, id).await?)),
+        None => {
+            caller.actor.require(Permission::Administer)?;
+            Ok(None)
+        }
+    }
 }
 
-/// How many rows of `list` to show: those that the form was sent with, or at first the `stored` ones and a blank one.
-pub fn rows(list: &str, stored: usize) -> usize {
-    typed().map_or(stored + 1, |sent| sent.row_count(list) + usize::from(sent.flag(ADD_ROW)))
+/// Writes `record` over the one with this id, or adds it.
+pub async fn save<R: Record>(
+    caller: &Caller,
+    part: Part,
+    id: Option<R::Id>,
+    record: R,
+    edits: &Edits,
+) -> Result<Reply, Failure> {
+    match id {
+        Some(id) => {
+            catalogue::update::<R>(caller, id, &edits.narrow(Patch::of(&record))).await?;
+            part.saved()
+        }
+        None => {
+            catalogue::create(caller, record).await?;
+            part.added()
+        }
+    }
 }
 
-/// The first few names and how many more there are, or `none`.
-pub fn some_of(names: Vec<String>, none: &str) -> Html {
-    const SHOWN: usize = 3;
+/// The first few names, and how many more there are.
+#[component]
+pub fn SomeOf(names: Vec<String>, when_empty: &'static str) -> impl IntoView {
     match names.len() {
-        0 => muted(none),
-        1..=SHOWN => text(names.join(", ")),
-        all => text(format!("{} and {} more", names[..SHOWN].join(", "), all - SHOWN)),
+        0 => view! { <span class="muted">{when_empty}</span> }.into_any(),
+        1..=NAMES_SHOWN => names.join(", ").into_any(),
+        all => format!("{} and {} more", names[..NAMES_SHOWN].join(", "), all - NAMES_SHOWN).into_any(),
     }
 }

@@ -1,52 +1,87 @@
 //! Tills, and the programme that each earns in.
 
-use super::{Part, admin, records};
+use super::{
+    editor::{EditorPage, ListPage},
+    part::Part,
+    records::{self, RecordQuery, RecordTable},
+};
 use crate::{
     services::catalogue::{self, Program, Till},
-    ui::pages::prelude::*,
+    ui::{pages::prelude::*, paths::RecordPath},
 };
 
 const PART: Part = Part::TILLS;
-const DEFAULT: &str = "The default programme";
+const DEFAULT_PROGRAMME: &str = "The default programme";
 
-#[server(input = Json)]
-pub async fn tills_page(input: Input) -> Answer {
+pub async fn tills_page(query: RecordQuery, list: ListQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
     let programmes = catalogue::all::<Program>(&caller).await?;
-    let row = |till: &Till| {
-        let programme = programmes.iter().find(|programme| Some(programme.id) == till.program_id);
-        let programme = programme.map_or_else(|| muted(DEFAULT), |it| link(&it.name, Part::PROGRAMMES.to(it.id)));
-        html![link(&till.name, PART.to(till.id)), muted(&till.code), muted(till.id), programme]
+    let records = records::rows(&caller, PART, &query, list, |till: &Till| row(till, &programmes)).await?;
+    Ok(view! {
+        <ListPage part=PART lead="Where awards, purchases and redemptions take place." export=List::Tills(query.search)>
+            <RecordTable part=PART records>
+                <Column label="Code" />
+                <Column label="Till id" class="minor" />
+                <Column label="Earns in" />
+            </RecordTable>
+        </ListPage>
+    })
+}
+
+fn row(till: &Till, programmes: &[Program]) -> AnyView {
+    let programme = match programmes.iter().find(|programme| Some(programme.id) == till.program_id) {
+        Some(Program { id, name, .. }) => view! { <a href=Part::PROGRAMMES.path_of(id)>{name.clone()}</a> }.into_any(),
+        None => view! { <span class="muted">{DEFAULT_PROGRAMME}</span> }.into_any(),
     };
-    let columns = vec![column("Code"), column("Till id").minor(), column("Earns in")];
-    let list = records::list(&caller, &input, PART, columns, row).await?;
-    PART.listing(
-        &caller,
-        "Where awards, purchases and redemptions take place.",
-        list,
-        List::Tills(input.string("search")),
-    )
-    .reply()
+    view! {
+        <tr>
+            <td><a href=PART.path_of(till.id)>{till.name.clone()}</a></td>
+            <td><span class="muted">{till.code.clone()}</span></td>
+            <td class="minor"><span class="muted">{till.id.to_string()}</span></td>
+            <td>{programme}</td>
+        </tr>
+    }
+    .into_any()
 }
 
-#[server(input = Json)]
-pub async fn till_page(input: Input) -> Answer {
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TillForm {
+    code: String,
+    name: String,
+    program_id: Option<ProgrammeId>,
+}
+
+pub async fn till_page(path: RecordPath<TillId>) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let found = records::find::<Till>(&caller, &input).await?;
-    let till = found.clone().unwrap_or_default();
-    let programmes = catalogue::all::<Program>(&caller).await?.into_iter().map(|it| (it.id.to_string(), it.name));
-    let form = Form::new(SaveTill::PATH).fields([
-        Field::text("code", "Code").value(&till.code).half(),
-        Field::text("name", "Name").value(&till.name).hint("Blank takes the code.").optional().half(),
-        Field::select_or("program_id", "Earns in", DEFAULT, programmes.collect()).maybe(till.program_id),
-    ]);
-    PART.editor(&caller, found.map(|till| till.name).as_deref(), form).reply()
+    let found = records::find::<Till>(&caller, path.id).await?;
+    let programmes = catalogue::all::<Program>(&caller).await?;
+    let programmes = programmes.iter().map(|programme| Choice::new(programme.id, &programme.name)).collect();
+    let existing = found.as_ref().map(|till| till.name.clone());
+    let till = found.unwrap_or_default();
+    Ok(view! {
+        <EditorPage part=PART existing action=SaveTill::PATH>
+            <FormField name=field!(TillForm.code) label="Code" value=till.code width=Half />
+            <FormField
+                name=field!(TillForm.name)
+                label="Name"
+                value=till.name
+                hint="Blank takes the code."
+                optional=true
+                width=Half
+            />
+            <FormField
+                name=field!(TillForm.program_id)
+                label="Earns in"
+                control=Control::select_or(DEFAULT_PROGRAMME, programmes)
+                value=till.program_id
+            />
+        </EditorPage>
+    })
 }
 
-#[server(input = Json)]
-pub async fn save_till(input: Input) -> Answer {
-    let caller = admin()?;
-    let [code, name] = ["code", "name"].map(|field| input.verbatim(field).to_owned());
-    let till = Till { code, name, program_id: input.choice("program_id")?, ..Till::default() };
-    records::save(&caller, &input, PART, till).await
+#[server(endpoint = "save_till")]
+pub async fn save_till(id: Option<TillId>, form: TillForm, edits: Edits) -> Result<Reply, Failure> {
+    let caller = caller_who_may(Permission::Administer)?;
+    let till = Till { code: form.code, name: form.name, program_id: form.program_id, ..Till::default() };
+    records::save(&caller, PART, id, till, &edits).await
 }

@@ -1,17 +1,21 @@
-//! Webhooks and their deliveries.
+//! The list of webhooks, and adding or editing one.
 
 use strum::VariantArray;
 
-use super::{Part, admin, records};
+use super::{
+    editor::{EditorPage, ListPage, NewSecret, reveal},
+    part::Part,
+    records::SomeOf,
+};
 use crate::{
     input::json::Patch,
-    services::webhooks::{self, Delivery, DeliveryState, Signing, Topic, Webhook, WebhookFields},
-    ui::pages::prelude::*,
+    services::webhooks::{self, Signing, Topic, Webhook, WebhookFields},
+    ui::{pages::prelude::*, paths::RecordPath},
 };
 
 const PART: Part = Part::WEBHOOKS;
 
-fn subject(topic: Topic) -> &'static str {
+pub fn topic_name(topic: Topic) -> &'static str {
     match topic {
         Topic::Posting => "Posting",
         Topic::Tier => "Change of tier",
@@ -22,134 +26,104 @@ fn subject(topic: Topic) -> &'static str {
     }
 }
 
-fn subjects(hook: &Webhook) -> Html {
-    records::some_of(hook.fields.events.iter().map(|topic| subject(*topic).to_owned()).collect(), "Everything")
+#[component]
+pub fn ToldOf(topics: Vec<Topic>) -> impl IntoView {
+    let names = topics.into_iter().map(|topic| topic_name(topic).to_owned()).collect();
+    view! { <SomeOf names when_empty="Everything" /> }
 }
 
-fn status(hook: &Webhook) -> Html {
-    if hook.fields.disabled { badge(Tone::Plain, "Disabled") } else { badge(Tone::Good, "Active") }
+#[component]
+pub fn WebhookBadge(is_disabled: bool) -> impl IntoView {
+    let (tone, label) = if is_disabled { (Tone::Plain, "Disabled") } else { (Tone::Good, "Active") };
+    view! { <Badge tone label /> }
 }
 
-#[server(input = Json)]
-pub async fn webhooks_page() -> Answer {
+pub fn reveal_secret(signing: Signing) -> Result<Reply, Failure> {
+    reveal(PART, signing.id, NewSecret { noun: "secret", value: signing.secret, username: None })
+}
+
+pub async fn webhooks_page() -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let mut table = Table::new(PART.title, vec![column("Address"), column("Told of").minor(), column("Status")]);
-    for hook in webhooks::list(&caller, &Window::after(None, webhooks::MOST_WEBHOOKS)).await?.rows {
-        table.row(html![link(&hook.fields.url, PART.to(hook.id)), subjects(&hook), status(&hook)]);
-    }
-    let list = Card::default().flush(records::none_yet(table, PART).view());
-    PART.listing(&caller, "Where Purser sends a signed message when something happens.", list, List::Webhooks).reply()
-}
-
-#[server(input = Json)]
-pub async fn webhook_form_page(input: Input) -> Answer {
-    let caller = admin()?;
-    let found = match input.maybe_id("id")? {
-        Some(id) => Some(webhooks::get(&caller, id).await?.fields),
-        None => None,
-    };
-    let now = found.clone().unwrap_or_default();
-    let topics = Topic::VARIANTS.iter().map(|topic| (topic.to_string(), subject(*topic).to_owned())).collect();
-    let ticked = now.events.iter().map(Topic::to_string).collect();
-    let disabled = Field::checkbox("disabled", "Disabled", now.disabled)
-        .hint("It is told of nothing that happens meanwhile. Pending deliveries wait.");
-    let form = Form::new(SaveWebhook::PATH)
-        .field(Field::typed("url", "url", "Address").value(now.url).placeholder("https://example.com/hooks"))
-        .field(
-            Field::checkboxes("events", "Tell it of", topics, ticked)
-                .hint("With none ticked, it is told of everything."),
-        )
-        .field(found.is_some().then_some(disabled));
-    PART.editor(&caller, found.map(|_| "Edit webhook"), form).reply()
-}
-
-#[server(input = Json)]
-pub async fn save_webhook(input: Input) -> Answer {
-    let (caller, ticked) = (admin()?, input.ticked("events"));
-    let events = Topic::VARIANTS.iter().copied().filter(|topic| ticked.contains(&topic.to_string())).collect();
-    let fields = WebhookFields { url: input.verbatim("url").to_owned(), events, disabled: input.flag("disabled") };
-    match input.maybe_id("id")? {
-        Some(id) => {
-            webhooks::update(&caller, id, &input.only_edits(Patch::of(&fields))).await?;
-            done(PART.to(id), "Webhook saved.")
+    let page = webhooks::list(&caller, &Window::after(None, webhooks::MOST_WEBHOOKS)).await?;
+    let row = |Webhook { id, fields, .. }| {
+        view! {
+            <tr>
+                <td><a href=PART.path_of(id)>{fields.url}</a></td>
+                <td class="minor"><ToldOf topics=fields.events /></td>
+                <td><WebhookBadge is_disabled=fields.disabled /></td>
+            </tr>
         }
-        None => reveal(&caller, webhooks::create(&caller, fields).await?),
-    }
-}
-
-fn reveal(caller: &Caller, Signing { id, secret }: Signing) -> Answer {
-    PART.reveal(caller, id, "secret", secret, Facts::default())
-}
-
-fn delivery_row(caller: &Caller, delivery: &Delivery) -> Vec<Html> {
-    let at = |at: Timestamp| time(caller.org.calendar, at);
-    let state = match delivery.state {
-        DeliveryState::Delivered => badge(Tone::Good, "Delivered"),
-        DeliveryState::Failed => badge(Tone::Bad, "Failed"),
-        DeliveryState::Pending if delivery.attempts == 0 || delivery.result.is_none() => badge(Tone::Info, "Pending"),
-        DeliveryState::Pending => badge(Tone::Warn, "Retrying"),
     };
-    let next = delivery.next_attempt_at.filter(|_| delivery.attempts > 0).map(|next| format!("next {}", at(next)));
-    let attempts = (delivery.attempts > 0).then(|| count(delivery.attempts, "attempt", "attempts"));
-    let about = html![subject(delivery.topic), " ", delivery.event_id.map(|id| link(id.code(), paths::event(id)))];
-    html![
-        noted(about.into_any(), at(delivery.created_at)),
-        state,
-        noted(or_dash(delivery.result.as_ref().map(text)), dotted([attempts, next])),
-        Form::new(ResendDeliveries::PATH).hidden("delivery", delivery.id).submit(Button::Quiet, "Resend").buttons(),
-    ]
+    let rows = page.rows.into_iter().map(row).collect();
+    let (title, advice) = PART.none_yet();
+    Ok(view! {
+        <ListPage part=PART lead="Where Purser sends a signed message when something happens." export=List::Webhooks>
+            <Table label=PART.title rows>
+                <WhenEmpty slot title advice />
+                <Column label="Address" />
+                <Column label="Told of" class="minor" />
+                <Column label="Status" />
+            </Table>
+        </ListPage>
+    })
 }
 
-#[server(input = Json)]
-pub async fn webhook_page(input: Input) -> Answer {
-    let caller = admin()?;
-    let (hook, state) = (webhooks::get(&caller, input.id("id")?).await?, input.choice("state")?);
-    let page = webhooks::deliveries(&caller, hook.id, state, &Window::after(input.string("after"), PAGE_SIZE)).await?;
-    let failed = webhooks::deliveries(&caller, hook.id, Some(DeliveryState::Failed), &Window::after(None, 1)).await?;
-
-    let columns = vec![column("Message"), column("Status"), column("Last result").minor(), Column::actions()];
-    let mut table = Table::new("Deliveries", columns);
-    page.rows.iter().for_each(|delivery| table.row(delivery_row(&caller, delivery)));
-    let table = table.or_empty("No deliveries", "Each message appears here, and is kept for 30 days.", None);
-    let resend = || Form::new(ResendDeliveries::PATH).submit(Button::Normal, "Resend all that failed").buttons();
-    let filters = Filters::new(vec![Field::select_or("state", "Status", "Any", words::<DeliveryState>())]);
-    let deliveries = Card::new("Deliveries")
-        .action((!failed.rows.is_empty()).then(resend))
-        .action(export(&caller, Button::Quiet, List::Deliveries(hook.id, state)))
-        .flush(filters.view(&input, None))
-        .flush(table.view())
-        .flush(pager(&page, None));
-
-    let replace = "Give this webhook a new secret? For a day, messages are signed with the old one too.".to_owned();
-    let remove = "Remove this webhook? Its pending deliveries are not sent.".to_owned();
-    let facts = Facts::default().with("Address", text(&hook.fields.url)).with("Told of", subjects(&hook));
-    PART.page_under(&caller, "Webhook")
-        .badge(status(&hook))
-        .action(Button::Normal.link("Edit", format!("{}/edit", PART.to(hook.id))))
-        .action(
-            Form::new(ReplaceWebhookSecret::PATH).submit_after_asking("Replace secret", replace, "replace").buttons(),
-        )
-        .action(Form::new(RemoveWebhook::PATH).submit_after_asking("Remove", remove, "remove").buttons())
-        .part(Card::default().body(vec![facts.view()]).view())
-        .part(deliveries.view())
-        .reply()
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WebhookForm {
+    url: String,
+    events: Ticked<Topic>,
+    disabled: bool,
 }
 
-#[server(input = Json)]
-pub async fn resend_deliveries(input: Input) -> Answer {
-    let (caller, id) = (admin()?, input.id("id")?);
-    let queued = webhooks::resend(&caller, id, input.choice("delivery")?).await?;
-    done(PART.to(id), format!("{} will be sent again.", count(queued, "delivery", "deliveries")))
+pub async fn webhook_form_page(path: RecordPath<WebhookId>) -> Result<impl IntoView, Failure> {
+    let caller = caller_who_may(Permission::Administer)?;
+    let stored = match path.id {
+        Some(id) => webhooks::get(&caller, id).await?.fields,
+        None => WebhookFields::default(),
+    };
+    let topics = Topic::VARIANTS.iter().map(|topic| Choice::new(topic, topic_name(*topic))).collect();
+    let ticked = stored.events.iter().map(Topic::to_string).collect();
+    Ok(view! {
+        <EditorPage part=PART existing=path.id.map(|_| "Edit webhook".to_owned()) action=SaveWebhook::PATH>
+            <FormField
+                name=field!(WebhookForm.url)
+                label="Address"
+                control=Control::Url
+                value=stored.url
+                placeholder="https://example.com/hooks"
+            />
+            <TickList
+                name=field!(WebhookForm.events)
+                label="Tell it of"
+                choices=topics
+                ticked
+                hint="With none ticked, it is told of everything."
+            />
+            {path.id.is_some().then(|| view! {
+                <FormField
+                    name=field!(WebhookForm.disabled)
+                    label="Disabled"
+                    control=Control::Checkbox
+                    value=stored.disabled
+                    hint="It is told of nothing that happens meanwhile. Pending deliveries wait."
+                />
+            })}
+        </EditorPage>
+    })
 }
 
-#[server(input = Json)]
-pub async fn replace_webhook_secret(input: Input) -> Answer {
-    let caller = admin()?;
-    reveal(&caller, webhooks::replace_secret(&caller, input.id("id")?).await?)
-}
-
-#[server(input = Json)]
-pub async fn remove_webhook(input: Input) -> Answer {
-    webhooks::delete(&admin()?, input.id("id")?).await?;
-    done(PART.path, "Webhook removed.")
+#[server(endpoint = "save_webhook")]
+pub async fn save_webhook(id: Option<WebhookId>, form: WebhookForm, edits: Edits) -> Result<Reply, Failure> {
+    let caller = caller_who_may(Permission::Administer)?;
+    // The ticks arrive in the order of their names, and are stored in the order in which they are offered.
+    let mut events = form.events.0;
+    events.sort();
+    let fields = WebhookFields { url: form.url, events, disabled: form.disabled };
+    match id {
+        Some(id) => {
+            webhooks::update(&caller, id, &edits.narrow(Patch::of(&fields))).await?;
+            done(PART.path_of(id), "Webhook saved.")
+        }
+        None => reveal_secret(webhooks::create(&caller, fields).await?),
+    }
 }

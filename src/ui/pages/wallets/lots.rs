@@ -1,104 +1,162 @@
 //! A wallet's lots, and for one lot, where it came from and where each part went.
 
-use super::page_under;
 use crate::{
-    error::Error,
     services::{
         catalogue::{self, SpendCondition},
         contacts,
-        history::names,
+        history::names::{self, Names},
         money::wallets,
     },
-    ui::pages::{events::wording, prelude::*},
+    ui::pages::prelude::*,
 };
 
 const LOTS_SHOWN: i64 = 10;
 
-fn status(lot: &Lot, now: Timestamp) -> Html {
-    match lot {
-        _ if lot.remaining.is_negative() => badge(Tone::Bad, "Debt"),
-        _ if lot.is_promised(now) => badge(Tone::Info, "Not yet valid"),
-        _ if lot.is_spendable(now) => badge(Tone::Good, "Spendable"),
-        _ if lot.is_due(now) || lot.expired.is_positive() => badge(Tone::Warn, "Expired"),
-        _ if lot.taken_back.is_positive() => badge(Tone::Plain, "Taken back"),
-        _ => badge(Tone::Plain, "Used"),
+fn status_badge(lot: &Lot, now: Timestamp) -> AnyView {
+    let (tone, label) = if lot.remaining.is_negative() {
+        (Tone::Bad, "Debt")
+    } else if lot.is_promised(now) {
+        (Tone::Info, "Not yet valid")
+    } else if lot.is_spendable(now) {
+        (Tone::Good, "Spendable")
+    } else if lot.is_due(now) || lot.expired.is_positive() {
+        (Tone::Warn, "Expired")
+    } else if lot.taken_back.is_positive() {
+        (Tone::Plain, "Taken back")
+    } else {
+        (Tone::Plain, "Used")
+    };
+    view! { <Badge tone label /> }.into_any()
+}
+
+fn condition_name(lot: &Lot, conditions: &[SpendCondition]) -> Option<String> {
+    let id = lot.terms.condition?;
+    conditions.iter().find(|condition| condition.id == id).map(|condition| condition.name.clone())
+}
+
+pub async fn card(caller: &Caller, wallet: &Wallet, list: &ListQuery) -> Result<AnyView, Error> {
+    let window = Window { size: LOTS_SHOWN, ..list.counted_window(Sort::CreatedDate) };
+    let page = wallets::lots(caller, wallet.id, &window).await?;
+    let conditions = catalogue::all::<SpendCondition>(caller).await?;
+    let calendar = caller.org.calendar;
+    let row = |lot: &Lot| {
+        view! {
+            <tr>
+                <td>
+                    <a href=paths::lot(lot.id)>{date(calendar.day(lot.terms.awarded_at))}</a>
+                    <Note text=condition_name(lot, &conditions).unwrap_or_default() />
+                </td>
+                <td class="minor"><span class="muted nowrap">{wording::expiry(calendar, lot.terms.expiry)}</span></td>
+                <td>{status_badge(lot, caller.now())}</td>
+                <td class="right minor"><Quantity unit=wallet.unit.clone() value=lot.amount /></td>
+                <td class="right"><Quantity unit=wallet.unit.clone() value=lot.remaining /></td>
+            </tr>
+        }
+    };
+    let rows = page.rows.iter().map(row).collect();
+    let paging = Paging::counted(&page, "lot", "lots");
+    let list = List::Lots(wallet.id);
+    Ok(view! {
+        <Card title="Lots">
+            <Actions slot><Export list quiet=true /></Actions>
+            <Table label="Lots" rows>
+                <WhenEmpty
+                    slot
+                    title="No lots yet"
+                    advice="Each credit to the wallet makes a lot, with its own expiry."
+                />
+                <Column label="Credited" sorts=SortLink::new(Sort::CreatedDate, &window) />
+                <Column label="Expires" class="minor" />
+                <Column label="Status" />
+                <Column label="Amount" class="right minor" />
+                <Column label="Left" class="right" />
+            </Table>
+            <Pager paging />
+        </Card>
     }
+    .into_any())
 }
 
-async fn conditions(caller: &Caller) -> Result<impl Fn(&Lot) -> Option<String> + use<>, Error> {
-    let all = catalogue::all::<SpendCondition>(caller).await?;
-    Ok(move |lot: &Lot| Some(all.iter().find(|condition| Some(condition.id) == lot.terms.condition)?.name.clone()))
+#[derive(Deserialize)]
+pub struct LotPath {
+    lot: LotId,
 }
 
-pub async fn card(caller: &Caller, wallet: &Wallet, input: &Input) -> Result<Html, Failure> {
-    let window = Window { size: LOTS_SHOWN, count: true, ..window(input, Sort::CreatedDate)? };
-    let (page, condition) = (wallets::lots(caller, wallet.id, &window).await?, conditions(caller).await?);
-    let columns = vec![
-        column("Credited").sorting(Sort::CreatedDate, &window),
-        column("Expires").minor(),
-        column("Status"),
-        column("Amount").right().minor(),
-        column("Left").right(),
-    ];
-    let mut table = Table::new("Lots", columns);
-    for lot in &page.rows {
-        table.row(html![
-            noted(
-                link(date(caller.org.calendar.day(lot.terms.awarded_at)), paths::lot(lot.id)),
-                condition(lot).unwrap_or_default()
-            ),
-            span("muted nowrap", wording::expiry(caller.org.calendar, lot.terms.expiry)),
-            status(lot, caller.now()),
-            amount(&wallet.unit, lot.amount),
-            amount(&wallet.unit, lot.remaining),
-        ]);
-    }
-    let table = table.or_empty("No lots yet", "Each credit to the wallet makes a lot, with its own expiry.", None);
-    Ok(Card::new("Lots")
-        .action(export(caller, Button::Quiet, List::Lots(wallet.id)))
-        .flush(table.view())
-        .flush(pager(&page, Some(count(page.total, "lot", "lots"))))
-        .view())
-}
-
-#[server(input = Json)]
-pub async fn lot_page(input: Input) -> Answer {
+pub async fn lot_page(path: LotPath, list: ListQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let (wallet, lot, history) =
-        wallets::lot_history(&caller, input.id("lot")?, &window(&input, Sort::CreatedDate)?).await?;
-    let (owner, unit, calendar) = (contacts::get(&caller, wallet.contact).await?, &wallet.unit, caller.org.calendar);
+    let (wallet, lot, history) = wallets::lot_history(&caller, path.lot, &list.window(Sort::CreatedDate)).await?;
+    let owner = contacts::get(&caller, wallet.contact).await?;
     let names = names::of(&caller, history.rows.iter().map(|record| &record.event)).await?;
+    let conditions = catalogue::all::<SpendCondition>(&caller).await?;
 
-    let mut table =
-        Table::new("History", vec![column("What happened"), column("When").minor(), column("This lot").right()]);
+    let calendar = caller.org.calendar;
+    let mut rows = Vec::new();
     for event in history.rows.iter().map(|record| &record.event) {
         for entry in event.entries.iter().filter(|entry| entry.lot == Some(lot.id)) {
-            let said =
-                link(wording::sentence(event, &names, entry.contact.unwrap_or(owner.id)), paths::event(event.id));
-            let note = [
-                Some(wording::movement(entry)),
-                Some(wording::circumstances(event, &names)).filter(|it| !it.is_empty()),
-            ];
-            table.row(html![
-                noted(said, dotted(note)),
-                span("muted nowrap", time(calendar, event.posted_at)),
-                change(unit, entry.amount)
-            ]);
+            rows.push(history_row(event, entry, &names, owner.id, calendar));
         }
     }
+    let paging = Paging::of(&history);
+    let status = status_badge(&lot, caller.now());
+    let portions = portions(&lot);
+    let facts = facts(&lot, &names, condition_name(&lot, &conditions), calendar);
+    let title = format!("Lot of {}", quantity(&wallet.unit, lot.amount));
+    Ok(view! {
+        <Page frame=frames::under_wallet(&owner, &wallet) title>
+            <Badges slot>{status}</Badges>
+            <div class="columns">
+                <div class="stack">
+                    <Card title="History">
+                        <Table label="History" rows>
+                            <Column label="What happened" />
+                            <Column label="When" class="minor" />
+                            <Column label="This lot" class="right" />
+                        </Table>
+                        <Pager paging />
+                    </Card>
+                </div>
+                <div class="stack">
+                    <Card title="Where it went"><CardBody><ShareBar unit=wallet.unit portions /></CardBody></Card>
+                    <Card title="Details"><CardBody>{facts}</CardBody></Card>
+                </div>
+            </div>
+        </Page>
+    })
+}
+
+fn history_row(event: &Event, entry: &Entry, names: &Names, owner: ContactId, calendar: Calendar) -> AnyView {
+    let sentence = wording::sentence(event, names, entry.contact.unwrap_or(owner));
+    let circumstances = Some(wording::circumstances(event, names)).filter(|words| !words.is_empty());
+    view! {
+        <tr>
+            <td>
+                <a href=paths::event(event.id)>{sentence}</a>
+                <Note text=dotted([Some(wording::movement(entry)), circumstances]) />
+            </td>
+            <td class="minor"><span class="muted nowrap">{time(calendar, event.posted_at)}</span></td>
+            <td class="right"><Change unit=entry.unit.clone() value=entry.amount /></td>
+        </tr>
+    }
+    .into_any()
+}
+
+fn portions(lot: &Lot) -> Vec<Portion> {
     let used = lot.amount - lot.remaining - lot.expired - lot.taken_back;
-    let parts = [("Left", lot.remaining), ("Used", used), ("Expired", lot.expired), ("Taken back", lot.taken_back)];
-    let parts = parts.map(|(name, figure)| (name.to_owned(), figure));
-    let facts = Facts::default()
-        .with("Credited", link(time(calendar, lot.terms.awarded_at), paths::event(lot.event)))
-        .with("Valid from", text(date(calendar.day(lot.terms.valid_from))))
-        .with("Expires", text(wording::expiry(calendar, lot.terms.expiry)))
-        .with("Spend condition", conditions(&caller).await?(&lot).map(text))
-        .with("Programme", lot.terms.programme.and_then(|id| names.programmes.get(&id)).map(text));
-    page_under(&owner, &wallet, format!("Lot of {}", quantity(unit, lot.amount)))
-        .badge(status(&lot, caller.now()))
-        .main(Card::new("History").flush(table.view()).flush(pager(&history, None)).view())
-        .aside(Card::new("Where it went").body(vec![share_bar(unit, &parts)]).view())
-        .aside(Card::new("Details").body(vec![facts.view()]).view())
-        .reply()
+    let named = [("Left", lot.remaining), ("Used", used), ("Expired", lot.expired), ("Taken back", lot.taken_back)];
+    named.map(|(name, value)| Portion { name: name.to_owned(), value }).into()
+}
+
+fn facts(lot: &Lot, names: &Names, condition: Option<String>, calendar: Calendar) -> AnyView {
+    let terms = &lot.terms;
+    let credited = view! { <a href=paths::event(lot.event)>{time(calendar, terms.awarded_at)}</a> };
+    view! {
+        <dl class="facts">
+            <Fact label="Credited" value=credited />
+            <Fact label="Valid from" value=date(calendar.day(terms.valid_from)) />
+            <Fact label="Expires" value=wording::expiry(calendar, terms.expiry) />
+            <OptionalFact label="Spend condition" value=condition />
+            <OptionalFact label="Programme" value=terms.programme.and_then(|id| names.programmes.get(&id)).cloned() />
+        </dl>
+    }
+    .into_any()
 }

@@ -1,149 +1,193 @@
 //! One wallet: what can be spent and on what, when it expires, and its limits.
 
-use super::{lots, rules::SetWalletState};
+use super::{limits, lots, open::SetWalletState};
 use crate::{
     services::{
         contacts,
         history::journals::Filter,
-        money::{accounts, wallets},
+        money::{
+            accounts,
+            wallets::{self, Balance},
+        },
     },
-    ui::pages::{
-        contacts::page_under,
-        events::wording,
-        journals,
-        operations::{self, Offered, contact::OnContact, wallet::OnWallet},
-        prelude::*,
+    ui::{
+        pages::{
+            journals,
+            operations::{Offered, OnContact, OnWallet, menu_links},
+            prelude::*,
+        },
+        paths::WalletPath,
     },
 };
 
 const MOST_CONDITIONS: i64 = 100;
+/// The labels of [`Wallet::expiry_bands`].
+const EXPIRY_BANDS: [&str; 4] = ["Within 30 days", "In 31 to 60 days", "In 61 to 90 days", "Later"];
 
-#[server(input = Json)]
-pub async fn wallet_page(input: Input) -> Answer {
-    use OnWallet::*;
+pub async fn wallet_page(path: WalletPath, list: ListQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let wallet = wallets::get(&caller, input.id("wallet")?).await?;
-    let (owner, base) = (contacts::get(&caller, wallet.contact).await?, paths::wallet(wallet.id));
-    let is_effective = wallet.state == WalletState::Effective;
-    let mut page = page_under(&owner, wording::wallet_name(&wallet.unit)).lead(in_fours(&wallet.code));
-    let (mut more, mut is_live) = (Vec::new(), true);
+    let wallet = wallets::get(&caller, path.wallet).await?;
+    let owner = contacts::get(&caller, wallet.contact).await?;
+    let mut frame = frames::under_contact(&owner);
+    let mut is_account_terminated = false;
     if let Some(id) = wallet.account {
         let account = accounts::financials(&caller, id).await?.account;
-        is_live = account.state != AccountState::Terminated;
-        page = page.crumb(account.number, paths::account(id));
+        is_account_terminated = account.state == AccountState::Terminated;
+        frame = frame.crumb(account.number, paths::account(id));
     }
-    if is_effective && wallet.unit.is_money() {
-        page = page.action(TopUp.button(&caller, &base, Button::Primary));
-        more = operations::links(&caller, &base, &[Award, Journal, Transfer, RedeemPass, Fee]);
-    } else if is_effective {
-        let href = |operation: OnContact| {
-            url(&format!("{}/{operation}", paths::contact(owner.id)), &[("unit", wallet.unit.as_str())])
-        };
-        let allowed = [OnContact::Redeem, OnContact::Award, OnContact::Adjust, OnContact::Transfer].into_iter();
-        more.extend(allowed.filter(|it| caller.may(it.permission())).map(|it| link(it.label(), href(it))));
-    }
-    if is_live && caller.may(Permission::Manage) {
-        let (next, label) = if is_effective {
-            (WalletState::Terminated, "Terminate wallet")
-        } else {
-            (WalletState::Effective, "Make effective")
-        };
-        more.push(Form::new(SetWalletState::PATH).hidden("state", next).submit(Button::Quiet, label).buttons());
-    }
+    let lots = lots::card(&caller, &wallet, &list).await?;
+    let own_journals = Filter { wallet: Some(wallet.id), ..Filter::default() };
+    let all_journals = url("/journals", &[("wallet", &wallet.code)]);
+    let journals = journals::latest::card(&caller, own_journals, all_journals).await?;
+    let conditions = conditions_card(&caller, &wallet).await?;
+
+    let actions = actions(&wallet, is_account_terminated);
+    let state = wallet.state;
+    let is_effective = state == WalletState::Effective;
+    let tone = if is_effective { Tone::Good } else { Tone::Plain };
     let terminated = "This wallet is terminated: it refuses every operation, and its lots still expire.";
-    let pending = wallet.pending_top_up.map(|id| {
-        let said =
-            html![text("An auto top-up is waiting to be confirmed or declined. "), link("Open it", paths::event(id))];
-        Card::default().body(vec![paragraph(said)]).view()
-    });
-    let own = Filter { wallet: Some(wallet.id), ..Filter::default() };
-    page.badge(badge(if is_effective { Tone::Good } else { Tone::Plain }, text::label(wallet.state)))
-        .action(Button::Normal.link("Statement", format!("{base}/statement")))
-        .more(more)
-        .part((!is_effective).then(|| notice(Tone::Warn, terminated)))
-        .part(pending)
-        .part(figures(&caller, &wallet))
-        .main(lots::card(&caller, &wallet, &input).await?)
-        .main(journals::recent(&caller, own, &[("wallet", &wallet.code)]).await?)
-        .aside(bands(&caller, &wallet))
-        .aside(conditions(&caller, &wallet).await?)
-        .aside(wallet.unit.is_money().then(|| limits(&caller, &wallet)))
-        .reply()
+    Ok(view! {
+        <Page frame title=wording::wallet_name(&wallet.unit) lead=in_fours(&wallet.code)>
+            <Badges slot><Badge tone label=text::label(state) /></Badges>
+            <Actions slot>{actions}</Actions>
+            {(!is_effective).then(|| view! { <Notice tone=Tone::Warn message=terminated /> })}
+            {wallet.pending_top_up.map(|request| view! { <PendingTopUp request /> })}
+            {figures(&wallet, caller.now())}
+            <div class="columns">
+                <div class="stack">{lots}{journals}</div>
+                <div class="stack">
+                    {expiry_card(&caller, &wallet)}
+                    {conditions}
+                    {wallet.unit.is_money().then(|| limits::card(&wallet, &caller.org.settings))}
+                </div>
+            </div>
+        </Page>
+    })
 }
 
-fn figures(caller: &Caller, wallet: &Wallet) -> Html {
-    let (unit, now) = (&wallet.unit, caller.now());
-    let figure = |label: &str, value: Amount, note: &str| stat(label, amount(unit, value), vec![text(note)]);
-    let mut all = vec![figure("Balance", wallet.available(now), "Can be spent now")];
-    if unit.is_money() {
-        all.push(figure("Open", wallet.open(now), "For anything, or to pay out"));
-        all.push(figure("Commerce", wallet.commerce(now), "Under spend conditions"));
-    } else {
-        all.push(figure("Lifetime", wallet.lifetime, "Awarded, less what was taken back"));
+fn actions(wallet: &Wallet, is_account_terminated: bool) -> AnyView {
+    use OnWallet::*;
+    let path = paths::wallet(wallet.id);
+    let is_effective = wallet.state == WalletState::Effective;
+    let mut top_up = None;
+    let mut items = Vec::new();
+    if is_effective && wallet.unit.is_money() {
+        top_up = TopUp.primary_button(&path);
+        items = menu_links(&path, &[Award, Journal, Transfer, RedeemPass, Fee]);
+    } else if is_effective {
+        items = loyalty_links(wallet);
     }
-    all.extend(
-        wallet
-            .promised(now)
-            .is_positive()
-            .then(|| figure("Not yet valid", wallet.promised(now), "Credited, and waiting")),
-    );
-    all.extend(wallet.debt().is_positive().then(|| figure("Debt", wallet.debt(), "The next credit repays it")));
-    stats(all)
+    if !is_account_terminated && may(Permission::Manage) {
+        items.push(view! { <StateButton is_effective /> }.into_any());
+    }
+    view! {
+        {top_up}
+        <a class="button" href=format!("{path}/statement")>"Statement"</a>
+        <MoreMenu items />
+    }
+    .into_any()
 }
 
-fn bands(caller: &Caller, wallet: &Wallet) -> Html {
-    let bands = wallet.expiry_bands(|_| true, caller.org.calendar, caller.now());
-    let most = bands.into_iter().max().unwrap_or_default();
-    let labels = ["Within 30 days", "In 31 to 60 days", "In 61 to 90 days", "Later"];
-    let rows = labels.into_iter().zip(bands).filter(|_| most.is_positive()).map(|(label, figure)| {
-        (html![text(label), meter(Tone::Info, figure, most)].into_any(), amount(&wallet.unit, figure))
-    });
-    Card::new("When it expires").flush(items(rows.collect(), "Nothing that can be spent now has an expiry.")).view()
-}
-
-async fn conditions(caller: &Caller, wallet: &Wallet) -> Result<Option<Html>, Failure> {
-    let balances = wallets::balances(caller, wallet.id, None, &Window::after(None, MOST_CONDITIONS)).await?;
-    let row = |balance: &wallets::Balance| {
-        let condition = &balance.condition;
-        let listed =
-            |before: &str, names: Vec<&str>| (!names.is_empty()).then(|| format!("{before} {}", names.join(", ")));
-        let terms = dotted([
-            listed("at", condition.merchants.iter().map(|merchant| merchant.name.as_str()).collect()),
-            listed("on", condition.products.iter().map(|(_, label)| label.name.as_str()).collect()),
-            (!condition.timings.is_empty()).then(|| "at set times".to_owned()),
-        ]);
-        (noted(text(&condition.name), text::capitalise(&terms)), amount(&wallet.unit, balance.amount))
+/// A loyalty wallet's operations are its contact's, with the unit already chosen.
+fn loyalty_links(wallet: &Wallet) -> Vec<AnyView> {
+    let link = |operation: OnContact| {
+        let href = url(&operation.path(&paths::contact(wallet.contact)), &[("unit", wallet.unit.as_str())]);
+        view! { <a href=href>{operation.label()}</a> }.into_any()
     };
-    Ok((!balances.is_empty())
-        .then(|| Card::new("By spend condition").flush(items(balances.iter().map(row).collect(), "")).view()))
+    let operations = [OnContact::Redeem, OnContact::Award, OnContact::Adjust, OnContact::Transfer];
+    operations.into_iter().filter(|operation| operation.is_allowed()).map(link).collect()
 }
 
-fn limits(caller: &Caller, wallet: &Wallet) -> Html {
-    let (unit, rules, settings) = (&wallet.unit, &wallet.rules, &caller.org.settings);
-    let inherited = |is_own: bool| (!is_own).then(|| "the organisation’s".to_owned());
-    let mut rows = Vec::from_iter(rules.limits(settings).iter().map(|rule| {
-        let (name, used) = (
-            format!("{} {}", text::label(rule.period), text::label(rule.transaction_type).to_lowercase()),
-            wallet.usage.used(rule),
-        );
-        let notes = dotted([
-            rule.maximum_amount.map(|_| format!("{} used", quantity(unit, used))),
-            rule.minimum_amount.map(|least| format!("at least {} each", quantity(unit, least))),
-            inherited(!rules.limit_rules.is_empty()),
-        ]);
-        let bar = rule.maximum_amount.map(|most| meter(if used >= most { Tone::Bad } else { Tone::Info }, used, most));
-        (noted(html![text(name), bar].into_any(), notes), or_dash(rule.maximum_amount.map(|most| amount(unit, most))))
-    }));
-    rows.extend(rules.floor(settings).map(|floor| {
-        (noted(text("Minimum balance"), dotted([inherited(rules.minimum_balance.is_some())])), amount(unit, floor))
-    }));
-    rows.extend(rules.auto_topup.map(|auto| {
-        let when =
-            format!("Below {}, by {}", quantity(unit, auto.threshold), wording::payment_kind(auto.payment_method));
-        (noted(text("Auto top-up"), when), amount(unit, auto.amount))
-    }));
-    let editable = caller.may(Permission::Manage) && wallet.state == WalletState::Effective;
-    let edit =
-        editable.then(|| quiet_link("Edit", "limits and auto top-up", format!("{}/rules", paths::wallet(wallet.id))));
-    Card::new("Limits and auto top-up").action(edit).flush(items(rows, "No limits, and no auto top-up.")).view()
+#[component]
+fn StateButton(is_effective: bool) -> impl IntoView {
+    let (next_state, label) = if is_effective {
+        (WalletState::Terminated, "Terminate wallet")
+    } else {
+        (WalletState::Effective, "Make effective")
+    };
+    view! {
+        <ButtonForm action=SetWalletState::PATH>
+            <Hidden name=field!(SetWalletState.state) value=next_state.to_string() />
+            <button type="submit" class="button quiet">{label}</button>
+        </ButtonForm>
+    }
+}
+
+#[component]
+fn PendingTopUp(request: EventId) -> impl IntoView {
+    view! {
+        <Card>
+            <CardBody>
+                <p>
+                    "An auto top-up is waiting to be confirmed or declined. "<a href=paths::event(request)>"Open it"</a>
+                </p>
+            </CardBody>
+        </Card>
+    }
+}
+
+fn figures(wallet: &Wallet, now: Timestamp) -> AnyView {
+    let figure = |label: &str, value: Amount, note: &str| {
+        view! { <AmountStat label unit=wallet.unit.clone() value note /> }.into_any()
+    };
+    let mut figures = vec![figure("Balance", wallet.available(now), "Can be spent now")];
+    if wallet.unit.is_money() {
+        figures.push(figure("Open", wallet.open(now), "For anything, or to pay out"));
+        figures.push(figure("Commerce", wallet.commerce(now), "Under spend conditions"));
+    } else {
+        figures.push(figure("Lifetime", wallet.lifetime, "Awarded, less what was taken back"));
+    }
+    if wallet.promised(now).is_positive() {
+        figures.push(figure("Not yet valid", wallet.promised(now), "Credited, and waiting"));
+    }
+    if wallet.debt().is_positive() {
+        figures.push(figure("Debt", wallet.debt(), "The next credit repays it"));
+    }
+    view! { <dl class="stats">{figures}</dl> }.into_any()
+}
+
+fn expiry_card(caller: &Caller, wallet: &Wallet) -> AnyView {
+    let bands = wallet.expiry_bands(|_| true, caller.org.calendar, caller.now());
+    let greatest = bands.into_iter().max().unwrap_or_default();
+    let row = |(label, value): (&'static str, Amount)| {
+        view! {
+            <li>
+                <div>{label}<Meter tone=Tone::Info part=value whole=greatest /></div>
+                <div><Quantity unit=wallet.unit.clone() value /></div>
+            </li>
+        }
+    };
+    let rows = if greatest.is_positive() { EXPIRY_BANDS.into_iter().zip(bands).map(row).collect() } else { Vec::new() };
+    view! {
+        <Card title="When it expires"><Items rows when_empty="Nothing that can be spent now has an expiry." /></Card>
+    }
+    .into_any()
+}
+
+async fn conditions_card(caller: &Caller, wallet: &Wallet) -> Result<Option<AnyView>, Error> {
+    let balances = wallets::balances(caller, wallet.id, None, &Window::after(None, MOST_CONDITIONS)).await?;
+    if balances.is_empty() {
+        return Ok(None);
+    }
+    let rows = balances.iter().map(|balance| condition_item(balance, &wallet.unit)).collect();
+    Ok(Some(view! { <Card title="By spend condition"><Items rows /></Card> }.into_any()))
+}
+
+fn condition_item(balance: &Balance, unit: &Unit) -> AnyView {
+    let condition = &balance.condition;
+    let listed = |preposition: &str, names: Vec<&str>| {
+        (!names.is_empty()).then(|| format!("{preposition} {}", names.join(", ")))
+    };
+    let terms = dotted([
+        listed("at", condition.merchants.iter().map(|merchant| merchant.name.as_str()).collect()),
+        listed("on", condition.products.iter().map(|(_, label)| label.name.as_str()).collect()),
+        (!condition.timings.is_empty()).then(|| "at set times".to_owned()),
+    ]);
+    view! {
+        <li>
+            <div>{condition.name.clone()}<Note text=text::capitalise(&terms) /></div>
+            <div><Quantity unit=unit.clone() value=balance.amount /></div>
+        </li>
+    }
+    .into_any()
 }
