@@ -2,7 +2,7 @@
 
 use super::form::{OperationForm, TransferEnd};
 use crate::{
-    services::catalogue::{self, Program, SpendCondition, Till},
+    services::catalogue::{self, ProgrammeRecord, SpendCondition, Till},
     ui::{pages::prelude::*, search::Scope},
 };
 
@@ -44,7 +44,7 @@ pub fn TillField(tills: Vec<Choice>) -> impl IntoView {
 
 /// There is no choice to make unless there are several programmes.
 pub async fn programme_choices(caller: &Caller) -> Result<Vec<Choice>, Error> {
-    let programmes = catalogue::all::<Program>(caller).await?;
+    let programmes = catalogue::all::<ProgrammeRecord>(caller).await?;
     if programmes.len() <= 1 {
         return Ok(Vec::new());
     }

@@ -1,6 +1,6 @@
 //! The fields of a programme, and how they are read.
 
-use crate::{input::spell, services::catalogue::Program, ui::pages::prelude::*};
+use crate::{input::spell, services::catalogue::ProgrammeRecord, ui::pages::prelude::*};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct ProgrammeForm {
@@ -39,7 +39,12 @@ pub struct TierRow {
 
 /// `units` are those that a programme can earn.
 #[component]
-pub fn ProgrammeFields(programme: Program, units: Vec<Unit>, tier_rows: usize, home_currency: Unit) -> impl IntoView {
+pub fn ProgrammeFields(
+    programme: ProgrammeRecord,
+    units: Vec<Unit>,
+    tier_rows: usize,
+    home_currency: Unit,
+) -> impl IntoView {
     let rate_fields = units.into_iter().enumerate().map(|(row, unit)| {
         let stored = programme.earn_rates.iter().find(|earn| earn.unit == unit).map(|earn| earn.rate);
         view! { <RateField row unit stored /> }
@@ -166,10 +171,10 @@ fn TierFields(row: usize, stored: Option<Tier>) -> impl IntoView {
 
 impl ProgrammeForm {
     /// The programme as typed, once its terms have been checked.
-    pub fn read(&self) -> Result<Program, Failure> {
+    pub fn read(&self) -> Result<ProgrammeRecord, Failure> {
         let rate_rows = filled_rows(&self.earn_rates, |row| row.rate.is_blank());
         let tier_rows = filled_rows(&self.tiers, TierRow::is_blank);
-        let programme = Program {
+        let programme = ProgrammeRecord {
             id: ProgrammeId::default(),
             name: self.name.clone(),
             is_default: self.is_default,

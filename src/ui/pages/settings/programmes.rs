@@ -8,7 +8,7 @@ use super::{
     records::{self, RecordQuery, RecordTable, SomeOf},
 };
 use crate::{
-    services::catalogue::{Program, labels},
+    services::catalogue::{ProgrammeRecord, labels},
     ui::{forms, pages::prelude::*, paths::RecordPath},
 };
 
@@ -29,7 +29,7 @@ pub async fn programmes_page(query: RecordQuery, list: ListQuery) -> Result<impl
     })
 }
 
-fn row(programme: &Program) -> AnyView {
+fn row(programme: &ProgrammeRecord) -> AnyView {
     let mut earns: Vec<String> = programme.earn_rates.iter().map(wording::earn_rate).collect();
     if programme.cashback_percent.is_positive() {
         earns.push(format!("{}% cashback", programme.cashback_percent));
@@ -52,11 +52,12 @@ fn row(programme: &Program) -> AnyView {
 
 pub async fn programme_page(path: RecordPath<ProgrammeId>) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let found = records::find::<Program>(&caller, path.id).await?;
+    let found = records::find::<ProgrammeRecord>(&caller, path.id).await?;
     let units = labels::loyalty_units(&caller).await?;
     let existing = found.as_ref().map(|programme| programme.name.clone());
     let currency = caller.org.currency.clone();
-    let programme = found.unwrap_or(Program { currency_code: Some(currency.clone()), ..Program::default() });
+    let programme =
+        found.unwrap_or(ProgrammeRecord { currency_code: Some(currency.clone()), ..ProgrammeRecord::default() });
     // A stored programme keeps its blank until an admin types over it, since it may be meant for several currencies.
     let proposal = programme.currency_code.is_none().then(|| view! { <CurrencyProposal currency=currency.clone() /> });
 
@@ -86,7 +87,7 @@ pub async fn programme_page(path: RecordPath<ProgrammeId>) -> Result<impl IntoVi
     })
 }
 
-fn fields(programme: Program, units: Vec<Unit>, tier_rows: usize, home_currency: Unit) -> ViewFn {
+fn fields(programme: ProgrammeRecord, units: Vec<Unit>, tier_rows: usize, home_currency: Unit) -> ViewFn {
     ViewFn::from(move || {
         view! {
             <ProgrammeFields
@@ -113,7 +114,7 @@ pub async fn preview_programme(form: ProgrammeForm) -> Result<Reply, Failure> {
     let caller = caller()?;
     let units = labels::loyalty_units(&caller).await?;
     // The fields are wanted only for their labels.
-    let fields = fields(Program::default(), units, form.tiers.len(), caller.org.currency.clone());
+    let fields = fields(ProgrammeRecord::default(), units, form.tiers.len(), caller.org.currency.clone());
     show_preview(programme_example::card(&caller, &form, &FieldList::of(&fields)))
 }
 

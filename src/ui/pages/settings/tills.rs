@@ -6,7 +6,7 @@ use super::{
     records::{self, RecordQuery, RecordTable},
 };
 use crate::{
-    services::catalogue::{self, Program, Till},
+    services::catalogue::{self, ProgrammeRecord, Till},
     ui::{pages::prelude::*, paths::RecordPath},
 };
 
@@ -15,7 +15,7 @@ const DEFAULT_PROGRAMME: &str = "The default programme";
 
 pub async fn tills_page(query: RecordQuery, list: ListQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let programmes = catalogue::all::<Program>(&caller).await?;
+    let programmes = catalogue::all::<ProgrammeRecord>(&caller).await?;
     let records = records::rows(&caller, PART, &query, list, |till: &Till| row(till, &programmes)).await?;
     Ok(view! {
         <ListPage part=PART lead="Where awards, purchases and redemptions take place." export=List::Tills(query.search)>
@@ -28,9 +28,11 @@ pub async fn tills_page(query: RecordQuery, list: ListQuery) -> Result<impl Into
     })
 }
 
-fn row(till: &Till, programmes: &[Program]) -> AnyView {
+fn row(till: &Till, programmes: &[ProgrammeRecord]) -> AnyView {
     let programme = match programmes.iter().find(|programme| Some(programme.id) == till.program_id) {
-        Some(Program { id, name, .. }) => view! { <a href=Part::PROGRAMMES.path_of(id)>{name.clone()}</a> }.into_any(),
+        Some(ProgrammeRecord { id, name, .. }) => {
+            view! { <a href=Part::PROGRAMMES.path_of(id)>{name.clone()}</a> }.into_any()
+        }
         None => view! { <span class="muted">{DEFAULT_PROGRAMME}</span> }.into_any(),
     };
     view! {
@@ -54,7 +56,7 @@ pub struct TillForm {
 pub async fn till_page(path: RecordPath<TillId>) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
     let found = records::find::<Till>(&caller, path.id).await?;
-    let programmes = catalogue::all::<Program>(&caller).await?;
+    let programmes = catalogue::all::<ProgrammeRecord>(&caller).await?;
     let programmes = programmes.iter().map(|programme| Choice::new(programme.id, &programme.name)).collect();
     let existing = found.as_ref().map(|till| till.name.clone());
     let till = found.unwrap_or_default();
