@@ -16,8 +16,6 @@ use tokio::time::{Instant, sleep_until};
 pub(crate) const DEFAULT_LIMIT: Duration = Duration::from_secs(25);
 /// The limit for a transaction of [`super::Transaction::long`], which may touch millions of rows.
 pub(crate) const LONG_LIMIT: Duration = Duration::from_secs(300);
-pub(crate) const USUAL: Duration = DEFAULT_LIMIT;
-pub(crate) const LONG: Duration = LONG_LIMIT;
 
 tokio::task_local! {
     static TIMER: Timer;

@@ -38,7 +38,7 @@ impl Job {
 
     /// Runs a part of a round in the same way, but does not count its success as the job's.
     pub(super) async fn run_part<T>(self, part: impl Future<Output = Result<T>>) -> Option<T> {
-        let part = async { deadline::within(deadline::USUAL, part).await? };
+        let part = async { deadline::within(deadline::DEFAULT_LIMIT, part).await? };
         let span = tracing::error_span!("job", name = self.name());
         let outcome = Error::catch_panic(part).instrument(span.clone()).await.flatten();
         if let Err(error) = &outcome {

@@ -62,8 +62,8 @@ async fn deliver_webhooks(app: App) {
 /// Removes abandoned imports, old deliveries and secrets, ended sessions and old sign-in attempts.
 pub async fn sweep(app: &App) -> Result<()> {
     let mut errors = FirstError::default();
-    errors.check(deadline::within(deadline::LONG, imports::work::sweep(app)).await?);
-    errors.check(deadline::within(deadline::LONG, webhooks::courier::sweep(app)).await?);
+    errors.check(deadline::within(deadline::LONG_LIMIT, imports::work::sweep(app)).await?);
+    errors.check(deadline::within(deadline::LONG_LIMIT, webhooks::courier::sweep(app)).await?);
     errors.check(authentication::sweep(app).await);
     errors.finish()
 }

@@ -1,6 +1,6 @@
 //! The Rust paths and names of earlier releases, kept so that programs written against them still compile.
 //!
-//! Each module here is re-exported whole by the module of the same name. Purser's own code never uses these.
+//! What is here is re-exported by the module in which it was released. Purser's own code never uses these.
 
 pub mod domain;
 pub mod ledger;

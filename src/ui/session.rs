@@ -20,7 +20,7 @@ use crate::{
     error::Error,
     services::{
         App, Caller,
-        access::auth::{self, Ticket},
+        access::authentication::{self, Ticket},
     },
 };
 
@@ -58,7 +58,7 @@ pub async fn recognise(app: &App, session: &Session) -> Result<Option<Caller>, E
     if app.clock.now() - signed_in.at >= TimeDelta::hours(SESSION_HOURS) {
         return Ok(None);
     }
-    match auth::with_ticket(app, signed_in.ticket).await {
+    match authentication::with_ticket(app, signed_in.ticket).await {
         Ok(caller) => Ok(Some(caller)),
         Err(Error::Refused(_)) => Ok(None),
         Err(error) => Err(error),

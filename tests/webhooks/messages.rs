@@ -5,7 +5,7 @@ use purser::{
     domain::json::Patch,
     services::{
         accounts, approvals, auth,
-        catalogue::{self, Program},
+        catalogue::{self, ProgrammeRecord},
         identities, wallets,
     },
 };
@@ -67,10 +67,10 @@ async fn a_webhook_hears_only_its_own_organisation_and_only_while_enabled() {
 async fn a_change_of_tier_is_announced() {
     let scene = Scene::new(&[Topic::Tier]).await;
     let caller = scene.app.caller().await;
-    let programme = catalogue::all::<Program>(&caller).await.unwrap()[0].id;
+    let programme = catalogue::all::<ProgrammeRecord>(&caller).await.unwrap()[0].id;
     let tier = |name: &str, from: i64| json!({ "name": name, "lifetime_points": from, "multiplier": 1 });
     let tiers = Patch::default().with("tiers", [tier("Bronze", 0), tier("Gold", 100)]);
-    catalogue::update::<Program>(&caller, programme, &tiers).await.unwrap();
+    catalogue::update::<ProgrammeRecord>(&caller, programme, &tiers).await.unwrap();
     for points in [60, 50, 10] {
         scene.post(scene.award(points, None)).await;
     }

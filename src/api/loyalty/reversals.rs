@@ -117,7 +117,7 @@ async fn reverse(Auth(caller): Auth, Body(request): Body<ReversalRequest>) -> Re
     let code = unless_blank(request.redemption_id);
     let reference = unless_blank(request.external_reference_number);
     let redemption = find_redemption(&caller, code.as_deref(), reference.as_deref()).await?;
-    let reversal = match postings::first_answer(&caller).await? {
+    let reversal = match postings::stored_event(&caller).await? {
         Some(earlier) => earlier,
         None => {
             let redeemer = request.identifier.find(&caller, "identifier").await?.id;

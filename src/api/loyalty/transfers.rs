@@ -65,7 +65,7 @@ struct Transfer {
 }
 
 async fn transfer(Auth(caller): Auth, Body(request): Body<TransferRequest>) -> Reply<Transferred> {
-    let event = match postings::first_answer(&caller).await? {
+    let event = match postings::stored_event(&caller).await? {
         Some(earlier) => earlier,
         None => post_transfer(&caller, request).await?,
     };

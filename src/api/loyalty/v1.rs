@@ -109,7 +109,7 @@ impl RedeemRoot {
 async fn redeem(Auth(caller): Auth, Body(request): Body<RedeemRequest>) -> Reply<Envelope> {
     let mut item = request.root.only_item()?;
     let validation_code = item.validation_code.take();
-    let event = match postings::first_answer(&caller).await? {
+    let event = match postings::stored_event(&caller).await? {
         Some(earlier) => earlier,
         None => post_redemption(&caller, item).await?,
     };

@@ -23,7 +23,7 @@ use crate::{
 };
 
 const BULK_BATCH_SIZE: usize = 1000;
-const BULK_TIMEOUTS: Timeouts = Timeouts { lock_ms: 500, step: deadline::USUAL };
+const BULK_TIMEOUTS: Timeouts = Timeouts { lock_ms: 500, step: deadline::DEFAULT_LIMIT };
 /// How long a command waits for a lock in each of its tries alone.
 const LOCK_TIMEOUTS_ALONE_MS: [u32; 4] = [100, 500, 1000, 2000];
 /// How many commands each lane tries at once. Each of them holds a connection.
@@ -117,7 +117,7 @@ impl Ledger {
             if is_first_try && self.stuck.contains(request) {
                 continue;
             }
-            let timeouts = Timeouts { lock_ms, step: deadline::USUAL };
+            let timeouts = Timeouts { lock_ms, step: deadline::DEFAULT_LIMIT };
             let posted = Writer::new(&self.pool, &self.clock).post(&[request], timeouts).await;
             match posted.map(|mut outcomes| outcomes.remove(0)) {
                 Ok(Err(Refusal::Moved)) => last_error = Refusal::Moved.into(),

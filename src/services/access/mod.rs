@@ -5,5 +5,3 @@ pub(crate) mod identities;
 pub(crate) mod organisations;
 pub(crate) mod passwords;
 pub(crate) mod tokens;
-
-pub(crate) use authentication as auth;

@@ -53,7 +53,7 @@ impl Download {
     async fn next_chunk(mut self) -> Result<Option<(Vec<u8>, Self)>> {
         let Some(cursor) = self.cursor.take() else { return Ok(None) };
         // The request's own deadline ended when its reply began.
-        let sheet = deadline::within(deadline::USUAL, self.list.sheet(&self.caller, Some(cursor))).await??;
+        let sheet = deadline::within(deadline::DEFAULT_LIMIT, self.list.sheet(&self.caller, Some(cursor))).await??;
         let chunk = self.write(sheet);
         Ok(Some((chunk, self)))
     }

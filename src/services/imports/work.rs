@@ -36,7 +36,7 @@ pub async fn step(app: &App, only: Option<ImportId>) -> Result<bool> {
     // One import's error must not hold up the others.
     let mut errors = FirstError::default();
     for import in claimed {
-        let taken = async { deadline::within(deadline::LONG, step::take(app, import)).await? };
+        let taken = async { deadline::within(deadline::LONG_LIMIT, step::take(app, import)).await? };
         errors.check(Error::catch_panic(taken).await.flatten());
     }
     errors.finish()?;

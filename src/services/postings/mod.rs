@@ -4,7 +4,7 @@ pub(crate) mod approvals;
 mod commands;
 
 pub use commands::{post, post_all, preview};
-pub(crate) use commands::{rehearse, stored_event as first_answer};
+pub(crate) use commands::{rehearse, stored_event};
 
 pub use crate::ledger::{
     Command, Holder, Note, Operation, Outcome, Preview, Purchase, Purse, Remittance, SpendRequest, Validity,

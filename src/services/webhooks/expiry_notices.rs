@@ -27,7 +27,7 @@ pub async fn announce_expiries(app: &App) -> Result<()> {
             continue;
         }
         let queueing = queue_notices(app, hook.org, hook.id, hook.timezone, now);
-        errors.check(deadline::within(deadline::LONG, queueing).await?);
+        errors.check(deadline::within(deadline::LONG_LIMIT, queueing).await?);
     }
     errors.finish()
 }

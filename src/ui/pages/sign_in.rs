@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 use crate::{
-    services::access::auth,
+    services::access::authentication,
     ui::{
         forms::saved::{SAVED_FORM, SavedForm},
         islands::Input,
@@ -76,7 +76,7 @@ pub async fn sign_in_page(destination: Destination) -> Result<Reply, Failure> {
 #[server(endpoint = "sign_in")]
 pub async fn sign_in(username: Option<String>, password: String, destination: Destination) -> Result<Reply, Failure> {
     let username = required(&field!(SignIn.username), username)?;
-    let ticket = match auth::sign_in(&Request::current().app, &username, &password).await {
+    let ticket = match authentication::sign_in(&Request::current().app, &username, &password).await {
         Err(Error::Refused(Refusal::Unauthenticated)) => {
             return Err(Failure::new(401, "the username or the password is wrong"));
         }

@@ -2,7 +2,7 @@
 
 use super::part::Part;
 use crate::{
-    services::access::{auth::Ticket, identities},
+    services::access::{authentication::Ticket, identities},
     ui::{pages::prelude::*, session},
 };
 
