@@ -4,8 +4,10 @@
 PROFILE ?= release
 
 ## Build, and serve the demo on the embedded PostgreSQL. Its data is kept in .purser.
+## build.rs would build the islands too, but only after most of the server's dependencies, so they start at once here.
 run:
 	@scripts/setup run
+	scripts/wasm build --quiet & cargo build --locked && wait
 	cargo run --locked -- serve --demo
 
 ## Every check: formatting, lints, the Rust tests and the browser tests.
