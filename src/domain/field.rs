@@ -72,12 +72,13 @@ pub(crate) enum Field {
     /// Some text, when the database does not say which.
     Text,
 
-    // An item of a list.
-    /// Of an invoice's line. Every list is numbered from 0.
+    // An item of a list, numbered from 0.
+    /// The amount of an invoice's line.
     LineAmount(usize),
     LineProduct(usize),
+    /// The description of an invoice's line or of a purchase's.
     LineDescription(usize),
-    /// Of a purchase's line.
+    /// The amount of a purchase's line.
     BasketAmount(usize),
     BasketProduct(usize),
     Phone(usize),

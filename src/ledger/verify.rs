@@ -88,3 +88,36 @@ impl Days {
         Ok(all)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use strum::VariantArray;
+
+    use super::CHECKS;
+    use crate::domain::EventKind::{self, *};
+
+    const MOVES_ITS_AMOUNT: &str = "a redemption or a reversal moves the amount that it states";
+    const CREDITS_ITS_AMOUNT: &str = "a simple event credits its own amount";
+
+    /// The check that compares an event of this kind with its entries.
+    fn check_of_amount(kind: EventKind) -> Option<&'static str> {
+        match kind {
+            Redemption | Reversal => Some(MOVES_ITS_AMOUNT),
+            Award | Expiry | Adjustment | OpeningBalance | Transfer | TopUp | PassRedemption | Fee | UseOfFunds
+            | Invoice | Payment | PaymentCancellation | CreditNote | Refund => Some(CREDITS_ITS_AMOUNT),
+            // What these credit to wallets and accounts need not be their amount.
+            AwardCancellation | TopUpRequest | TopUpDecline | PassIssue | Purchase | PurchaseCancellation | Return
+            | Termination => None,
+        }
+    }
+
+    #[test]
+    fn the_checks_of_amounts_list_every_kind_that_they_can_check() {
+        for name in [MOVES_ITS_AMOUNT, CREDITS_ITS_AMOUNT] {
+            let query = CHECKS.split("-- check: ").find(|check| check.starts_with(name)).unwrap();
+            for &kind in EventKind::VARIANTS {
+                assert_eq!(query.contains(&format!("'{kind}'")), check_of_amount(kind) == Some(name), "{kind}");
+            }
+        }
+    }
+}

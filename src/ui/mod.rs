@@ -12,7 +12,7 @@ mod components;
 #[cfg(feature = "ssr")]
 mod failure;
 #[cfg(feature = "ssr")]
-mod forms;
+pub(crate) mod forms;
 #[cfg(feature = "ssr")]
 mod pages;
 #[cfg(feature = "ssr")]

@@ -52,7 +52,7 @@ fn totals_by_unit(counted: Counted, event: &Event) -> BTreeMap<String, Amount> {
 }
 
 /// Whether the event would take its actor past the limit in any unit.
-pub(super) fn is_passed(batch: &BatchState, event: &Event) -> bool {
+pub(super) fn is_exceeded(batch: &BatchState, event: &Event) -> bool {
     let Some(csr) = event.limited_by else { return false };
     event.details.towards_limit.iter().any(|(unit, amount)| {
         let used = batch.history.limit_used.get(&(csr, unit.clone())).copied().unwrap_or_default();

@@ -35,7 +35,7 @@ pub(super) fn rehearse(batch: &mut BatchState, requests: &[&Request]) -> Vec<Res
 pub(super) fn preview(batch: &BatchState, request: &Request) -> Result<Preview, Refusal> {
     match decide(batch, request) {
         Ok(effect) => {
-            let needs_approval = daily_limit::is_passed(batch, &effect.event);
+            let needs_approval = daily_limit::is_exceeded(batch, &effect.event);
             Ok(Preview { event: effect.event, needs_approval, repeated: false })
         }
         Err(Stop::Repeat(first)) => {
@@ -81,7 +81,7 @@ fn decide_and_apply(batch: &mut BatchState, request: &Request) -> Result<Outcome
             return repeat(batch, first);
         }
     };
-    if daily_limit::is_passed(batch, &effect.event) {
+    if daily_limit::is_exceeded(batch, &effect.event) {
         return Ok(Outcome::Waiting(request_approval(batch, request, effect.event)));
     }
     let id = effect.event.id;

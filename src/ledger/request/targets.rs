@@ -25,7 +25,8 @@ pub(crate) struct Targets<'a> {
     second_party: Option<Party>,
     /// The earlier event that it answers. The parties of that event are locked too.
     pub answers: Option<EventId>,
-    /// If this is set, only the first lots of points in the redeemer's pool are read, and not the parties in full.
+    /// If this is set, the redeemer's pool is locked and only its first lots of points are read. The redeemer must
+    /// then be the only party, since any other would be neither locked nor read.
     pub pool_draw: Option<PoolDraw>,
     /// The contact against whose daily number of reversals it counts.
     pub reverser: Option<ContactId>,

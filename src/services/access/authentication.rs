@@ -54,7 +54,7 @@ async fn read_identity(app: &App, proof: &Proof) -> Result<Option<Recognised>> {
     }))
 }
 
-fn admit(app: &App, identity: Option<Arc<Recognised>>) -> Result<Caller> {
+fn caller_of(app: &App, identity: Option<Arc<Recognised>>) -> Result<Caller> {
     let identity = identity.ok_or(Refusal::Unauthenticated)?;
     let mut caller = Caller::new(app, identity.actor.clone(), identity.org.clone());
     caller.refusals_as_200 = identity.refusals_as_200;
@@ -62,17 +62,17 @@ fn admit(app: &App, identity: Option<Arc<Recognised>>) -> Result<Caller> {
 }
 
 pub async fn with_ticket(app: &App, ticket: Ticket) -> Result<Caller> {
-    admit(app, recognise(app, Proof::Ticket(ticket)).await?)
+    caller_of(app, recognise(app, Proof::Ticket(ticket)).await?)
 }
 
 pub async fn with_api_key(app: &App, secret: &str) -> Result<Caller> {
     let hash = passwords::secret_hash(secret.trim());
-    admit(app, recognise(app, Proof::SecretHash(hash)).await?)
+    caller_of(app, recognise(app, Proof::SecretHash(hash)).await?)
 }
 
 /// `secret` is the credential's secret or its MD5.
 pub async fn with_basic(app: &App, username: &str, secret: &str) -> Result<Caller> {
-    admit(app, credential(app, username, secret).await?)
+    caller_of(app, credential(app, username, secret).await?)
 }
 
 async fn credential(app: &App, username: &str, secret: &str) -> Result<Option<Arc<Recognised>>> {

@@ -15,7 +15,7 @@ pub const ACCESS_LIFE: TimeDelta = TimeDelta::hours(1);
 const REFRESH_LIFE: TimeDelta = TimeDelta::days(7);
 
 #[derive(Clone, Copy, PartialEq)]
-enum Purpose {
+enum TokenKind {
     Access,
     Refresh,
 }
@@ -28,8 +28,8 @@ struct Claims {
 }
 
 impl Claims {
-    fn purpose(&self) -> Purpose {
-        if self.refresh { Purpose::Refresh } else { Purpose::Access }
+    fn purpose(&self) -> TokenKind {
+        if self.refresh { TokenKind::Refresh } else { TokenKind::Access }
     }
 }
 
@@ -50,19 +50,19 @@ async fn issue(app: &App, ticket: Ticket) -> Result<Tokens> {
     let now = app.clock.now();
     authentication::throttle(&caller)?;
     let key = EncodingKey::from_secret(key(app).await?).map_err(Error::internal)?;
-    let sign = |purpose: Purpose, life: TimeDelta| {
-        let claims = Claims { ticket, refresh: purpose == Purpose::Refresh, exp: (now + life).timestamp() };
+    let sign = |purpose: TokenKind, life: TimeDelta| {
+        let claims = Claims { ticket, refresh: purpose == TokenKind::Refresh, exp: (now + life).timestamp() };
         jsonwebtoken::encode(&Header::default(), &claims, &key).map_err(Error::internal)
     };
     Ok(Tokens {
-        access: sign(Purpose::Access, ACCESS_LIFE)?,
-        refresh: sign(Purpose::Refresh, REFRESH_LIFE)?,
+        access: sign(TokenKind::Access, ACCESS_LIFE)?,
+        refresh: sign(TokenKind::Refresh, REFRESH_LIFE)?,
         expires_at: now + ACCESS_LIFE,
         caller,
     })
 }
 
-async fn read(app: &App, token: &str, purpose: Purpose) -> Result<Ticket> {
+async fn read(app: &App, token: &str, purpose: TokenKind) -> Result<Ticket> {
     let mut validation = Validation::new(Algorithm::HS256);
     // The expiry is checked below, against the application's clock.
     validation.validate_exp = false;
@@ -91,9 +91,9 @@ pub async fn generate(app: &App, username: &str, secret: &str) -> Result<Tokens>
 }
 
 pub async fn refresh(app: &App, refresh_token: &str) -> Result<Tokens> {
-    issue(app, read(app, refresh_token, Purpose::Refresh).await?).await
+    issue(app, read(app, refresh_token, TokenKind::Refresh).await?).await
 }
 
 pub async fn caller(app: &App, access_token: &str) -> Result<Caller> {
-    authentication::with_ticket(app, read(app, access_token, Purpose::Access).await?).await
+    authentication::with_ticket(app, read(app, access_token, TokenKind::Access).await?).await
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     Field, Findings,
     file::Cell,
-    rows::{Candidate, Values, Verdict, fingerprint},
+    rows::{Candidate, RowOutcome, Values, fingerprint},
 };
 use crate::{
     db::{Connection, column},
@@ -115,15 +115,15 @@ fn command(balance: &Balance, reason: &str) -> Command {
 }
 
 /// Puts the ledger's refusal in the words of the file's columns.
-fn bad(refusal: Refusal) -> Verdict {
-    Verdict::Bad(match refusal {
+fn bad(refusal: Refusal) -> RowOutcome {
+    RowOutcome::Bad(match refusal {
         Refusal::ReferenceConflict { .. } => Refusal::invalid("reference", "was used for a different opening balance"),
         refusal => refusal.respelt(&[(RefusedField::Contact, "code"), (RefusedField::Expiry, "expires")]),
     })
 }
 
 /// Finds each row's contact, and asks the ledger what it would do.
-pub(super) async fn judge(caller: &Caller, candidates: &mut [Candidate<Balance>]) -> Result<Vec<Verdict>> {
+pub(super) async fn judge(caller: &Caller, candidates: &mut [Candidate<Balance>]) -> Result<Vec<RowOutcome>> {
     let query = sqlx::query_scalar!(
         r#"SELECT (SELECT id FROM contacts WHERE org_id = $1 AND lower(code) = lower(asked.code)) AS "id: ContactId"
            FROM unnest($2::text[]) WITH ORDINALITY AS asked (code, place) ORDER BY place"#,
@@ -143,10 +143,10 @@ pub(super) async fn judge(caller: &Caller, candidates: &mut [Candidate<Balance>]
             Ok(Outcome::Posted(event)) => {
                 // The ledger spells an alternate currency as it was defined.
                 balance.unit = event.unit;
-                Verdict::New
+                RowOutcome::New
             }
             Ok(Outcome::Repeated(first)) => judge_repeat(balance, &first, caller.org.calendar),
-            Ok(Outcome::Waiting(_)) => Verdict::Known,
+            Ok(Outcome::Waiting(_)) => RowOutcome::Known,
             Err(refusal) => bad(refusal),
         });
     }
@@ -154,16 +154,20 @@ pub(super) async fn judge(caller: &Caller, candidates: &mut [Candidate<Balance>]
 }
 
 /// The ledger takes a repeat with another expiry for the same operation, so the expiry is compared here.
-fn judge_repeat(balance: &Balance, first: &Event, calendar: Calendar) -> Verdict {
+fn judge_repeat(balance: &Balance, first: &Event, calendar: Calendar) -> RowOutcome {
     let first_expiry = first.entries.iter().find_map(|entry| entry.expiry);
     if first_expiry != balance.expires.map(|when| when.expiry(calendar)) {
-        return Verdict::Bad(Refusal::invalid("reference", "was already imported, with another expiry"));
+        return RowOutcome::Bad(Refusal::invalid("reference", "was already imported, with another expiry"));
     }
-    Verdict::Known
+    RowOutcome::Known
 }
 
 /// Posts the candidates. The caller's request id is the import's, so a batch posted twice is counted the same.
-pub(super) async fn add(caller: &Caller, file_name: &str, candidates: &[Candidate<Balance>]) -> Result<Vec<Verdict>> {
+pub(super) async fn add(
+    caller: &Caller,
+    file_name: &str,
+    candidates: &[Candidate<Balance>],
+) -> Result<Vec<RowOutcome>> {
     let balances = candidates.iter().map(|candidate| &candidate.value);
     let money = balances.filter(|balance| balance.unit.is_money());
     let wanted: Vec<(ContactId, &Unit)> = money.map(|balance| (balance.contact, &balance.unit)).collect();
@@ -173,8 +177,8 @@ pub(super) async fn add(caller: &Caller, file_name: &str, candidates: &[Candidat
     let commands = column(candidates, |candidate| command(&candidate.value, &reason));
     let outcomes = postings::post_all(caller, commands).await;
     let verdict = |outcome| match outcome {
-        Ok(Outcome::Repeated(first)) if first.request_id != caller.request_id => Ok(Verdict::Known),
-        Ok(_) => Ok(Verdict::New),
+        Ok(Outcome::Repeated(first)) if first.request_id != caller.request_id => Ok(RowOutcome::Known),
+        Ok(_) => Ok(RowOutcome::New),
         // `Moved` is no fault of the row's, so it fails the step, which is then taken again.
         Err(Error::Refused(refusal)) if refusal != Refusal::Moved => Ok(bad(refusal)),
         Err(error) => Err(error),

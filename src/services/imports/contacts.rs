@@ -6,7 +6,7 @@ use sqlx::PgConnection;
 
 use super::{
     Field,
-    rows::{Candidate, Values, Verdict, fingerprint},
+    rows::{Candidate, RowOutcome, Values, fingerprint},
 };
 use crate::{
     db::column,
@@ -93,7 +93,7 @@ pub(super) async fn judge(
     db: &mut PgConnection,
     caller: &Caller,
     candidates: &[Candidate<ContactFields>],
-) -> Result<Vec<Verdict>> {
+) -> Result<Vec<RowOutcome>> {
     // `OFFSET 0` keeps the planner from merging the lookups into a join that reads all the organisation's contacts.
     let found: Vec<Contact> = sqlx::query_as(
         "SELECT found.* FROM unnest($2::text[], $3::text[], $4::text[]) AS asked (code, email, external_id), LATERAL (
@@ -117,18 +117,18 @@ pub(super) async fn judge(
 }
 
 /// `owners` gives the contact that has each identifier.
-fn verdict(row: &ContactFields, owners: &HashMap<(Field, String), &Contact>) -> Verdict {
+fn verdict(row: &ContactFields, owners: &HashMap<(Field, String), &Contact>) -> RowOutcome {
     let taken = identifiers(row).into_iter().find_map(|identifier| owners.get_key_value(&identifier));
-    let Some(((field, _), owner)) = taken else { return Verdict::New };
+    let Some(((field, _), owner)) = taken else { return RowOutcome::New };
     // A row with a code of its own that no contact has is a different person from the one that it collides with.
     if *field != Field::Code && row.code != Some(derived_code(row)) {
-        return Verdict::Bad(Refusal::invalid(&field.name(), format!("belongs to contact {}", owner.code)));
+        return RowOutcome::Bad(Refusal::invalid(&field.name(), format!("belongs to contact {}", owner.code)));
     }
     match first_difference(row, &owner.fields()) {
-        None => Verdict::Known,
+        None => RowOutcome::Known,
         Some(detail) => {
             let problem = format!("belongs to {}, whose {detail} is not this row's", owner.name);
-            Verdict::Bad(Refusal::invalid(&field.name(), problem))
+            RowOutcome::Bad(Refusal::invalid(&field.name(), problem))
         }
     }
 }
@@ -138,11 +138,11 @@ pub(super) async fn add(
     db: &mut PgConnection,
     caller: &Caller,
     candidates: &[Candidate<ContactFields>],
-) -> Result<Vec<Verdict>> {
+) -> Result<Vec<RowOutcome>> {
     let verdicts = judge(db, caller, candidates).await?;
     let mut new = Vec::new();
     for (candidate, verdict) in candidates.iter().zip(&verdicts) {
-        if let Verdict::New = verdict {
+        if let RowOutcome::New = verdict {
             new.push(candidate.value.clone());
         }
     }

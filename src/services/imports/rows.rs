@@ -23,7 +23,7 @@ pub(super) struct Candidate<T> {
 }
 
 /// How a candidate stands to the organisation's records.
-pub(super) enum Verdict {
+pub(super) enum RowOutcome {
     New,
     Known,
     Bad(Refusal),

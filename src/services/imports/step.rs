@@ -7,7 +7,7 @@ use sqlx::PgConnection;
 
 use super::{
     Field, Findings, Import, ImportKind, ImportState, Problem, Row, balances, contacts,
-    rows::{Candidate, Values, Verdict},
+    rows::{Candidate, RowOutcome, Values},
 };
 use crate::{
     db::{Connection, Transaction, column},
@@ -220,14 +220,14 @@ impl Step {
     fn plan<T: Serialize>(
         &mut self,
         candidates: Vec<Candidate<T>>,
-        verdicts: Vec<Verdict>,
+        verdicts: Vec<RowOutcome>,
     ) -> Result<Vec<Candidate<T>>> {
         let mut new = Vec::new();
         for (candidate, verdict) in candidates.into_iter().zip(verdicts) {
             match verdict {
-                Verdict::New => new.push(candidate),
-                Verdict::Known => self.import.findings.known += 1,
-                Verdict::Bad(refusal) => self.leave_out(candidate.line, &refusal),
+                RowOutcome::New => new.push(candidate),
+                RowOutcome::Known => self.import.findings.known += 1,
+                RowOutcome::Bad(refusal) => self.leave_out(candidate.line, &refusal),
             }
         }
         self.import.findings.new += new.len() as u32;
@@ -236,14 +236,14 @@ impl Step {
         Ok(new)
     }
 
-    fn count_added<T>(&mut self, candidates: &[Candidate<T>], verdicts: Vec<Verdict>) {
+    fn count_added<T>(&mut self, candidates: &[Candidate<T>], verdicts: Vec<RowOutcome>) {
         for (candidate, verdict) in candidates.iter().zip(verdicts) {
             match verdict {
-                Verdict::New => self.import.findings.added += 1,
-                Verdict::Known => {
+                RowOutcome::New => self.import.findings.added += 1,
+                RowOutcome::Known => {
                     self.leave_out(candidate.line, &Refusal::invalid("the row", "was added by someone else"))
                 }
-                Verdict::Bad(refusal) => self.leave_out(candidate.line, &refusal),
+                RowOutcome::Bad(refusal) => self.leave_out(candidate.line, &refusal),
             }
         }
         for problem in &mut self.problems {

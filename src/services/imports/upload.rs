@@ -46,32 +46,6 @@ pub async fn upload(caller: &Caller, kind: ImportKind, name: &str, file: File) -
         Err(ReadError::Io(error)) => return Err(Error::internal(error)),
     };
 
-    /// Stores each batch as it is read, and returns the file's first few rows.
-    async fn store_batches(
-        db: &mut PgConnection,
-        caller: &Caller,
-        id: ImportId,
-        mut batches: mpsc::Receiver<Vec<Row>>,
-    ) -> Result<Vec<Row>> {
-        let mut start = 0;
-        let mut sample = Vec::new();
-        while let Some(mut rows) = deadline::paused(batches.recv()).await {
-            sqlx::query!(
-                "INSERT INTO import_batches (org_id, import_id, start, rows) VALUES ($1, $2, $3, $4)",
-                caller.org_id(),
-                id.0,
-                start,
-                serde_json::to_string(&rows).map_err(Error::internal)?,
-            )
-            .execute(&mut *db)
-            .await?;
-            start += rows.len() as i32;
-            sample.append(&mut rows);
-            sample.truncate(SAMPLE_ROWS);
-        }
-        Ok(sample)
-    }
-
     let options = recognise(kind, &layout);
     let mut import = Import {
         org: caller.org.id,
@@ -108,6 +82,32 @@ pub async fn upload(caller: &Caller, kind: ImportKind, name: &str, file: File) -
     .await?;
     db.commit().await?;
     Ok(import)
+}
+
+/// Stores each batch as it is read, and returns the file's first few rows.
+async fn store_batches(
+    db: &mut PgConnection,
+    caller: &Caller,
+    id: ImportId,
+    mut batches: mpsc::Receiver<Vec<Row>>,
+) -> Result<Vec<Row>> {
+    let mut start = 0;
+    let mut sample = Vec::new();
+    while let Some(mut rows) = deadline::paused(batches.recv()).await {
+        sqlx::query!(
+            "INSERT INTO import_batches (org_id, import_id, start, rows) VALUES ($1, $2, $3, $4)",
+            caller.org_id(),
+            id.0,
+            start,
+            serde_json::to_string(&rows).map_err(Error::internal)?,
+        )
+        .execute(&mut *db)
+        .await?;
+        start += rows.len() as i32;
+        sample.append(&mut rows);
+        sample.truncate(SAMPLE_ROWS);
+    }
+    Ok(sample)
 }
 
 fn read(file: File, kind: ImportKind, sender: &mpsc::Sender<Vec<Row>>) -> Result<Layout, ReadError> {

@@ -30,13 +30,13 @@ const LONGEST_PAUSE: TimeDelta = TimeDelta::days(1);
 
 /// What came of one request.
 pub(super) struct Attempt {
-    pub verdict: Verdict,
+    pub verdict: AttemptOutcome,
     /// The receiver's status, or why there was none, in words for the deliveries screen.
     pub result: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Verdict {
+pub(super) enum AttemptOutcome {
     Delivered,
     Failed,
     /// It failed, and the receiver is to be sent nothing for this long.
@@ -45,7 +45,7 @@ pub(super) enum Verdict {
     Gone,
 }
 
-impl Verdict {
+impl AttemptOutcome {
     fn of(status: StatusCode, retry_after: Option<TimeDelta>) -> Self {
         if status.is_success() {
             Self::Delivered
@@ -63,19 +63,19 @@ impl Verdict {
 
 impl Attempt {
     pub fn is_delivered(&self) -> bool {
-        self.verdict == Verdict::Delivered
+        self.verdict == AttemptOutcome::Delivered
     }
 
     pub fn pause(&self) -> Option<TimeDelta> {
         match self.verdict {
-            Verdict::Paused(pause) => Some(pause),
-            Verdict::Delivered | Verdict::Failed | Verdict::Gone => None,
+            AttemptOutcome::Paused(pause) => Some(pause),
+            AttemptOutcome::Delivered | AttemptOutcome::Failed | AttemptOutcome::Gone => None,
         }
     }
 
     fn of_reply(response: &Response, now: Timestamp) -> Self {
         let status = response.status();
-        let verdict = Verdict::of(status, retry_after(response.headers(), now));
+        let verdict = AttemptOutcome::of(status, retry_after(response.headers(), now));
         let remark = if status.is_redirection() { "; redirects are not followed" } else { "" };
         Self { verdict, result: format!("{status}{remark}") }
     }
@@ -132,7 +132,7 @@ impl Sender {
     pub async fn send(&self, url: &str, secrets: &[String], id: &str, now: Timestamp, body: String) -> Attempt {
         match self.request(url, secrets, id, now, body).await {
             Ok(response) => Attempt::of_reply(&response, now),
-            Err(result) => Attempt { verdict: Verdict::Failed, result },
+            Err(result) => Attempt { verdict: AttemptOutcome::Failed, result },
         }
     }
 
@@ -181,11 +181,11 @@ mod tests {
     #[test]
     fn a_reply_s_status_decides_before_its_retry_after() {
         let minute = TimeDelta::minutes(1);
-        assert_eq!(Verdict::of(StatusCode::NO_CONTENT, Some(minute)), Verdict::Delivered);
-        assert_eq!(Verdict::of(StatusCode::GONE, Some(minute)), Verdict::Gone);
-        assert_eq!(Verdict::of(StatusCode::SERVICE_UNAVAILABLE, Some(minute)), Verdict::Paused(minute));
-        assert_eq!(Verdict::of(StatusCode::TOO_MANY_REQUESTS, None), Verdict::Paused(USUAL_PAUSE));
-        assert_eq!(Verdict::of(StatusCode::FOUND, None), Verdict::Failed);
+        assert_eq!(AttemptOutcome::of(StatusCode::NO_CONTENT, Some(minute)), AttemptOutcome::Delivered);
+        assert_eq!(AttemptOutcome::of(StatusCode::GONE, Some(minute)), AttemptOutcome::Gone);
+        assert_eq!(AttemptOutcome::of(StatusCode::SERVICE_UNAVAILABLE, Some(minute)), AttemptOutcome::Paused(minute));
+        assert_eq!(AttemptOutcome::of(StatusCode::TOO_MANY_REQUESTS, None), AttemptOutcome::Paused(USUAL_PAUSE));
+        assert_eq!(AttemptOutcome::of(StatusCode::FOUND, None), AttemptOutcome::Failed);
     }
 
     #[test]

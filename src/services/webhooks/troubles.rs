@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 use sqlx::PgConnection;
 
-use super::sender::{Attempt, Verdict};
+use super::sender::{Attempt, AttemptOutcome};
 use crate::{
     domain::*,
     error::Result,
@@ -45,7 +45,7 @@ pub(super) async fn note(
     attempts: &[Attempt],
     now: Timestamp,
 ) -> Result<()> {
-    let gone = attempts.iter().find(|attempt| attempt.verdict == Verdict::Gone);
+    let gone = attempts.iter().find(|attempt| attempt.verdict == AttemptOutcome::Gone);
     let last_failed = attempts.iter().rfind(|attempt| !attempt.is_delivered());
     let Some(failure) = gone.or(last_failed) else { return note_recovery(db, org, id, now).await };
     if gone.is_some() {

@@ -44,7 +44,7 @@ pub enum Control {
     Url,
     Date,
     File,
-    /// What was typed is never shown again.
+    /// What was typed is never shown again. Its name must contain "password", which keeps it out of saved forms.
     Password,
     /// A number, with what it counts shown in the box.
     Figure(String),

@@ -54,7 +54,7 @@ impl Input {
 }
 
 /// Takes apart a name such as `list[2].column`. A row past the most that a list may have is no row.
-pub(crate) fn row_and_column<'a>(list: &str, name: &'a str) -> Option<(usize, &'a str)> {
+pub fn row_and_column<'a>(list: &str, name: &'a str) -> Option<(usize, &'a str)> {
     let (row, column) = name.strip_prefix(list)?.strip_prefix('[')?.split_once("].")?;
     let row = row.parse().ok().filter(|row| *row < MOST_ITEMS)?;
     Some((row, column))

@@ -9,8 +9,9 @@ pub mod secrets;
 mod typed;
 
 pub use edits::{Edits, Shown};
+pub use input::row_and_column;
 pub(super) use names::field;
 pub use names::{ACTION, KEY, SEEN};
 pub use reader::{read, read_arguments};
 pub use saved::{SavedForms, store_unavailable};
-pub use typed::{Ticked, Typed, filled_rows, required};
+pub use typed::{Ticked, Typed, filled_rows, not_offered, required};

@@ -4,8 +4,8 @@
 //! |---|---|
 //! | `String` | The text exactly as typed, which is empty if none was sent |
 //! | `bool` | Whether the checkbox was ticked, or the button pressed |
-//! | An id, an enum or a number | The value of a select or of a path's parameter, which is required |
-//! | `Option<T>` | The trimmed text, or none if it is blank |
+//! | An id, an enum or an integer | The value of a select or of a path's parameter, which is required |
+//! | `Option` of a `String`, an id, an enum or an integer | The trimmed text, or none if it is blank |
 //! | [`Typed`](super::Typed) | The text, to be read later as an amount, a date or the like |
 //! | [`Ticked<T>`](super::Ticked) | The checkboxes named `field.value` |
 //! | A struct | The fields named `field.inner` |
@@ -147,6 +147,7 @@ impl<'de> Deserializer<'de> for Reader<'_> {
         type_name: &'static str,
         visitor: V,
     ) -> Result<V::Value, ReadError> {
+        // Serde tells a deserializer nothing of a type but its name, so this module's own types are known by theirs.
         match type_name {
             "Input" => visitor.visit_newtype_struct(MapDeserializer::new(self.input.0.clone().into_iter())),
             "Ticked" => visitor.visit_newtype_struct(SeqDeserializer::new(self.input.ticked(&self.name).into_iter())),

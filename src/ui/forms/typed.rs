@@ -93,7 +93,7 @@ impl Typed {
     }
 }
 
-pub(crate) fn not_offered(name: &str) -> Refusal {
+pub fn not_offered(name: &str) -> Refusal {
     Refusal::invalid(name, "must be one of the choices offered")
 }
 

@@ -85,7 +85,7 @@ impl LimitsForm {
     }
 
     /// Points a failure about a rule at the form's row for it.
-    pub fn place(&self, failure: Failure) -> Failure {
+    pub fn point_at_row(&self, failure: Failure) -> Failure {
         failure.renumbered(&field!(LimitsForm.limit_rules), &filled_rows(&self.limit_rules, LimitRow::is_blank))
     }
 }

@@ -37,7 +37,7 @@ impl Destination {
 }
 
 /// The input of a sign-in page that leads back to `next`, with the form there as `typed`.
-pub fn holding(next: String, typed: &Input) -> Input {
+pub fn input_for_unsent_form(next: String, typed: &Input) -> Input {
     let mut unsent = typed.without_secrets();
     if typed.0.keys().any(|name| typed.flag(name) && !unsent.flag(name)) {
         unsent.set(WITHHELD, "on");

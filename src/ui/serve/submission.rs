@@ -59,7 +59,7 @@ impl From<Result<Reply, Failure>> for NextStep {
 pub async fn submit(request: &Request, screen: &Screen, mut typed: Input) -> NextStep {
     if has_session_ended(request, &typed) {
         // The sign-in page carries the form, so that the server stores nothing for someone who is not signed in.
-        let input = sign_in::holding(request.url_with(&[]), &typed);
+        let input = sign_in::input_for_unsent_form(request.url_with(&[]), &typed);
         let reply = screen.handlers.call(request, sign_in::PAGE_NAME, &input).await;
         return NextStep { reply, status: StatusCode::UNAUTHORIZED };
     }

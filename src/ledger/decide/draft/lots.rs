@@ -22,12 +22,12 @@ impl Source {
 
 impl Draft<'_> {
     /// Counts a signed movement against a money wallet's limit rules, and refuses one that breaks any.
-    pub fn admit(&mut self, id: WalletId, kind: TransactionType, amount: Amount) -> Result<(), Refusal> {
-        self.admit_parts(id, &[(kind, amount)])
+    pub fn check_limits(&mut self, id: WalletId, kind: TransactionType, amount: Amount) -> Result<(), Refusal> {
+        self.check_limits_in_parts(id, &[(kind, amount)])
     }
 
-    /// [`Self::admit`] for one movement whose parts are of different types. Each rule sees the sum of those it covers.
-    pub fn admit_parts(&mut self, id: WalletId, parts: &[(TransactionType, Amount)]) -> Result<(), Refusal> {
+    /// [`Self::check_limits`] for one movement whose parts are of different types. Each rule sees the sum of those it covers.
+    pub fn check_limits_in_parts(&mut self, id: WalletId, parts: &[(TransactionType, Amount)]) -> Result<(), Refusal> {
         let wallet = self.wallet(id);
         if !wallet.unit.is_money() {
             return Ok(());
@@ -98,7 +98,7 @@ impl Draft<'_> {
         amount: Amount,
         terms: LotTerms,
     ) -> Result<(), Refusal> {
-        self.admit(id, kind, amount)?;
+        self.check_limits(id, kind, amount)?;
         self.add_lot(id, kind, amount, terms);
         Ok(())
     }
@@ -124,7 +124,7 @@ impl Draft<'_> {
         if !from.allow_below_zero {
             self.require_funds(id, found, amount)?;
         }
-        self.admit(id, kind, -amount)?;
+        self.check_limits(id, kind, -amount)?;
         if found < amount {
             // The rest is drawn from a new, empty lot, which thereby becomes a debt.
             let debt = Lot::new(self.event.id, Amount::ZERO, LotTerms::open(self.now));

@@ -56,7 +56,7 @@ pub(super) fn transfer(draft: &mut Draft, from: &Holder, to: &Holder, amount: Am
     match (from.holder, to.holder) {
         (HolderId::Wallet(from), HolderId::Wallet(to)) => {
             let shares = draft.debit(from, kind, amount, Source::OPEN_BALANCE)?;
-            draft.admit(to, kind, amount)?;
+            draft.check_limits(to, kind, amount)?;
             for share in shares {
                 let terms = draft.lot(share).terms;
                 draft.add_lot(to, kind, share.amount, terms);
@@ -119,7 +119,7 @@ fn pay_from_wallet(
         return Err(Refusal::ValueExpires { unit: draft.wallet(wallet).unit.clone(), most });
     }
     let debits: Vec<(TransactionType, Amount)> = parts.iter().map(|(kind, amount)| (*kind, -*amount)).collect();
-    draft.admit_parts(wallet, &debits)?;
+    draft.check_limits_in_parts(wallet, &debits)?;
 
     for &(kind, amount) in parts {
         if amount.is_positive() {

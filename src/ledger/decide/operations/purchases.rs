@@ -129,7 +129,7 @@ fn spend(draft: &mut Draft, wallet: WalletId, claim: Claim) -> Result<(), Refusa
         draft.require_funds(wallet, paid, claim.amount)?;
     }
     if paid.is_positive() {
-        draft.admit(wallet, TransactionType::Spend, -paid)?;
+        draft.check_limits(wallet, TransactionType::Spend, -paid)?;
         draft.draw(&shares, TransactionType::Spend);
         draft.balance_with(Book::Redeemed, TransactionType::Spend);
     }
@@ -155,7 +155,7 @@ fn release(draft: &mut Draft, wallet: WalletId, claim: Claim) -> Result<(), Refu
     if available.is_positive() {
         let kind = TransactionType::BackendSpend;
         draft.require_unlocked(draft.wallet(wallet).contact)?;
-        draft.admit(wallet, kind, -available)?;
+        draft.check_limits(wallet, kind, -available)?;
         draft.draw(&shares, kind);
         draft.credit(wallet, kind, available, LotTerms::open(draft.now))?;
     }

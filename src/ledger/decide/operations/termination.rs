@@ -96,7 +96,7 @@ fn hand_over_lots(draft: &mut Draft, from: WalletId, heir: AccountId) -> Result<
 
     let value: Amount = shares.iter().map(|share| share.amount.at_least_zero()).sum();
     if value.is_positive() {
-        draft.admit(to, TransactionType::Transfer, value)?;
+        draft.check_limits(to, TransactionType::Transfer, value)?;
     }
     for share in shares {
         draft.enter(from, share.lot, Movement::HandOver, TransactionType::Transfer, -share.amount);

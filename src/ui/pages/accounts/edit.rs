@@ -22,17 +22,17 @@ pub struct AccountForm {
 }
 
 /// What the form offers to choose from.
-struct Offer {
+struct FormChoices {
     classifications: Vec<Choice>,
     addresses: Vec<Choice>,
     default_credit_limit: Option<Amount>,
 }
 
-async fn offer(caller: &Caller, contact: ContactId) -> Result<Offer, Failure> {
+async fn form_choices(caller: &Caller, contact: ContactId) -> Result<FormChoices, Failure> {
     caller.actor.require(Permission::Edit)?;
     let classifications = labels::all(caller, LabelKind::Classification).await?;
     let addresses = addresses::of(caller, &[contact]).await?;
-    Ok(Offer {
+    Ok(FormChoices {
         classifications: classifications.iter().map(|label| Choice::new(label.id, &label.name)).collect(),
         addresses: addresses.iter().map(|(_, address)| Choice::new(address.id, address.postal.one_line())).collect(),
         default_credit_limit: caller.org.settings.default_credit_limit,
@@ -41,10 +41,10 @@ async fn offer(caller: &Caller, contact: ContactId) -> Result<Offer, Failure> {
 
 /// The fields that a new account and a `stored` one both have.
 #[component]
-fn TermsFields(offer: Offer, #[prop(optional)] stored: Option<AccountSummary>) -> impl IntoView {
+fn TermsFields(offered: FormChoices, #[prop(optional)] stored: Option<AccountSummary>) -> impl IntoView {
     let stored = stored.as_ref();
     let no_address = if stored.is_some() { "None" } else { "The contact’s primary address" };
-    let blank_limit = match offer.default_credit_limit {
+    let blank_limit = match offered.default_credit_limit {
         Some(limit) => format!("Blank takes the default, {}.", grouped(limit)),
         None => "Blank is no limit.".to_owned(),
     };
@@ -52,14 +52,14 @@ fn TermsFields(offer: Offer, #[prop(optional)] stored: Option<AccountSummary>) -
         <FormField
             name=field!(AccountForm.classification_id)
             label="Classification"
-            control=Control::select_or("None", offer.classifications)
+            control=Control::select_or("None", offered.classifications)
             value=stored.and_then(|account| account.classification_id)
             width=Half
         />
         <FormField
             name=field!(AccountForm.billing_address_id)
             label="Billing address"
-            control=Control::select_or(no_address, offer.addresses)
+            control=Control::select_or(no_address, offered.addresses)
             value=stored.and_then(|account| account.billing_address_id)
             width=Half
         />
@@ -87,7 +87,7 @@ fn TermsFields(offer: Offer, #[prop(optional)] stored: Option<AccountSummary>) -
 pub async fn new_account_page(path: ContactPath) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
     let contact = contacts::get(&caller, path.contact).await?;
-    let offer = offer(&caller, contact.id).await?;
+    let offered = form_choices(&caller, contact.id).await?;
     Ok(view! {
         <Page frame=frames::under_contact(&contact) title="Open an account">
             <Form action=OpenAccount::PATH focused=true>
@@ -97,7 +97,7 @@ pub async fn new_account_page(path: ContactPath) -> Result<impl IntoView, Failur
                     value=caller.org.currency.to_string()
                     hint="Its three-letter code. It never changes."
                 />
-                <TermsFields offer />
+                <TermsFields offered />
                 <Buttons slot><SubmitOrCancel label="Open account" cancel_to=paths::contact(contact.id) /></Buttons>
             </Form>
         </Page>
@@ -122,11 +122,11 @@ pub async fn open_account(contact: ContactId, currency_code: Typed, form: Accoun
 pub async fn edit_account_page(path: AccountPath) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
     let account = accounts::financials(&caller, path.account).await?.account;
-    let offer = offer(&caller, account.contact_id).await?;
+    let offered = form_choices(&caller, account.contact_id).await?;
     Ok(view! {
         <Page frame=frames::under_account(&account) title="Edit account">
             <Form action=SaveAccount::PATH edits_a_record=true focused=true>
-                <TermsFields offer stored=account />
+                <TermsFields offered stored=account />
                 <Buttons slot><SubmitOrCancel label="Save account" cancel_to=paths::account(path.account) /></Buttons>
             </Form>
         </Page>

@@ -102,7 +102,7 @@ pub async fn save_contact(
         Some(id) => (contacts::update(&caller, id, &edits.narrow(patch)).await, "Contact saved."),
         None => (contacts::create(&caller, patch.apply(&ContactFields::default())?).await, "Contact added."),
     };
-    let saved = saved.map_err(|error| phones.place(error.into()))?;
+    let saved = saved.map_err(|error| phones.point_at_row(error.into()))?;
     done(paths::contact(saved.id), message)
 }
 

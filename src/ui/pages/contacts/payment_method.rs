@@ -13,7 +13,7 @@ pub struct PaymentMethodPath {
     method: Option<PaymentMethodId>,
 }
 
-/// `forms::secrets` knows `label` and `gateway_token` by name, and keeps them out of saved forms.
+/// `forms::secrets` knows these fields by name. It keeps the token out of saved forms, and a label with a card number.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct PaymentMethodForm {
     label: String,

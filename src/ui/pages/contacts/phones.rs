@@ -76,7 +76,7 @@ impl PhonesForm {
     }
 
     /// Points a failure about a phone at the form's row for it.
-    pub fn place(&self, failure: Failure) -> Failure {
+    pub fn point_at_row(&self, failure: Failure) -> Failure {
         failure.renumbered(&field!(PhonesForm.phones), &filled_rows(&self.phones, |row| row.number.is_blank()))
     }
 }

@@ -102,7 +102,7 @@ fn row(record: &Record, names: &Names, member: Option<ContactId>, calendar: Cale
         </td>
         <td class="minor">{wording::contact_name(names, event.contact).to_owned()}</td>
         <td class="minor"><span class="muted nowrap">{date(calendar.day(event.posted_at))}</span></td>
-        {member.map(|member| change_cell(part_of(member, event)))}
+        {member.map(|member| change_cell(share_of(member, event)))}
         {change_cell(event.amount)}
     };
     let breakdown = EventEffect { event, names, calendar, is_posted: true }.breakdown(&format!("Lots of {name}"));
@@ -111,7 +111,7 @@ fn row(record: &Record, names: &Names, member: Option<ContactId>, calendar: Cale
 }
 
 /// What the event drew from this member, or gave back to them.
-fn part_of(member: ContactId, event: &Event) -> Amount {
+fn share_of(member: ContactId, event: &Event) -> Amount {
     let shares = event.moved(Movement::Draw).chain(event.moved(Movement::Restore));
     shares.filter(|entry| entry.contact == Some(member)).map(|entry| entry.amount.abs()).sum()
 }

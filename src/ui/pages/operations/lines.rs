@@ -64,7 +64,7 @@ impl OperationForm {
     }
 
     /// Points a refusal about a line at the form's row for it. The form names a purchase's lines like an invoice's.
-    pub fn place(&self, error: Error) -> Obstacle {
+    pub fn point_at_row(&self, error: Error) -> Obstacle {
         let error = match error.subject() {
             Some(field @ Field::BasketAmount(line)) => error.respelt(&[(field, &Field::LineAmount(line).spelling())]),
             _ => error,

@@ -84,10 +84,10 @@ pub async fn post_operation(path: OperationPath, form: OperationForm) -> Result<
     }
     let command = subject.command(&caller, &form).await?;
     if form._confirm != Some(preview::digest(&command)?) {
-        postings::preview(&caller, command).await.map_err(|error| form.place(error))?;
+        postings::preview(&caller, command).await.map_err(|error| form.point_at_row(error))?;
         return Ok(Reply::Again);
     }
-    match postings::post(&caller, command).await.map_err(|error| form.place(error))? {
+    match postings::post(&caller, command).await.map_err(|error| form.point_at_row(error))? {
         Outcome::Waiting(_) => {
             done(back, "Sent to the managers for approval. Nothing is posted until one of them agrees.")
         }

@@ -24,7 +24,7 @@ pub fn digest(command: &Command) -> Result<String, Failure> {
 pub async fn of(caller: &Caller, subject: Subject, form: &OperationForm) -> Result<AnyView, Obstacle> {
     let command = subject.command(caller, form).await?;
     let digest = digest(&command)?;
-    let preview = postings::preview(caller, command).await.map_err(|error| form.place(error))?;
+    let preview = postings::preview(caller, command).await.map_err(|error| form.point_at_row(error))?;
     let event = &preview.event;
     if preview.repeated {
         return Ok(already_posted(event));

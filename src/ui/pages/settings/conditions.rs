@@ -15,13 +15,13 @@ use crate::{
 const PART: Part = Part::CONDITIONS;
 
 /// What a condition can list.
-struct Offer {
+struct FormChoices {
     merchants: Vec<Choice>,
     /// The products, or the labels, of each scope.
     goods: Vec<(ProductScope, Vec<Choice>)>,
 }
 
-async fn offer(caller: &Caller) -> Result<Offer, Error> {
+async fn form_choices(caller: &Caller) -> Result<FormChoices, Error> {
     let mut goods = Vec::new();
     for &scope in ProductScope::VARIANTS {
         let choices = match scope.label_kind() {
@@ -36,7 +36,10 @@ async fn offer(caller: &Caller) -> Result<Offer, Error> {
         goods.push((scope, choices));
     }
     let merchants = catalogue::all::<Merchant>(caller).await?;
-    Ok(Offer { merchants: merchants.iter().map(|merchant| Choice::new(merchant.id, &merchant.name)).collect(), goods })
+    Ok(FormChoices {
+        merchants: merchants.iter().map(|merchant| Choice::new(merchant.id, &merchant.name)).collect(),
+        goods,
+    })
 }
 
 fn label_of(choices: &[Choice], value: impl ToString) -> Option<String> {
@@ -46,9 +49,9 @@ fn label_of(choices: &[Choice], value: impl ToString) -> Option<String> {
 
 pub async fn conditions_page(query: RecordQuery, list: ListQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let offer = offer(&caller).await?;
+    let offered = form_choices(&caller).await?;
     let records =
-        records::rows(&caller, PART, &query, list, |condition: &SpendCondition| row(condition, &offer)).await?;
+        records::rows(&caller, PART, &query, list, |condition: &SpendCondition| row(condition, &offered)).await?;
     let lead = "Money credited under a condition can be spent only where it matches.";
     Ok(view! {
         <ListPage part=PART lead export=List::SpendConditions(query.search)>
@@ -61,15 +64,16 @@ pub async fn conditions_page(query: RecordQuery, list: ListQuery) -> Result<impl
     })
 }
 
-fn row(condition: &SpendCondition, offer: &Offer) -> AnyView {
+fn row(condition: &SpendCondition, offered: &FormChoices) -> AnyView {
     let name = condition.name.clone();
     let name = if condition.built_in {
         view! { <span class="inline">{name}<Badge tone=Tone::Plain label="Built in" /></span> }.into_any()
     } else {
         view! { <a href=PART.path_of(condition.id)>{name}</a> }.into_any()
     };
-    let merchants = condition.organisations.iter().filter_map(|id| label_of(&offer.merchants, id)).collect();
-    let name_of_goods = |goods: &ProductChoice| offer.goods.iter().find_map(|(_, choices)| label_of(choices, goods.id));
+    let merchants = condition.organisations.iter().filter_map(|id| label_of(&offered.merchants, id)).collect();
+    let name_of_goods =
+        |goods: &ProductChoice| offered.goods.iter().find_map(|(_, choices)| label_of(choices, goods.id));
     let goods = condition.products.iter().filter_map(name_of_goods).collect();
     let timings = condition.timings.iter().map(wording::timing).collect();
     view! {
@@ -152,7 +156,7 @@ pub async fn condition_page(path: RecordPath<ConditionId>) -> Result<Reply, Fail
     if built_in {
         return redirect(PART.path);
     }
-    let Offer { merchants, goods } = offer(&caller).await?;
+    let FormChoices { merchants, goods } = form_choices(&caller).await?;
     let ticked_merchants = organisations.iter().map(ToString::to_string).collect();
     let ticked_goods: Vec<String> = products.iter().map(|goods| goods.id.to_string()).collect();
     let goods_list = move |(scope, choices): (ProductScope, Vec<Choice>)| {

@@ -22,7 +22,7 @@ pub fn ListPage(part: Part, lead: &'static str, export: List, children: Children
 }
 
 /// Why a form is read-only, for anyone but an admin.
-pub fn unless_admin() -> Option<&'static str> {
+pub fn why_read_only() -> Option<&'static str> {
     if may(Permission::Administer) { None } else { Some("Only an admin can change this.") }
 }
 
@@ -50,7 +50,7 @@ pub fn EditorPage(
     let title = existing.unwrap_or_else(|| format!("New {}", part.one));
     view! {
         <Page frame=part.frame_under() title lead badges actions>
-            <Form action edits_a_record focused=true preview read_only=unless_admin()>
+            <Form action edits_a_record focused=true preview read_only=why_read_only()>
                 {children()}
                 <Buttons slot>
                     <button type="submit" class="button primary">{format!("{verb} {}", part.one)}</button>

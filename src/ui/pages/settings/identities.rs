@@ -6,7 +6,7 @@ use crate::{
     ui::pages::prelude::*,
 };
 
-pub fn part_of(kind: IdentityKind) -> Part {
+pub fn part_for(kind: IdentityKind) -> Part {
     match kind {
         IdentityKind::Operator => Part::OPERATORS,
         IdentityKind::Credential => Part::CREDENTIALS,
@@ -33,7 +33,7 @@ pub async fn credentials_page() -> Result<impl IntoView, Failure> {
 
 async fn list_page(kind: IdentityKind, lead: &'static str) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let part = part_of(kind);
+    let part = part_for(kind);
     let row = |identity: Identity| view! { <IdentityRow is_own=identity.id == caller.actor.id identity /> };
     let rows = identities::list(&caller, kind).await?.into_iter().map(row).collect();
     let (title, advice) = part.none_yet();
@@ -55,7 +55,7 @@ fn IdentityRow(identity: Identity, is_own: bool) -> impl IntoView {
     view! {
         <tr>
             <td>
-                <a href=part_of(identity.kind).path_of(identity.id)>{identity.name}</a>
+                <a href=part_for(identity.kind).path_of(identity.id)>{identity.name}</a>
                 " "
                 {is_own.then(|| view! { <Badge tone=Tone::Info label="You" /> })}
             </td>

@@ -2,7 +2,7 @@
 
 use super::{
     editor::{EditorPage, NewSecret, reveal},
-    identities::{IdentityBadge, part_of},
+    identities::{IdentityBadge, part_for},
 };
 use crate::{
     input::json::Patch,
@@ -37,7 +37,7 @@ pub async fn credential_page(path: RecordPath<IdentityId>) -> Result<impl IntoVi
 /// `add` is the server function that adds an identity of this kind.
 async fn editor_page(kind: IdentityKind, id: Option<IdentityId>, add: &'static str) -> Result<AnyView, Failure> {
     let caller = caller_who_may(Permission::Administer)?;
-    let part = part_of(kind);
+    let part = part_for(kind);
     let Some(id) = id else {
         return Ok(view! { <EditorPage part existing=None action=add><IdentityFields kind /></EditorPage> }.into_any());
     };
@@ -137,7 +137,7 @@ fn credential_actions(credential: &Identity) -> AnyView {
 
 fn reveal_issued(kind: IdentityKind, issued: Issued) -> Result<Reply, Failure> {
     let noun = if kind == IdentityKind::Operator { "password" } else { "secret" };
-    reveal(part_of(kind), issued.id, NewSecret { noun, value: issued.secret, username: Some(issued.username) })
+    reveal(part_for(kind), issued.id, NewSecret { noun, value: issued.secret, username: Some(issued.username) })
 }
 
 #[server(endpoint = "add_operator")]
@@ -162,7 +162,7 @@ pub async fn save_identity(id: IdentityId, form: IdentityForm) -> Result<Reply, 
     if id == caller.actor.id && form.role != Role::Admin {
         return done("/", format!("Your role is now {}.", text::label(form.role)));
     }
-    part_of(kind).saved()
+    part_for(kind).saved()
 }
 
 /// Disables an operator or enables one again, or revokes a credential.
@@ -176,7 +176,7 @@ pub async fn switch_identity(id: IdentityId, disable: bool) -> Result<Reply, Fai
         IdentityKind::Operator => "disabled",
         IdentityKind::Credential => "revoked",
     };
-    let part = part_of(kind);
+    let part = part_for(kind);
     done(part.path, format!("{} {state}.", text::capitalise(part.one)))
 }
 

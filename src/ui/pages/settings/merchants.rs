@@ -78,8 +78,8 @@ pub async fn merchant_page(path: RecordPath<MerchantId>) -> Result<impl IntoView
 fn LocationFields(row: usize, stored: Option<Location>) -> impl IntoView {
     let note = if stored.is_some() { "Clear every field to remove it." } else { "Optional." };
     let Location { name, postal, lat, lon, googleplaceid } = stored.unwrap_or_default();
-    // Debug writes a whole number of degrees as 51.0, which shows that the field takes decimals.
-    let spell_degrees = |degrees: Option<f64>| degrees.map(|degrees| format!("{degrees:?}"));
+    // Degrees are spelt as the API gives them.
+    let spell_degrees = |degrees: Option<f64>| degrees.map(|degrees| serde_json::Value::from(degrees).to_string());
     let text_field = |name: String, label: &'static str, value: Option<String>, width: Width| {
         view! { <FormField name label value width /> }
     };

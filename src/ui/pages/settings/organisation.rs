@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{editor::unless_admin, part::Part};
+use super::{editor::why_read_only, part::Part};
 use crate::{
     input::{json::Patch, spell},
     services::{access::organisations, catalogue::labels},
@@ -22,7 +22,7 @@ pub async fn organisation_page() -> Result<impl IntoView, Failure> {
     let fixed = format!("The time zone is {calendar} and the currency is {currency}. Neither can change.");
     Ok(view! {
         <Page frame=PART.frame() title=PART.title>
-            <Form action=SaveProfile::PATH title="Profile" edits_a_record=true read_only=unless_admin()>
+            <Form action=SaveProfile::PATH title="Profile" edits_a_record=true read_only=why_read_only()>
                 <FormField name=field!(SaveProfile.name) label="Name" value=name width=Half />
                 <FormField
                     name=field!(SaveProfile.country)
@@ -34,7 +34,7 @@ pub async fn organisation_page() -> Result<impl IntoView, Failure> {
                 <Note text=fixed />
                 <Buttons slot><button type="submit" class="button primary">"Save profile"</button></Buttons>
             </Form>
-            <Form action=SaveSettings::PATH title="Rules" edits_a_record=true read_only=unless_admin()>
+            <Form action=SaveSettings::PATH title="Rules" edits_a_record=true read_only=why_read_only()>
                 {points_fields(&settings)}
                 {worth_fields(&settings, &units, &currency)}
                 {approval_fields(&settings, &currency)}
@@ -233,6 +233,6 @@ pub async fn save_settings(form: SettingsForm, limits: LimitsForm, edits: Edits)
         requests_per_second: required(form.requests_per_second.name(), form.requests_per_second.whole_number()?)?,
     };
     let saved = organisations::update_settings(&caller, &edits.narrow(Patch::of(&settings))).await;
-    saved.map_err(|error| limits.place(error.into()))?;
+    saved.map_err(|error| limits.point_at_row(error.into()))?;
     done(PART.path, "Rules saved.")
 }

@@ -130,6 +130,6 @@ pub async fn save_wallet_rules(
         auto_topup: form.auto_topup.read(&edits, &unit)?,
     };
     let saved = wallets::update(&caller, wallet, &edits.narrow(Patch::of(&rules))).await;
-    saved.map_err(|error| limits.place(error.into()))?;
+    saved.map_err(|error| limits.point_at_row(error.into()))?;
     done(paths::wallet(wallet), "Rules saved.")
 }
