@@ -28,7 +28,7 @@ struct Claims {
 }
 
 impl Claims {
-    fn purpose(&self) -> TokenKind {
+    fn kind(&self) -> TokenKind {
         if self.refresh { TokenKind::Refresh } else { TokenKind::Access }
     }
 }
@@ -50,8 +50,8 @@ async fn issue(app: &App, ticket: Ticket) -> Result<Tokens> {
     let now = app.clock.now();
     authentication::throttle(&caller)?;
     let key = EncodingKey::from_secret(key(app).await?).map_err(Error::internal)?;
-    let sign = |purpose: TokenKind, life: TimeDelta| {
-        let claims = Claims { ticket, refresh: purpose == TokenKind::Refresh, exp: (now + life).timestamp() };
+    let sign = |kind: TokenKind, life: TimeDelta| {
+        let claims = Claims { ticket, refresh: kind == TokenKind::Refresh, exp: (now + life).timestamp() };
         jsonwebtoken::encode(&Header::default(), &claims, &key).map_err(Error::internal)
     };
     Ok(Tokens {
@@ -62,14 +62,14 @@ async fn issue(app: &App, ticket: Ticket) -> Result<Tokens> {
     })
 }
 
-async fn read(app: &App, token: &str, purpose: TokenKind) -> Result<Ticket> {
+async fn read(app: &App, token: &str, kind: TokenKind) -> Result<Ticket> {
     let mut validation = Validation::new(Algorithm::HS256);
     // The expiry is checked below, against the application's clock.
     validation.validate_exp = false;
     let key = DecodingKey::from_secret(key(app).await?).map_err(Error::internal)?;
     let decoded = jsonwebtoken::decode::<Claims>(token.trim(), &key, &validation);
     let claims = decoded.map_err(|_| Refusal::Unauthenticated)?.claims;
-    if claims.purpose() != purpose || claims.exp <= app.clock.now().timestamp() {
+    if claims.kind() != kind || claims.exp <= app.clock.now().timestamp() {
         return Err(Refusal::Unauthenticated.into());
     }
     Ok(claims.ticket)

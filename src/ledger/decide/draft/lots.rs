@@ -26,7 +26,8 @@ impl Draft<'_> {
         self.check_limits_in_parts(id, &[(kind, amount)])
     }
 
-    /// [`Self::check_limits`] for one movement whose parts are of different types. Each rule sees the sum of those it covers.
+    /// [`Self::check_limits`] for one movement whose parts are of different types. Each rule sees the sum of the
+    /// parts that it covers.
     pub fn check_limits_in_parts(&mut self, id: WalletId, parts: &[(TransactionType, Amount)]) -> Result<(), Refusal> {
         let wallet = self.wallet(id);
         if !wallet.unit.is_money() {

@@ -31,10 +31,13 @@ pub async fn event_page(path: EventPath) -> Result<impl IntoView, Failure> {
     let details = details::card(&caller, event, &names).await?;
 
     let calendar = caller.org.calendar;
-    let lines = lines_card(event, &names);
-    let outcome = outcome_card(&record, &names, calendar);
-    let answers = answers_card(event, &answers, calendar);
-    let entries = entries::card(event, &names);
+    let cards = [
+        lines_card(event, &names),
+        outcome_card(&record, &names, calendar),
+        answers_card(event, &answers, calendar),
+        entries::card(event, &names),
+    ];
+    let cards: Vec<AnyView> = cards.into_iter().flatten().collect();
     let status = record.status();
     let offered = if record.answered < event.amount { OnEvent::answering(event.kind) } else { Vec::new() };
     let actions = offered.into_iter().map(|operation| operation.button(&paths::event(event.id))).collect_view();
@@ -44,10 +47,12 @@ pub async fn event_page(path: EventPath) -> Result<impl IntoView, Failure> {
             <Badges slot><EventBadge status /></Badges>
             <Actions slot>{actions}</Actions>
             <dl class="stats">{figures}</dl>
-            <div class="columns">
-                <div class="stack">{lines}{outcome}{answers}{entries}</div>
-                <div class="stack">{details}</div>
-            </div>
+            {(!cards.is_empty()).then(|| view! {
+                <div class="columns">
+                    <div class="stack">{cards}</div>
+                    <div class="stack">{details}</div>
+                </div>
+            })}
         </Page>
     })
 }
