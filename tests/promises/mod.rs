@@ -2,6 +2,7 @@
 
 mod migrations;
 mod released_api;
+mod rust_paths;
 
 use std::fs;
 use std::path::{Path, PathBuf};

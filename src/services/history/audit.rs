@@ -51,7 +51,7 @@ pub async fn list(caller: &Caller, filter: &Filter, window: &Window) -> Result<P
     select.page(&mut *caller.read(Permission::Audit).await?, "t.*", &[("id", "int8")], window).await
 }
 
-/// What people call the records that entries refer to, by their [`reference`]s.
+/// What people call the records that entries refer to, by the ids that [`reference()`] finds.
 pub type Names = BTreeMap<String, String>;
 
 /// The key in [`Names`] of the record that a field's value refers to, if it refers to one.
