@@ -1,7 +1,8 @@
 import type { Page } from "@playwright/test";
 import { expect, signIn, test } from "../support/fixtures";
-import { award, enrol } from "../support/records";
+import { award, enrol, openWallet, pointsOf } from "../support/records";
 import { fact, fill, review, rows, send } from "../support/screen";
+import { server } from "../support/server";
 
 const WINDOWS = [
   { width: 1360, height: 860 },
@@ -43,4 +44,55 @@ test("a programme's buttons are in view beside its example", async ({ page, org 
   await signIn(page, org.admin);
   await page.goto("/settings/programmes/new");
   await expect(page.getByRole("button", { name: "Add programme" })).toBeInViewport({ ratio: 1 });
+});
+
+test("a purchase is previewed again if its currency changes before the button is pressed", async ({ page, org }) => {
+  const ada = await enrol(org.api, "Ada", "Okafor");
+  await openWallet(org.api, ada);
+  await signIn(page, org.admin);
+  await page.goto(`/contacts/${ada.id}/purchase`);
+  await fill(page, { Total: "900" });
+  await review(page);
+  await expect(page.getByRole("button", { name: "Record a purchase of 900.00 GBP" })).toBeVisible();
+
+  await org.api("POST", `/backoffice/v1/contacts/${ada.guid}/accounts`, { currency_code: "JPY", is_primary: true });
+  await send(page, "Record a purchase of 900.00 GBP");
+  await expect(page.getByRole("button", { name: "Record a purchase of 900 JPY" })).toBeVisible();
+  expect((await org.api("GET", "/backoffice/v1/purchases")).content).toHaveLength(0);
+
+  await send(page, "Record a purchase of 900 JPY");
+  await expect(page.getByRole("status")).toHaveText("Purchase of 900 JPY posted.");
+});
+
+test("a cancellation is previewed again if part is returned before the button is pressed", async ({ page, org }) => {
+  const ada = await enrol(org.api, "Ada", "Okafor");
+  await signIn(page, org.admin);
+  await page.goto(`/contacts/${ada.id}/purchase`);
+  await fill(page, { Total: "50" });
+  await send(page, "Record a purchase of 50.00 GBP");
+  await send(page, "Cancel purchase");
+
+  const [purchase] = (await org.api("GET", "/backoffice/v1/purchases")).content;
+  await org.api("POST", `/backoffice/v1/purchases/${purchase.id}/returns`, { amount: 20 });
+  await send(page, "Cancel the purchase of 50.00 GBP");
+  await send(page, "Cancel the purchase of 30.00 GBP");
+  await expect(page.getByRole("status")).toHaveText("Purchase cancellation of 30.00 GBP posted.");
+});
+
+test("a button pressed twice posts once, even if the first press spent all there was", async ({ page, org }) => {
+  const ada = await enrol(org.api, "Ada", "Okafor");
+  await award(org.api, ada, 100);
+  await signIn(page, org.admin);
+  await page.goto(`/contacts/${ada.id}/redeem`);
+  await fill(page, { Amount: "100" });
+  await review(page);
+  const pressed = page.waitForRequest((request) => request.method() === "POST" && request.isNavigationRequest());
+  await send(page, "Redeem 100 points");
+  const first = await pressed;
+
+  const headers = { origin: server().url, "content-type": "application/x-www-form-urlencoded" };
+  const second = await page.request.post(first.url(), { headers, data: first.postData() });
+  expect(second.url()).toBe(page.url());
+  expect(page.url()).toContain("/events/");
+  expect(await pointsOf(org.api, ada.id)).toBe(0);
 });

@@ -68,7 +68,7 @@ pub struct OperationForm {
 
     // The buttons.
     pub _add_line: bool,
-    /// The digest of the command that was previewed.
+    /// The digest of the preview whose button was pressed.
     pub _confirm: Option<String>,
 }
 

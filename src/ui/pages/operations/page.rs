@@ -83,8 +83,15 @@ pub async fn post_operation(path: OperationPath, form: OperationForm) -> Result<
         return Ok(Reply::Again);
     }
     let command = subject.command(&caller, &form).await?;
-    if form._confirm != Some(preview::digest(&command)?) {
-        postings::preview(&caller, command).await.map_err(|error| form.point_at_row(error))?;
+    let preview = postings::preview(&caller, command.clone()).await;
+    let is_as_previewed = match &preview {
+        Ok(preview) => form._confirm == Some(preview::digest(&command, &preview.event)?),
+        Err(_) => false,
+    };
+    // The second request of a double click finds the ledger changed by the first. Posting it gives the first's result.
+    let may_post = is_as_previewed || (form._confirm.is_some() && caller.is_repeat().await?);
+    if !may_post {
+        preview.map_err(|error| form.point_at_row(error))?;
         return Ok(Reply::Again);
     }
     match postings::post(&caller, command).await.map_err(|error| form.point_at_row(error))? {

@@ -16,19 +16,21 @@ use crate::{
 
 const TITLE: &str = "What will happen";
 
-pub fn digest(command: &Command) -> Result<String, Failure> {
-    let json = serde_json::to_vec(command).map_err(Failure::internal)?;
+/// Tells one preview from another. It covers the amount and the unit that the button names, because those can change
+/// while the command stays the same: a purchase takes its currency from whichever account is primary.
+pub fn digest(command: &Command, previewed: &Event) -> Result<String, Failure> {
+    let json = serde_json::to_vec(&(command, previewed.amount, &previewed.unit)).map_err(Failure::internal)?;
     Ok(hex::encode(Sha256::digest(json)))
 }
 
 pub async fn of(caller: &Caller, subject: Subject, form: &OperationForm) -> Result<AnyView, Obstacle> {
     let command = subject.command(caller, form).await?;
-    let digest = digest(&command)?;
-    let preview = postings::preview(caller, command).await.map_err(|error| form.point_at_row(error))?;
+    let preview = postings::preview(caller, command.clone()).await.map_err(|error| form.point_at_row(error))?;
     let event = &preview.event;
     if preview.repeated {
         return Ok(already_posted(event));
     }
+    let digest = digest(&command, event)?;
     let names = names::of(caller, [event]).await?;
     let effect = EventEffect { event, names: &names, calendar: caller.org.calendar, is_posted: false }.view();
     let caveat = preview.needs_approval.then(|| {
