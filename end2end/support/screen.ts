@@ -1,5 +1,6 @@
 import { AxeBuilder } from "@axe-core/playwright";
-import { expect, type Locator, type Page } from "@playwright/test";
+import { expect, type APIResponse, type Locator, type Page, type Request } from "@playwright/test";
+import { server } from "./server";
 
 /** What to put in a form's fields, by their labels. */
 export type Values = Record<string, string | boolean>;
@@ -90,6 +91,12 @@ export async function expectUsable(page: Page): Promise<void> {
 /** Presses a button that sends its form, and waits for the page that follows. */
 export async function send(page: Page, name: string): Promise<void> {
   await Promise.all([page.waitForEvent("load"), press(page, name)]);
+}
+
+/** Repeats the request that sent a form, as the second click of a double click does. */
+export function sendAgain(page: Page, sent: Request): Promise<APIResponse> {
+  const headers = { origin: server().url, "content-type": "application/x-www-form-urlencoded" };
+  return page.request.post(sent.url(), { headers, data: sent.postData() });
 }
 
 export function title(page: Page): Locator {

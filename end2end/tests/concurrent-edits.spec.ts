@@ -1,7 +1,7 @@
 import type { Page } from "@playwright/test";
 import { expect, signIn, test, type Api } from "../support/fixtures";
 import { enrol, openWallet } from "../support/records";
-import { expectUsable, fact, field, fill, flash, press, send, type Values } from "../support/screen";
+import { expectUsable, fact, field, fill, flash, press, send, sendAgain, type Values } from "../support/screen";
 import { server } from "../support/server";
 
 const OFFICE = "/backoffice/v1";
@@ -208,8 +208,7 @@ test("a form that is sent twice does not mistake its own edit for someone else's
   await page.goto(await FORMS.contact.make(org.api, page));
   await fill(page, { Phone: "020 7946 0958" });
   const [sent] = await Promise.all([page.waitForRequest((it) => it.method() === "POST"), send(page, "Save contact")]);
-  const headers = { origin: server().url, "content-type": "application/x-www-form-urlencoded" };
-  const again = await page.request.post(sent.url(), { headers, data: sent.postData() });
+  const again = await sendAgain(page, sent);
   expect(again.url()).toBe(page.url());
 });
 

@@ -1,6 +1,6 @@
 import { expect, signIn, test } from "../support/fixtures";
 import { award, enrol, pointsOf } from "../support/records";
-import { awake, fact, field, fill, flash, more, press, review, rows } from "../support/screen";
+import { awake, fact, field, fill, flash, more, press, review, rows, sendAgain } from "../support/screen";
 import { server } from "../support/server";
 
 test("signing in leads back to the page asked for, and signing out ends the session", async ({ page, org }) => {
@@ -89,8 +89,7 @@ test.describe("with JavaScript off", () => {
 
     const [sent] = await Promise.all([page.waitForRequest((it) => it.method() === "POST"), press(page, "Redeem 30 points")]);
     await expect(flash(page)).toBeVisible();
-    const headers = { origin: server().url, "content-type": "application/x-www-form-urlencoded" };
-    const again = await page.request.post(sent.url(), { headers, data: sent.postData() });
+    const again = await sendAgain(page, sent);
     expect(again.url()).toBe(page.url());
     expect(await pointsOf(org.api, ada.id)).toBe(70);
   });

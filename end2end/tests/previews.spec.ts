@@ -1,8 +1,7 @@
 import type { Page } from "@playwright/test";
 import { expect, signIn, test } from "../support/fixtures";
 import { award, enrol, openWallet, pointsOf } from "../support/records";
-import { fact, fill, review, rows, send } from "../support/screen";
-import { server } from "../support/server";
+import { fact, fill, review, rows, send, sendAgain } from "../support/screen";
 
 const WINDOWS = [
   { width: 1360, height: 860 },
@@ -90,8 +89,7 @@ test("a button pressed twice posts once, even if the first press spent all there
   await send(page, "Redeem 100 points");
   const first = await pressed;
 
-  const headers = { origin: server().url, "content-type": "application/x-www-form-urlencoded" };
-  const second = await page.request.post(first.url(), { headers, data: first.postData() });
+  const second = await sendAgain(page, first);
   expect(second.url()).toBe(page.url());
   expect(page.url()).toContain("/events/");
   expect(await pointsOf(org.api, ada.id)).toBe(0);
