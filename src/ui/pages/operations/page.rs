@@ -89,6 +89,7 @@ pub async fn post_operation(path: OperationPath, form: OperationForm) -> Result<
         Err(_) => false,
     };
     // The second request of a double click finds the ledger changed by the first. Posting it gives the first's result.
+    // The key is checked after the preview, so that a first request that lands between the two is not missed.
     let may_post = is_as_previewed || (form._confirm.is_some() && caller.is_repeat().await?);
     if !may_post {
         preview.map_err(|error| form.point_at_row(error))?;
