@@ -1,5 +1,5 @@
-//! What every API request passes through: its deadline, authentication, rate, body size, idempotency key and the
-//! spelling of its fields.
+//! What every API request passes through: its deadline, authentication, rate, scopes, body size, idempotency key and
+//! the spelling of its fields.
 
 use std::{collections::BTreeMap, time::Duration};
 
@@ -7,7 +7,7 @@ use axum::{
     Extension,
     body::{Body, Bytes, to_bytes},
     extract::{MatchedPath, Request, State},
-    http::{HeaderMap, Method, Uri, header, request::Parts},
+    http::{HeaderMap, HeaderValue, Method, Uri, header, request::Parts},
     middleware::Next,
     response::Response,
 };
@@ -17,7 +17,8 @@ use super::{
     credentials,
     fault::Fault,
     fields::{self, Ignored, KnownFields},
-    style::RouteStyle,
+    scopes::Scopes,
+    style::{BACK_OFFICE_V2, Dialect, RouteStyle},
     wording::{self, RefusalStatus},
 };
 use crate::{
@@ -31,6 +32,13 @@ use crate::{
 pub const MOST_BODY_BYTES: usize = 2 << 20;
 const BODY_TIMEOUT: Duration = Duration::from_secs(30);
 
+/// What the gate must know of the route behind it.
+#[derive(Clone, Copy)]
+pub struct Gate {
+    pub style: RouteStyle,
+    pub scopes: Scopes,
+}
+
 /// Takes over from the server's own deadline, so that the 503 is in the route's dialect.
 pub async fn within_deadline(State(style): State<RouteStyle>, request: Request, next: Next) -> Response {
     match deadline::within(deadline::DEFAULT_LIMIT, next.run(request)).await {
@@ -42,7 +50,7 @@ pub async fn within_deadline(State(style): State<RouteStyle>, request: Request, 
 /// Admits a request, runs its handler, and puts the outcome in the route's style. The handler finds the caller and the
 /// body among the request's extensions.
 pub async fn pass(
-    State(style): State<RouteStyle>,
+    State(Gate { style, scopes }): State<Gate>,
     Extension(app): Extension<App>,
     Extension(known_fields): Extension<&'static KnownFields>,
     path: MatchedPath,
@@ -63,16 +71,18 @@ pub async fn pass(
     };
     let reply_to = |fault: Fault| wording::reply_to(fault, style, refusal_status);
 
-    let body = match admit(caller.as_mut(), &parts, body).await {
+    let body = match admit(caller.as_mut(), scopes, &parts, body).await {
         Ok(body) => body,
         Err(error) => return reply_to(error.into()),
     };
-    let Some(route) = known_fields.route(&parts.method, path.as_str()) else {
+    let documented_path = path.as_str().replacen(BACK_OFFICE_V2, Dialect::BackOffice.path_prefix(), 1);
+    let Some(route) = known_fields.route(&parts.method, &documented_path) else {
         return reply_to(Error::internal("a route is missing from the OpenAPI document").into());
     };
     let mut ignored = Ignored::new();
     parts.uri = fields::respell_query(route, parts.uri, &mut ignored);
     parts.extensions.insert(fields::respell_body(route, body, &mut ignored));
+    let replay = caller.as_ref().map(|caller| caller.replay.clone());
     if let Some(caller) = caller {
         parts.extensions.insert(caller);
     }
@@ -80,23 +90,27 @@ pub async fn pass(
     let handler = next.run(Request::from_parts(parts, Body::empty()));
     let (mut response, ignored_by_handler) = fields::collect_ignored(handler).await;
     let fault = response.extensions_mut().remove::<Fault>();
-    match fault {
-        None | Some(Fault::Waiting(_)) => ignored.extend(ignored_by_handler),
-        // No field of a refused request has an effect, so only the unknown ones are worth naming.
-        Some(Fault::Error(_) | Fault::Coded { .. }) => {}
+    let is_accepted = matches!(fault, None | Some(Fault::Waiting(_)));
+    // No field of a refused request has an effect, so only the unknown ones are worth naming.
+    if is_accepted {
+        ignored.extend(ignored_by_handler);
     }
     if let Some(fault) = fault {
         response = reply_to(fault);
     }
+    if is_accepted && replay.is_some_and(|replay| replay.is_replay()) {
+        response.headers_mut().insert("idempotent-replayed", HeaderValue::from_static("true"));
+    }
     fields::report(response, &ignored, route, style.dialect).await
 }
 
-/// Checks the caller's rate, reads the body, and gives the caller the request's idempotency key.
-async fn admit(caller: Option<&mut Caller>, parts: &Parts, body: Body) -> Result<Bytes> {
+/// Checks the caller's rate and scopes, reads the body, and gives the caller the request's idempotency key.
+async fn admit(caller: Option<&mut Caller>, scopes: Scopes, parts: &Parts, body: Body) -> Result<Bytes> {
     let Some(caller) = caller else {
         return Ok(read_body(&parts.headers, body).await?);
     };
     authentication::throttle(caller)?;
+    caller.restrictions.require_any(scopes)?;
     let body = read_body(&parts.headers, body).await?;
     if parts.method != Method::GET
         && let Some(key) = parts.headers.get("idempotency-key")

@@ -13,6 +13,7 @@ mod fields;
 mod gate;
 mod loyalty;
 mod openapi;
+mod scopes;
 mod style;
 mod table;
 mod wording;

@@ -14,7 +14,7 @@ use crate::domain::text;
 const ERROR_STATUSES: [(u16, &str); 9] = [
     (400, "The request is not valid, or a rule refuses it. Nothing was posted."),
     (401, "The credentials are missing, wrong, expired or revoked."),
-    (403, "The role may not do this."),
+    (403, "The role, or the credential's scopes, do not allow this."),
     (404, "Something that the request names does not exist in this organisation."),
     (409, "The request conflicts with an earlier one."),
     (413, "The body is too large."),
@@ -62,6 +62,10 @@ pub fn complete_document(api: OpenApi) -> Value {
         "description": "The request's fields and parameters that had no effect, with commas between them.",
         "schema": {"type": "string"},
     }});
+    document["components"]["headers"]["Idempotent-Replayed"] = json!({
+        "description": "`true` if the request repeated an earlier one, by its key or its reference, and did nothing.",
+        "schema": {"type": "string"},
+    });
     for (_, schema) in entries_mut(&mut document["components"]["schemas"]) {
         tidy_schema(schema);
     }
@@ -75,6 +79,10 @@ pub fn complete_document(api: OpenApi) -> Value {
         for (method, operation) in entries_mut(methods) {
             complete_request(path, method, operation);
             complete_responses(&mut operation["responses"]);
+            if method != "get" && operation["security"] != json!([]) {
+                let header = json!({"$ref": "#/components/headers/Idempotent-Replayed"});
+                operation["responses"]["200"]["headers"]["Idempotent-Replayed"] = header;
+            }
         }
     }
     descriptions::add_to(&mut document);

@@ -23,6 +23,9 @@ impl Dialect {
     }
 }
 
+/// The back office's routes are served under this prefix too, which CRM.COM's newer clients call.
+pub const BACK_OFFICE_V2: &str = "/backoffice/v2";
+
 /// A route's own name for each field that it does not spell as [`Field::spelling`] does.
 pub type Spellings = &'static [(Field, &'static str)];
 

@@ -10,10 +10,15 @@ use aide::{
     operation::OperationHandler,
     transform::TransformOperation,
 };
-use axum::{Router, handler::Handler, middleware::from_fn_with_state};
+use axum::{Router, handler::Handler, middleware::from_fn_with_state, routing::MethodRouter};
 use serde_json::Value;
 
-use super::{gate, openapi, style::RouteStyle};
+use super::{
+    gate::{self, Gate},
+    openapi,
+    scopes::Scopes,
+    style::{BACK_OFFICE_V2, Dialect, RouteStyle},
+};
 use crate::ledger::OperationKind;
 
 #[derive(Default)]
@@ -42,7 +47,7 @@ pub struct Section<'a> {
 }
 
 impl Section<'_> {
-    pub fn get<H, T, I, O>(&mut self, path: &str, summary: &str, handler: H)
+    pub fn get<H, T, I, O>(&mut self, scopes: Scopes, path: &str, summary: &str, handler: H)
     where
         H: Handler<T, ()> + OperationHandler<I, O>,
         T: 'static,
@@ -50,10 +55,10 @@ impl Section<'_> {
         O: OperationOutput,
     {
         let route = get_with(handler, |operation| self.describe(operation, summary));
-        self.add(path, route);
+        self.add(scopes, path, route);
     }
 
-    pub fn put<H, T, I, O>(&mut self, path: &str, summary: &str, handler: H)
+    pub fn put<H, T, I, O>(&mut self, scopes: Scopes, path: &str, summary: &str, handler: H)
     where
         H: Handler<T, ()> + OperationHandler<I, O>,
         T: 'static,
@@ -61,10 +66,10 @@ impl Section<'_> {
         O: OperationOutput,
     {
         let route = put_with(handler, |operation| self.describe(operation, summary));
-        self.add(path, route);
+        self.add(scopes, path, route);
     }
 
-    pub fn delete<H, T, I, O>(&mut self, path: &str, summary: &str, handler: H)
+    pub fn delete<H, T, I, O>(&mut self, scopes: Scopes, path: &str, summary: &str, handler: H)
     where
         H: Handler<T, ()> + OperationHandler<I, O>,
         T: 'static,
@@ -72,11 +77,11 @@ impl Section<'_> {
         O: OperationOutput,
     {
         let route = delete_with(handler, |operation| self.describe(operation, summary));
-        self.add(path, route);
+        self.add(scopes, path, route);
     }
 
     /// A route that posts an operation to the ledger is added with [`Self::post_operation`] instead.
-    pub fn post<H, T, I, O>(&mut self, path: &str, summary: &str, handler: H)
+    pub fn post<H, T, I, O>(&mut self, scopes: Scopes, path: &str, summary: &str, handler: H)
     where
         H: Handler<T, ()> + OperationHandler<I, O>,
         T: 'static,
@@ -84,10 +89,11 @@ impl Section<'_> {
         O: OperationOutput,
     {
         let route = post_with(handler, |operation| self.describe(operation, summary));
-        self.add(path, route);
+        self.add(scopes, path, route);
     }
 
-    /// Adds a POST that posts an operation of this kind. Its policy says whether the route can reply 202.
+    /// Adds a POST that posts an operation of this kind. Its policy gives the route's scopes, and says whether it can
+    /// reply 202.
     pub fn post_operation<H, T, I, O>(&mut self, kind: OperationKind, path: &str, summary: &str, handler: H)
     where
         H: Handler<T, ()> + OperationHandler<I, O>,
@@ -99,19 +105,23 @@ impl Section<'_> {
             let operation = self.describe(operation, summary);
             if kind.policy().may_wait() { openapi::describe_waiting(operation, self.style.dialect) } else { operation }
         });
-        self.add(path, route);
+        self.add(kind.policy().scopes, path, route);
     }
 
     fn describe<'a>(&self, operation: TransformOperation<'a>, summary: &str) -> TransformOperation<'a> {
         openapi::describe_style(operation.tag(self.tag).summary(summary), self.style)
     }
 
-    fn add(&mut self, path: &str, route: ApiMethodRouter) {
+    fn add(&mut self, scopes: Scopes, path: &str, route: ApiMethodRouter) {
         // The later layer is the outer one, so the deadline covers the gate too.
         let route = route
-            .route_layer(from_fn_with_state(self.style, gate::pass))
+            .route_layer(from_fn_with_state(Gate { style: self.style, scopes }, gate::pass))
             .route_layer(from_fn_with_state(self.style, gate::within_deadline));
-        let path = format!("{}{path}", self.style.dialect.path_prefix());
-        self.table.router = std::mem::take(&mut self.table.router).api_route(&path, route);
+        let mut router = std::mem::take(&mut self.table.router);
+        if self.style.dialect == Dialect::BackOffice {
+            // The document would say everything twice, so it leaves these out.
+            router = router.route(&format!("{BACK_OFFICE_V2}{path}"), MethodRouter::from(route.clone()));
+        }
+        self.table.router = router.api_route(&format!("{}{path}", self.style.dialect.path_prefix()), route);
     }
 }

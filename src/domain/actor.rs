@@ -39,6 +39,11 @@ impl Actor {
         Self { org, id: IdentityId(uuid::Uuid::nil()), name: name.to_owned(), role: Role::Admin }
     }
 
+    /// The operator or the credential. Purser's own jobs and commands are neither.
+    pub(crate) fn identity(&self) -> Option<IdentityId> {
+        if self.id.0.is_nil() { None } else { Some(self.id) }
+    }
+
     pub fn require(&self, permission: Permission) -> Result<(), Refusal> {
         if self.role.may(permission) { Ok(()) } else { Err(Refusal::Forbidden { role: self.role, permission }) }
     }

@@ -68,6 +68,9 @@ pub struct Event {
     pub answers: Option<EventId>,
     pub reason: Option<String>,
     pub actor: String,
+    /// The operator or credential that `actor` names. Purser's own events have none, nor do those of release 0.1.0.
+    #[serde(default)]
+    pub posted_by: Option<IdentityId>,
     /// The CSR towards whose daily limit it counts.
     pub limited_by: Option<IdentityId>,
     pub request_id: Uuid,
@@ -126,6 +129,9 @@ pub struct Details {
     /// What it used of a CSR's daily limit, by unit. Where 0.1.0 stored none, that is the event's own amount.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub towards_limit: BTreeMap<String, Amount>,
+    /// What it gave, by unit, if its credential had a daily limit.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub given: BTreeMap<String, Amount>,
     /// What the caller should know, such as that a rule prevented cashback or an auto top-up.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,

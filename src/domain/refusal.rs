@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::{AccountState, Amount, Period, Permission, Role, Unit, field::Field, spelling::label};
+use super::{AccountState, Amount, ApiScope, Period, Permission, Role, Unit, field::Field, spelling::label};
 
 /// A variant's name, in capitals, is the stable `error` of the back-office API.
 #[derive(Clone, Debug, PartialEq, thiserror::Error, strum::IntoStaticStr)]
@@ -37,6 +37,17 @@ pub enum Refusal {
     #[error("only a manager may {action}")]
     #[strum(serialize = "FORBIDDEN")]
     ManagerNeeded { action: &'static str },
+    #[error("this needs {}", match .needed {
+        [] => "a credential without scopes".to_owned(),
+        scopes => format!("the scope {}", ApiScope::either_of(scopes)),
+    })]
+    #[strum(serialize = "FORBIDDEN")]
+    OutOfScope { needed: &'static [ApiScope] },
+    #[error("this credential did not post that, and may undo only what it posted")]
+    #[strum(serialize = "FORBIDDEN")]
+    PostedByAnother,
+    #[error("this credential may give {} a day: {} given, {} asked", .unit.quantity(*.limit), .unit.figure(*.given), .unit.figure(*.asked))]
+    CredentialLimitExceeded { unit: Unit, limit: Amount, given: Amount, asked: Amount },
     #[error("too many attempts; try again in {seconds} seconds")]
     TooManyRequests { seconds: u64 },
     #[error("this Idempotency-Key was used for a different request")]
@@ -217,6 +228,7 @@ impl Refusal {
             Self::InsufficientBalance { .. }
             | Self::MinimumBalance { .. }
             | Self::LimitExceeded { .. }
+            | Self::CredentialLimitExceeded { .. }
             | Self::BelowMinimumAmount { .. }
             | Self::CreditLimitExceeded { .. }
             | Self::RefundExceedsCredit { .. }
@@ -284,7 +296,11 @@ impl Refusal {
     pub fn status(&self) -> u16 {
         match self {
             Self::Unauthenticated => 401,
-            Self::Forbidden { .. } | Self::ManagerNeeded { .. } | Self::OwnRequest => 403,
+            Self::Forbidden { .. }
+            | Self::ManagerNeeded { .. }
+            | Self::OutOfScope { .. }
+            | Self::PostedByAnother
+            | Self::OwnRequest => 403,
             Self::NotFound { .. } => 404,
             Self::Duplicate { .. }
             | Self::Ambiguous { .. }

@@ -149,12 +149,12 @@ async fn lock_contacts(db: &mut PgConnection, scope: &Scope, groups: &[GroupId])
     .await
 }
 
-/// Locks whatever can be used once, or up to a total: a CSR's daily limit, a pass and an approval.
+/// Locks whatever can be used once, or up to a total: a CSR's or a credential's daily limit, a pass and an approval.
 async fn lock_allowances(db: &mut PgConnection, org: OrgId, requests: &[&Request]) -> sqlx::Result<()> {
-    let csrs = named::limited_actors(requests);
+    let limited = [named::limited_actors(requests), named::limited_credentials(requests)].concat();
     let pass_codes = named::pass_codes(requests);
     let approvals = named::approvals(requests);
-    if csrs.is_empty() && pass_codes.is_empty() && approvals.is_empty() {
+    if limited.is_empty() && pass_codes.is_empty() && approvals.is_empty() {
         return Ok(());
     }
     // The sum is not used. It makes one statement run the three locking subqueries, from left to right.
@@ -166,7 +166,7 @@ async fn lock_allowances(db: &mut PgConnection, org: OrgId, requests: &[&Request
                   + (SELECT count(*) FROM (SELECT unnest($4::uuid[]) AS wanted ORDER BY 1) in_order,
                          LATERAL (SELECT FROM approvals WHERE org_id = $1 AND id = wanted FOR NO KEY UPDATE) held) AS rows",
         org.0,
-        &csrs as _,
+        &limited as _,
         &pass_codes as _,
         &approvals as _,
     )

@@ -4,13 +4,15 @@
 //! that it posts, such as its number and its status, is in `domain/event_kind.rs`.
 
 use super::request::{Operation, OperationKind, Request};
-use crate::domain::{EventKind, Permission, Role};
+use crate::domain::{ApiScope, EventKind, Permission, Restrictions, Role};
 
 /// It has no defaults, so that a new operation cannot compile without choosing each of its controls.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Policy {
     /// What the actor's role must allow. An adjustment that may go below zero needs `Manage` instead.
     pub permission: Permission,
+    /// A credential that has scopes needs one of these. If there are none, no such credential may ask for it.
+    pub scopes: &'static [ApiScope],
     /// What counts towards a CSR's daily limit.
     pub counted: Counted,
     /// The kind of event among which its reference is looked for, if callers can give it one. The reference is unique
@@ -19,6 +21,9 @@ pub(crate) struct Policy {
     /// The kinds of earlier event that it can answer.
     pub answers: &'static [EventKind],
 }
+
+/// The scopes of an operation that undoes the event that it answers.
+const UNDOING: &[ApiScope] = &[ApiScope::UndoOwn, ApiScope::UndoAny];
 
 /// Which of what an operation posts counts towards a CSR's daily limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -39,138 +44,168 @@ impl OperationKind {
         match self {
             Self::Award => Policy {
                 permission: Permission::Trade,
+                scopes: &[ApiScope::Award],
                 counted: Counted::Amount,
                 referenced_among: Some(EventKind::Award),
                 answers: &[],
             },
             Self::CancelAward => Policy {
                 permission: Permission::Trade,
+                scopes: UNDOING,
                 counted: Counted::Nothing,
                 referenced_among: None,
                 answers: &[EventKind::Award],
             },
             Self::Redeem => Policy {
                 permission: Permission::Trade,
+                scopes: &[ApiScope::Redeem],
                 counted: Counted::Nothing,
                 referenced_among: Some(EventKind::Redemption),
                 answers: &[],
             },
             Self::Reverse => Policy {
                 permission: Permission::Trade,
+                scopes: UNDOING,
                 counted: Counted::Nothing,
                 referenced_among: None,
                 answers: &[EventKind::Redemption],
             },
             Self::Adjust => Policy {
                 permission: Permission::Post,
+                scopes: &[],
                 counted: Counted::Amount,
                 referenced_among: Some(EventKind::Adjustment),
                 answers: &[],
             },
             Self::OpeningBalance => Policy {
                 permission: Permission::Manage,
+                scopes: &[],
                 counted: Counted::Nothing,
                 referenced_among: Some(EventKind::OpeningBalance),
                 answers: &[],
             },
             Self::Transfer => Policy {
                 permission: Permission::Post,
+                scopes: &[],
                 counted: Counted::Amount,
                 referenced_among: Some(EventKind::Transfer),
                 answers: &[],
             },
             Self::TopUp => Policy {
                 permission: Permission::Trade,
+                scopes: &[ApiScope::TopUp],
                 counted: Counted::Amount,
                 referenced_among: Some(EventKind::TopUp),
                 answers: &[],
             },
             Self::ConfirmTopUp => Policy {
                 permission: Permission::Trade,
+                scopes: &[ApiScope::TopUp],
                 counted: Counted::Amount,
                 referenced_among: None,
                 answers: &[EventKind::TopUpRequest],
             },
             Self::DeclineTopUp => Policy {
                 permission: Permission::Trade,
+                scopes: &[ApiScope::TopUp],
                 counted: Counted::Nothing,
                 referenced_among: None,
                 answers: &[EventKind::TopUpRequest],
             },
-            Self::IssuePass => {
-                Policy { permission: Permission::Post, counted: Counted::Amount, referenced_among: None, answers: &[] }
-            }
+            Self::IssuePass => Policy {
+                permission: Permission::Post,
+                scopes: &[],
+                counted: Counted::Amount,
+                referenced_among: None,
+                answers: &[],
+            },
             Self::RedeemPass => Policy {
                 permission: Permission::Trade,
+                scopes: &[ApiScope::TopUp],
                 counted: Counted::Amount,
                 referenced_among: None,
                 answers: &[EventKind::PassIssue],
             },
-            Self::Fee => {
-                Policy { permission: Permission::Post, counted: Counted::Nothing, referenced_among: None, answers: &[] }
-            }
+            Self::Fee => Policy {
+                permission: Permission::Post,
+                scopes: &[],
+                counted: Counted::Nothing,
+                referenced_among: None,
+                answers: &[],
+            },
             Self::UseFunds => Policy {
                 permission: Permission::Post,
+                scopes: &[],
                 counted: Counted::TransferredPart,
                 referenced_among: None,
                 answers: &[],
             },
             Self::Invoice => Policy {
                 permission: Permission::Post,
+                scopes: &[],
                 counted: Counted::Nothing,
                 referenced_among: Some(EventKind::Invoice),
                 answers: &[],
             },
             Self::Payment => Policy {
                 permission: Permission::Post,
+                scopes: &[],
                 counted: Counted::Amount,
                 referenced_among: Some(EventKind::Payment),
                 answers: &[],
             },
             Self::CreditNote => Policy {
                 permission: Permission::Post,
+                scopes: &[],
                 counted: Counted::Amount,
                 referenced_among: Some(EventKind::CreditNote),
                 answers: &[],
             },
             Self::Refund => Policy {
                 permission: Permission::Post,
+                scopes: &[],
                 counted: Counted::Amount,
                 referenced_among: Some(EventKind::Refund),
                 answers: &[],
             },
             Self::CancelPayment => Policy {
                 permission: Permission::Post,
+                scopes: &[],
                 counted: Counted::Nothing,
                 referenced_among: None,
                 answers: &[EventKind::Payment],
             },
             Self::Purchase => Policy {
                 permission: Permission::Trade,
+                scopes: &[ApiScope::Sell],
                 counted: Counted::AmountAndEarnings,
                 referenced_among: Some(EventKind::Purchase),
                 answers: &[],
             },
             Self::CancelPurchase => Policy {
                 permission: Permission::Trade,
+                scopes: UNDOING,
                 counted: Counted::MoneyGivenBack,
                 referenced_among: None,
                 answers: &[EventKind::Purchase],
             },
             Self::Return => Policy {
                 permission: Permission::Trade,
+                scopes: UNDOING,
                 counted: Counted::MoneyGivenBack,
                 referenced_among: Some(EventKind::Return),
                 answers: &[EventKind::Purchase],
             },
             Self::Terminate => Policy {
                 permission: Permission::Manage,
+                scopes: &[],
                 counted: Counted::Nothing,
                 referenced_among: None,
                 answers: &[],
             },
             Self::Expire => Policy {
                 permission: Permission::Manage,
+                scopes: &[],
                 counted: Counted::Nothing,
                 referenced_among: None,
                 answers: &[],
@@ -203,6 +238,10 @@ impl Request {
     /// Whether it counts towards its actor's daily limit.
     pub(super) fn is_limited(&self) -> bool {
         self.actor.role == Role::Csr && self.command.operation.policy().may_wait()
+    }
+
+    pub(super) fn restrictions(&self) -> &Restrictions {
+        &self.command.note.restrictions
     }
 }
 
@@ -242,6 +281,13 @@ mod tests {
         for policy in policies() {
             assert!(!policy.may_wait() || Role::Csr.may(policy.permission), "{policy:?}");
             assert!(!Role::Auditor.may(policy.permission), "{policy:?}");
+        }
+    }
+
+    #[test]
+    fn some_scope_allows_exactly_what_a_partner_may_post() {
+        for policy in policies() {
+            assert_eq!(!policy.scopes.is_empty(), Role::Partner.may(policy.permission), "{policy:?}");
         }
     }
 

@@ -200,6 +200,14 @@ FULL JOIN (SELECT v.org_id, group_id, member_id, kind, count(*) AS events FROM e
            ) concerned (member_id) WHERE group_id IS NOT NULL GROUP BY 1, 2, 3, 4) v USING (org_id, group_id, member_id, kind)
 WHERE t.events IS DISTINCT FROM v.events;
 
+-- check: a credential's totals add up to what its events gave
+SELECT org_id, format('credential %s has a total of %s %s on %s, and events of %s', identity_id, coalesce(t.amount, 0), unit, day, coalesce(v.amount, 0))
+FROM given_totals t
+FULL JOIN (SELECT org_id, posted_by AS identity_id, timezone(':' || timezone, posted_at)::date AS day, given.key AS unit, sum(given.value::numeric) AS amount
+           FROM events v JOIN organisations o ON o.id = v.org_id, jsonb_each_text(details->'given') given
+           GROUP BY 1, 2, 3, 4) v USING (org_id, identity_id, day, unit)
+WHERE t.amount IS DISTINCT FROM v.amount;
+
 -- check: a redemption or a reversal moves the amount that it states
 SELECT v.org_id, format('event %s states %s and moves %s', v.id, v.amount, coalesce(sum(abs(e.amount)), 0))
 FROM events v LEFT JOIN entries e ON (e.org_id, e.event_id) = (v.org_id, v.id) AND movement IN ('DRAW', 'RESTORE')

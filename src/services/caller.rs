@@ -6,7 +6,7 @@ use sha2::{Digest, Sha256};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::App;
+use super::{App, Replay};
 use crate::{
     db::{Connection, Transaction},
     domain::*,
@@ -30,12 +30,24 @@ pub struct Caller {
     pub retry: Option<Retry>,
     /// Whether the loyalty API replies to this credential's refusals with status 200.
     pub refusals_as_200: bool,
+    /// What narrows this credential beyond its role.
+    pub restrictions: Restrictions,
+    pub replay: Replay,
 }
 
 impl Caller {
     pub(super) fn new(app: &App, actor: Actor, org: Arc<Organisation>) -> Self {
         let request_id = REQUEST_ID.try_with(|id| *id).unwrap_or_else(|_| Uuid::now_v7());
-        Self { app: app.clone(), actor, org, request_id, retry: None, refusals_as_200: false }
+        Self {
+            app: app.clone(),
+            actor,
+            org,
+            request_id,
+            retry: None,
+            refusals_as_200: false,
+            restrictions: Restrictions::default(),
+            replay: Replay::default(),
+        }
     }
 
     /// A job or a command, under the name that events and the audit log will show.

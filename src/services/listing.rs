@@ -244,11 +244,11 @@ fn key_list(key: SortKey, suffix: &str) -> String {
 }
 
 /// A cursor holds the last row's value for each expression of the sort key, as text.
-fn encode_cursor(values: Vec<String>) -> String {
+pub(super) fn encode_cursor(values: Vec<String>) -> String {
     BASE64_URL_SAFE_NO_PAD.encode(serde_json::Value::from(values).to_string())
 }
 
-fn decode_cursor(cursor: &str, key: SortKey) -> Result<Vec<String>, Refusal> {
+pub(super) fn decode_cursor(cursor: &str, key: SortKey) -> Result<Vec<String>, Refusal> {
     let json = BASE64_URL_SAFE_NO_PAD.decode(cursor).map_err(|_| bad_cursor())?;
     let values: Vec<String> = serde_json::from_slice(&json).map_err(|_| bad_cursor())?;
     if values.len() != key.len() {
@@ -257,7 +257,7 @@ fn decode_cursor(cursor: &str, key: SortKey) -> Result<Vec<String>, Refusal> {
     Ok(values)
 }
 
-fn bad_cursor() -> Refusal {
+pub(super) fn bad_cursor() -> Refusal {
     Refusal::invalid("after", "is not a place in this list")
 }
 

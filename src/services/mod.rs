@@ -22,6 +22,7 @@ mod caller;
 pub(crate) mod first_error;
 mod listing;
 mod owners;
+mod replay;
 mod safe_csv;
 mod stored_result;
 mod write;
@@ -30,6 +31,7 @@ pub use app::{App, ping, verify};
 pub use caller::{Caller, REQUEST_ID};
 pub(crate) use listing::Select;
 pub use listing::{Order, Page, Sort, Span, Window};
+pub use replay::Replay;
 pub(crate) use write::Begun;
 pub use write::Write;
 

@@ -27,7 +27,10 @@ impl Caller {
         let mut write = Write::begin(self).await?;
         match stored_result::claim_key(write.db(), self).await? {
             None => Ok(Begun::New(write)),
-            Some(stored) => Ok(Begun::Repeat(stored)),
+            Some(stored) => {
+                self.replay.note_repeat();
+                Ok(Begun::Repeat(stored))
+            }
         }
     }
 
@@ -85,6 +88,7 @@ impl<'a> Write<'a> {
             stored_result::store(&mut self.transaction, self.caller, retry, &json).await?;
         }
         self.transaction.commit().await?;
+        self.caller.replay.note_new_write();
         Ok(result)
     }
 }

@@ -1,4 +1,4 @@
-//! Every route and server function, as nobody, as each role, and as another organisation.
+//! Every route and server function, as nobody, as each role, with each scope, and as another organisation.
 
 mod row;
 mod saved_forms;
@@ -7,11 +7,12 @@ mod sessions;
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 
-use purser::domain::Role;
+use purser::domain::{ApiScope, Role};
 use purser::services::{identities, imports};
 use reqwest::Method;
-use serde_json::Value;
+use serde_json::{Value, json};
 use sqlx::AssertSqlSafe;
+use strum::VariantArray;
 
 use crate::common::{Client, Reply, TestApp, money::text};
 use row::{Line, Names, Row};
@@ -70,6 +71,10 @@ fn status(reply: &Reply) -> u16 {
     }
 }
 
+fn is_out_of_scope(reply: &Reply) -> bool {
+    reply.status == 403 && reply.text.contains("scope")
+}
+
 /// Grows with every change to the organisation.
 async fn changes(app: &TestApp) -> i64 {
     let tables = ["events", "audit_log", "approvals", "imports"];
@@ -86,6 +91,11 @@ async fn each_request_is_open_to_its_roles_and_to_nobody_else() {
     let mut people = Vec::new();
     for role in [Role::Admin, Role::Manager, Role::Csr, Role::Auditor, Role::Partner] {
         people.push(Person::new(&app, role).await);
+    }
+    // These are admins, so that only their scope can stop them.
+    let mut scoped = Vec::new();
+    for scope in ApiScope::VARIANTS {
+        scoped.push((scope, app.credential(json!({"name": scope, "role": "ADMIN", "scopes": [scope]})).await));
     }
     let mut names = Names([("myself".to_owned(), app.base.clone()), ("mypassword".to_owned(), String::new())].into());
     let (table, mut wrong) = (table(), Vec::new());
@@ -122,6 +132,12 @@ async fn each_request_is_open_to_its_roles_and_to_nobody_else() {
             let refusal = if row.is_screen() && person.role == Role::Partner { 401 } else { 403 };
             expect(&person.role.to_string(), &reply, status(&reply) == refusal);
         }
+        let a_partner_may = allowed.contains(&Role::Partner) && !row.is_screen();
+        assert_eq!(a_partner_may, !row.scopes.is_empty(), "what a partner may call needs a scope: {}", row.text);
+        for (scope, client) in scoped.iter().filter(|(scope, _)| !row.is_screen() && !row.scopes.contains(scope)) {
+            let reply = row.send(client, &names).await;
+            expect(&scope.to_string(), &reply, is_out_of_scope(&reply));
+        }
         if row.verb == "CALL" {
             let reply = row.send(&people[0].browser().with_header("origin", "http://elsewhere.invalid"), &names).await;
             expect("another site", &reply, reply.status == 403);
@@ -144,6 +160,15 @@ async fn each_request_is_open_to_its_roles_and_to_nobody_else() {
                 captured.extend(row.captures.iter().map(|(name, pointer)| (name.to_string(), part(pointer))));
             }
             expect(&person.role.to_string(), &reply, ![401, 403].contains(&status(&reply)) && reply.status < 500);
+        }
+        for (scope, client) in scoped.iter().filter(|(scope, _)| row.scopes.contains(scope)) {
+            let reply = row.send(client, &names).await;
+            let is_anothers = **scope == ApiScope::UndoOwn && reply.text.contains("may undo only what it posted");
+            expect(
+                &scope.to_string(),
+                &reply,
+                is_anothers || (![401, 403].contains(&reply.status) && reply.status < 500),
+            );
         }
         names.0.extend(captured);
     }

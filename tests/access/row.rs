@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
+use purser::domain::ApiScope;
 use purser::domain::Role::{self, *};
 use reqwest::Method;
 use serde_json::json;
+use strum::VariantArray;
 
 use crate::common::{Client, Reply};
 
@@ -17,6 +19,8 @@ pub struct Row<'a> {
     pub text: &'a str,
     /// None when it needs no sign-in.
     pub allowed: Option<&'static [Role]>,
+    /// Each of these lets a scoped credential in.
+    pub scopes: Vec<ApiScope>,
     pub verb: &'a str,
     pub target: &'a str,
     body: &'a str,
@@ -38,6 +42,14 @@ fn roles(name: &str) -> Option<&'static [Role]> {
     })
 }
 
+fn scopes(names: &str) -> Vec<ApiScope> {
+    match names {
+        "any" => ApiScope::VARIANTS.to_vec(),
+        "undo" => vec![ApiScope::UndoOwn, ApiScope::UndoAny],
+        _ => names.split_terminator(',').map(|name| name.parse().unwrap()).collect(),
+    }
+}
+
 fn first_word(text: &str) -> (&str, &str) {
     text.split_once(' ').map_or((text, ""), |(word, rest)| (word, rest.trim_start()))
 }
@@ -52,7 +64,8 @@ pub fn lines(table: &str) -> impl Iterator<Item = Line<'_>> {
         let (request, captures) = rest.split_once(" -> ").unwrap_or((rest, ""));
         let (target, body) = first_word(request);
         let captures = captures.split_whitespace().map(|it| it.split_once('=').unwrap_or((it, "/id"))).collect();
-        Line::Row(Row { text, allowed: roles(who), verb, target, body, captures })
+        let (who, scope_names) = who.split_once(':').unwrap_or((who, ""));
+        Line::Row(Row { text, allowed: roles(who), scopes: scopes(scope_names), verb, target, body, captures })
     })
 }
 

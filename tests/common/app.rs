@@ -93,6 +93,12 @@ impl TestApp {
         self.with_header("api_key", &issued.unwrap().secret.unwrap())
     }
 
+    /// A client with a new credential, which `POST /credentials` makes from these fields.
+    pub async fn credential(&self, fields: serde_json::Value) -> Client {
+        let issued = self.post("/backoffice/v1/credentials", fields).await.ok();
+        self.with_header("api_key", issued["secret"].as_str().unwrap())
+    }
+
     /// Runs statements, and says how many rows they changed.
     pub async fn execute(&self, sql: &str) -> u64 {
         sqlx::raw_sql(AssertSqlSafe(sql)).execute(&self.sql).await.unwrap().rows_affected()

@@ -1,5 +1,7 @@
 //! Tokens, operators and credentials.
 
+use std::collections::BTreeMap;
+
 use axum::{Extension, Json, http::HeaderMap};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -13,10 +15,13 @@ use crate::{
         credentials::bearer,
         extract::{Auth, Body, Changes, PathParams, Query},
         fault::Reply,
+        scopes::{ANY_SCOPE, NO_SCOPE},
         style::RouteStyle,
         table::RouteTable,
     },
-    domain::{IdentityId, IdentityKind, OrgId, Refusal, Role, Thing},
+    domain::{
+        Amount, ApiScope, IdentityId, IdentityKind, OrgId, Refusal, Restrictions, Role, Thing, TillId, blank_as_none,
+    },
     services::{
         App,
         access::{
@@ -28,18 +33,24 @@ use crate::{
 
 pub fn routes(table: &mut RouteTable) {
     let mut section = table.section("Tokens", RouteStyle::BACK_OFFICE.without_credentials());
-    section.post("/users/authenticate", "Exchange a credential, or an operator's password, for tokens", authenticate);
-    section.post("/users/refresh", "Exchange a refresh token for new tokens", refresh);
+    section.post(
+        ANY_SCOPE,
+        "/users/authenticate",
+        "Exchange a credential, or an operator's password, for tokens",
+        authenticate,
+    );
+    section.post(ANY_SCOPE, "/users/refresh", "Exchange a refresh token for new tokens", refresh);
 
     let mut section = table.section("Access", RouteStyle::BACK_OFFICE);
-    section.post("/operators", "Add an operator, with a generated password", add_operator);
-    section.post("/credentials", "Add an API credential", add_credential);
-    section.get("/operators", "List operators", |auth, paging| list(auth, paging, IdentityKind::Operator));
-    section.get("/operators/{id}", "Read an operator", read);
-    section.put("/operators/{id}", "Change or disable an operator", update);
-    section.get("/credentials", "List credentials", |auth, paging| list(auth, paging, IdentityKind::Credential));
-    section.get("/credentials/{id}", "Read a credential", read);
-    section.put("/credentials/{id}", "Change or disable a credential", update);
+    section.post(NO_SCOPE, "/operators", "Add an operator, with a generated password", add_operator);
+    section.post(NO_SCOPE, "/credentials", "Add an API credential", add_credential);
+    section.get(NO_SCOPE, "/operators", "List operators", |auth, paging| list(auth, paging, IdentityKind::Operator));
+    section.get(NO_SCOPE, "/operators/{id}", "Read an operator", read);
+    section.put(NO_SCOPE, "/operators/{id}", "Change or disable an operator", update);
+    section
+        .get(NO_SCOPE, "/credentials", "List credentials", |auth, paging| list(auth, paging, IdentityKind::Credential));
+    section.get(NO_SCOPE, "/credentials/{id}", "Read a credential", read);
+    section.put(NO_SCOPE, "/credentials/{id}", "Change or disable a credential", update);
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -60,6 +71,14 @@ struct SignedIn {
     refresh_token: String,
     /// When the access token expires.
     exp: Epoch,
+    /// The same as `exp`.
+    expiration_date: Epoch,
+    /// Always `LIVE`, since an organisation has no test mode.
+    mode: &'static str,
+    /// Always null, since whoever is locked out gets no tokens.
+    lockout_date: Option<Epoch>,
+    /// Always false, since passwords do not expire.
+    password_expired: bool,
     organisations: [Tenant; 1],
 }
 
@@ -72,7 +91,16 @@ struct Tenant {
 impl From<Tokens> for SignedIn {
     fn from(Tokens { access, refresh, expires_at, caller }: Tokens) -> Self {
         let organisations = [Tenant { id: caller.org.id, name: caller.org.name.clone() }];
-        Self { access_token: access, refresh_token: refresh, exp: Epoch(expires_at), organisations }
+        Self {
+            access_token: access,
+            refresh_token: refresh,
+            exp: Epoch(expires_at),
+            expiration_date: Epoch(expires_at),
+            mode: "LIVE",
+            lockout_date: None,
+            password_expired: false,
+            organisations,
+        }
     }
 }
 
@@ -102,6 +130,25 @@ struct NewCredential {
     /// The loyalty API answers this credential's refusals with status 200.
     #[serde(default)]
     refusals_as_200: bool,
+    /// With any, the credential may do only what both its role and one of these allow. With none, its role decides.
+    #[serde(default)]
+    scopes: Vec<ApiScope>,
+    /// The till of all that the credential posts. It may name no other.
+    #[serde(default, deserialize_with = "blank_as_none")]
+    till_id: Option<TillId>,
+    /// The most that the credential may give in a day, by unit. A unit that is not listed has no limit.
+    #[serde(default)]
+    daily_limits: BTreeMap<String, Amount>,
+}
+
+/// It serves only to describe the fields that can be changed.
+#[derive(JsonSchema)]
+#[schemars(rename = "Identity")]
+struct Changeable {
+    #[serde(flatten)]
+    _own: identities::Changes,
+    #[serde(flatten)]
+    _restrictions: Restrictions,
 }
 
 async fn add_operator(Auth(caller): Auth, Body(new): Body<NewOperator>) -> Reply<Issued> {
@@ -109,7 +156,8 @@ async fn add_operator(Auth(caller): Auth, Body(new): Body<NewOperator>) -> Reply
 }
 
 async fn add_credential(Auth(caller): Auth, Body(new): Body<NewCredential>) -> Reply<Issued> {
-    Ok(Json(identities::create_credential(&caller, &new.name, new.role, new.refusals_as_200).await?))
+    let restrictions = Restrictions { scopes: new.scopes, till_id: new.till_id, daily_limits: new.daily_limits };
+    Ok(Json(identities::create_restricted(&caller, &new.name, new.role, new.refusals_as_200, restrictions).await?))
 }
 
 async fn list(Auth(caller): Auth, Query(paging): Query<Paging>, kind: IdentityKind) -> Reply<List<Identity>> {
@@ -121,11 +169,7 @@ async fn read(Auth(caller): Auth, path: PathParams) -> Reply<Identity> {
     Ok(Json(identities::get(&caller, path.id(Thing::Identity)?).await?))
 }
 
-async fn update(
-    Auth(caller): Auth,
-    path: PathParams,
-    Changes { patch, .. }: Changes<identities::Changes>,
-) -> Reply<Written> {
+async fn update(Auth(caller): Auth, path: PathParams, Changes { patch, .. }: Changes<Changeable>) -> Reply<Written> {
     let id: IdentityId = path.id(Thing::Identity)?;
     identities::change(&caller, id, &patch).await?;
     Written::reply(id.0)

@@ -14,6 +14,7 @@ use crate::{
     api::{
         extract::{Auth, Body, Changes, Flag, PathParams, Query, is_set},
         fault::Reply,
+        scopes::{LOOK_UP, NO_SCOPE},
         style::RouteStyle,
         table::RouteTable,
     },
@@ -29,11 +30,11 @@ use crate::{
 pub fn routes(table: &mut RouteTable) {
     let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Contact, "id"), (Field::Account, "id")]);
     let mut section = table.section("Accounts", style);
-    section.post("/contacts/{id}/accounts", "Open an account", open);
-    section.get("/contacts/{id}/accounts", "List a contact's accounts", list);
-    section.get("/accounts/{id}", "Read an account", read);
-    section.put("/accounts/{id}", "Change an account", update);
-    section.get("/accounts/{id}/financials", "Read an account with its financial figures", financials);
+    section.post(NO_SCOPE, "/contacts/{id}/accounts", "Open an account", open);
+    section.get(LOOK_UP, "/contacts/{id}/accounts", "List a contact's accounts", list);
+    section.get(LOOK_UP, "/accounts/{id}", "Read an account", read);
+    section.put(NO_SCOPE, "/accounts/{id}", "Change an account", update);
+    section.get(LOOK_UP, "/accounts/{id}/financials", "Read an account with its financial figures", financials);
 
     let style =
         RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Account, "id"), (Field::Amount, "transfer_to_account_id")]);

@@ -13,6 +13,7 @@ use crate::{
     api::{
         extract::{Auth, Body, PathParams, Query},
         fault::{Reply, event_of},
+        scopes::NO_SCOPE,
         style::RouteStyle,
         table::RouteTable,
     },
@@ -22,10 +23,10 @@ use crate::{
 
 pub fn routes(table: &mut RouteTable) {
     let mut section = table.section("Approvals", RouteStyle::BACK_OFFICE);
-    section.get("/approvals", "List requests past a CSR's limit", list);
-    section.get("/approvals/{id}", "Read a request", read);
-    section.post("/approvals/{id}/approve", "Approve a request, which posts it once", approve);
-    section.post("/approvals/{id}/reject", "Reject a request", reject);
+    section.get(NO_SCOPE, "/approvals", "List requests past a CSR's limit", list);
+    section.get(NO_SCOPE, "/approvals/{id}", "Read a request", read);
+    section.post(NO_SCOPE, "/approvals/{id}/approve", "Approve a request, which posts it once", approve);
+    section.post(NO_SCOPE, "/approvals/{id}/reject", "Reject a request", reject);
 }
 
 #[derive(Serialize, JsonSchema)]

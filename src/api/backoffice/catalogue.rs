@@ -12,6 +12,7 @@ use crate::{
         extract::{Auth, Body, Changes, PathParams, Query, SentFields},
         fault::Reply,
         fields::ignore_if,
+        scopes::{ANY_SCOPE, NO_SCOPE},
         style::RouteStyle,
         table::{RouteTable, Section},
     },
@@ -41,23 +42,23 @@ fn record_routes<R: Record<Id: FromStr>>(section: &mut Section, name: &str) {
     let all = format!("/{name}");
     let one = format!("/{name}/{{id}}");
     let noun = R::THING;
-    section.post(&all, &format!("Add a {noun}"), create::<R>);
-    section.get(&all, &format!("List {noun}s"), list::<R>);
-    section.get(&one, &format!("Read a {noun}"), read::<R>);
-    section.put(&one, &format!("Change a {noun}"), update::<R>);
+    section.post(NO_SCOPE, &all, &format!("Add a {noun}"), create::<R>);
+    section.get(ANY_SCOPE, &all, &format!("List {noun}s"), list::<R>);
+    section.get(ANY_SCOPE, &one, &format!("Read a {noun}"), read::<R>);
+    section.put(NO_SCOPE, &one, &format!("Change a {noun}"), update::<R>);
 }
 
 fn label_routes(section: &mut Section, name: &str, kind: LabelKind) {
     let all = format!("/{name}");
     let one = format!("/{name}/{{id}}");
     let plural = name.replace('_', " ");
-    section.post(&all, &format!("Add to the {plural}"), move |auth, body| add_label(auth, body, kind));
-    section.get(&all, &format!("List {plural}"), move |auth, paging| list_labels(auth, paging, kind));
-    section.get(&one, &format!("Read one of the {plural}"), move |auth, path| read_label(auth, path, kind));
+    section.post(NO_SCOPE, &all, &format!("Add to the {plural}"), move |auth, body| add_label(auth, body, kind));
+    section.get(ANY_SCOPE, &all, &format!("List {plural}"), move |auth, paging| list_labels(auth, paging, kind));
+    section.get(ANY_SCOPE, &one, &format!("Read one of the {plural}"), move |auth, path| read_label(auth, path, kind));
     // Wallets and entries know an alternate currency by its name, so that cannot change.
     if kind != LabelKind::AlternateCurrency {
         let rename = move |auth, path, body| rename_label(auth, path, body, kind);
-        section.put(&one, &format!("Rename one of the {plural}"), rename);
+        section.put(NO_SCOPE, &one, &format!("Rename one of the {plural}"), rename);
     }
 }
 

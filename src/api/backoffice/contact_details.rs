@@ -12,10 +12,11 @@ use crate::{
         extract::{Auth, Body, Changes, PathParams, Query, SentFields},
         fault::Reply,
         fields::ignore_if,
+        scopes::{LOOK_UP, NO_SCOPE, Scopes},
         style::RouteStyle,
         table::RouteTable,
     },
-    domain::{AddressId, PaymentMethodId, Refusal, Thing, field::Field},
+    domain::{AddressId, ApiScope, PaymentMethodId, Refusal, Thing, field::Field},
     error::Result,
     input::json::Patch,
     services::{
@@ -27,19 +28,37 @@ use crate::{
     },
 };
 
+/// Without `payment_tokens`, the tokens are masked.
+const READING_METHODS: Scopes = &[ApiScope::LookUp, ApiScope::PaymentTokens];
+
 pub fn routes(table: &mut RouteTable) {
     let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Contact, "id")]);
     let mut section = table.section("Contacts", style);
-    section.post("/contacts/{id}/addresses", "Add an address", add_address);
-    section.get("/contacts/{id}/addresses", "List a contact's addresses", list_addresses);
-    section.get("/contacts/{id}/addresses/{address_id}", "Read an address", read_address);
-    section.put("/contacts/{id}/addresses/{address_id}", "Change an address", update_address);
-    section.delete("/contacts/{id}/addresses/{address_id}", "Remove an address", remove_address);
-    section.post("/contacts/{id}/payment_methods", "Add a payment method", add_method);
-    section.get("/contacts/{id}/payment_methods", "List a contact's payment methods", list_methods);
-    section.get("/contacts/{id}/payment_methods/{payment_method_id}", "Read a payment method", read_method);
-    section.put("/contacts/{id}/payment_methods/{payment_method_id}", "Change a payment method", update_method);
-    section.delete("/contacts/{id}/payment_methods/{payment_method_id}", "Remove a payment method", remove_method);
+    section.post(NO_SCOPE, "/contacts/{id}/addresses", "Add an address", add_address);
+    section.get(LOOK_UP, "/contacts/{id}/addresses", "List a contact's addresses", list_addresses);
+    section.get(LOOK_UP, "/contacts/{id}/addresses/{address_id}", "Read an address", read_address);
+    section.put(NO_SCOPE, "/contacts/{id}/addresses/{address_id}", "Change an address", update_address);
+    section.delete(NO_SCOPE, "/contacts/{id}/addresses/{address_id}", "Remove an address", remove_address);
+    section.post(NO_SCOPE, "/contacts/{id}/payment_methods", "Add a payment method", add_method);
+    section.get(READING_METHODS, "/contacts/{id}/payment_methods", "List a contact's payment methods", list_methods);
+    section.get(
+        READING_METHODS,
+        "/contacts/{id}/payment_methods/{payment_method_id}",
+        "Read a payment method",
+        read_method,
+    );
+    section.put(
+        NO_SCOPE,
+        "/contacts/{id}/payment_methods/{payment_method_id}",
+        "Change a payment method",
+        update_method,
+    );
+    section.delete(
+        NO_SCOPE,
+        "/contacts/{id}/payment_methods/{payment_method_id}",
+        "Remove a payment method",
+        remove_method,
+    );
 }
 
 async fn all_addresses(caller: &Caller, path: &PathParams) -> Result<Vec<Address>> {

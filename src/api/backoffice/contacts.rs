@@ -16,6 +16,7 @@ use crate::{
     api::{
         extract::{Auth, Body, Changes, Flag, PathParams, Query, is_set},
         fault::Reply,
+        scopes::{ENROL, LIST, LOOK_UP, LOOK_UP_OR_LIST, NO_SCOPE},
         style::RouteStyle,
         table::RouteTable,
     },
@@ -37,10 +38,10 @@ const MOST_ACCOUNTS: i64 = 10_000;
 pub fn routes(table: &mut RouteTable) {
     let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Contact, "id")]);
     let mut section = table.section("Contacts", style);
-    section.post("/contacts", "Add a contact", create);
-    section.get("/contacts", "List or search contacts", list);
-    section.get("/contacts/{id}", "Read a contact, by GUID or code", read);
-    section.put("/contacts/{id}", "Change, lock or unlock a contact", update);
+    section.post(ENROL, "/contacts", "Add a contact", create);
+    section.get(LOOK_UP_OR_LIST, "/contacts", "List or search contacts", list);
+    section.get(LOOK_UP, "/contacts/{id}", "Read a contact, by GUID or code", read);
+    section.put(NO_SCOPE, "/contacts/{id}", "Change, lock or unlock a contact", update);
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -71,6 +72,8 @@ struct ContactItem {
 
 #[derive(Serialize, JsonSchema)]
 struct ContactFinancials {
+    /// The primary account's wallet.
+    wallet: Option<WalletItem>,
     accounts: Vec<AccountItem>,
     loyalty_wallets: Vec<WalletItem>,
 }
@@ -106,7 +109,9 @@ impl Holdings {
         let accounts = self.accounts.iter().filter(|account| account.contact_id == contact);
         let loyalty_wallets =
             self.wallets.iter().filter(|wallet| wallet.contact == contact && wallet.account.is_none());
+        let primary = accounts.clone().find(|account| account.is_primary);
         ContactFinancials {
+            wallet: primary.and_then(|account| account.wallets.first()).map(|wallet| WalletItem::new(caller, wallet)),
             accounts: accounts.map(|account| AccountItem::new(caller, account)).collect(),
             loyalty_wallets: loyalty_wallets.map(|wallet| WalletItem::new(caller, wallet)).collect(),
         }
@@ -169,6 +174,10 @@ async fn list(
     Query(include): Query<IncludeQuery>,
     Query(paging): Query<Paging>,
 ) -> Reply<List<ContactItem>> {
+    // A search matches the start of a word, so it can go through every contact. A code finds one at most.
+    if query.code.as_deref().is_none_or(|code| code.trim().is_empty()) {
+        caller.restrictions.require_any(LIST)?;
+    }
     let filter = Filter { search: query.search_value, code: query.code, ..Filter::default() };
     let page = contacts::list(&caller, &filter, &paging.window()?).await?;
     let items = contact_items(&caller, &page.rows, include).await?;

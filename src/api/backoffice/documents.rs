@@ -9,26 +9,28 @@ use super::{
     lookup::{event_in_path, find_contact_if_given},
     paging::{List, Paging},
     posted::{Posted, kind_answered_by},
+    posting_query::PostingQuery,
     shapes::Epoch,
 };
 use crate::{
     api::{
-        extract::{Auth, PathParams, Query},
+        extract::{Auth, PathParams, Query, page_size},
         fault::Reply,
         fields::ignore_if,
+        scopes::{LIST, LOOK_UP, LOOK_UP_OR_LIST, Scopes},
         style::RouteStyle,
         table::RouteTable,
     },
     domain::{
-        AccountId, Amount, Event, EventId, EventKind, EventStatus, Line, MerchantId, PaymentKind, PaymentMethodId,
-        Refusal, Thing, TillId, WalletId, field::Field, text, words,
+        AccountId, Amount, ApiScope, Event, EventId, EventKind, EventStatus, IdentityId, Line, MerchantId, PaymentKind,
+        PaymentMethodId, Refusal, Thing, TillId, WalletId, field::Field, text, words,
     },
     error::Result,
     services::{
         Caller,
         history::{
             events::{self, Filter, Record},
-            names,
+            feed, names,
         },
         money::accounts,
     },
@@ -60,19 +62,28 @@ const COLLECTIONS: &[Collection] = &[
     Collection { path: "payments", tag: "Billing", thing: Thing::Payment, kinds: &[EventKind::Payment] },
     Collection { path: "credit_notes", tag: "Billing", thing: Thing::Event, kinds: &[EventKind::CreditNote] },
     Collection { path: "refunds", tag: "Billing", thing: Thing::Event, kinds: &[EventKind::Refund] },
-    Collection { path: "events", tag: "Journals", thing: Thing::Event, kinds: &[] },
 ];
+
+const EVENTS: Collection = Collection { path: "events", tag: "Journals", thing: Thing::Event, kinds: &[] };
+
+const FEED: Scopes = &[ApiScope::Feed];
+const DEFAULT_FEED_SIZE: u32 = 100;
 
 pub fn routes(table: &mut RouteTable) {
     for collection in COLLECTIONS {
         let path = collection.path;
         let plural = text::label(path).to_lowercase();
-        let list_documents = move |auth, query, paging| list(auth, query, paging, collection);
+        let list_documents =
+            move |auth, query, posting, paging| list(auth, query, posting, paging, collection.kinds.to_vec());
         let read_document = move |auth, path| read(auth, path, collection);
         let mut section = table.section(collection.tag, RouteStyle::BACK_OFFICE);
-        section.get(&format!("/{path}"), &format!("List {plural}"), list_documents);
-        section.get(&format!("/{path}/{{id}}"), &format!("Read one of the {plural}"), read_document);
+        section.get(LOOK_UP_OR_LIST, &format!("/{path}"), &format!("List {plural}"), list_documents);
+        section.get(LOOK_UP, &format!("/{path}/{{id}}"), &format!("Read one of the {plural}"), read_document);
     }
+    let mut section = table.section(EVENTS.tag, RouteStyle::BACK_OFFICE);
+    section.get(LOOK_UP_OR_LIST, "/events", "List events", list_events);
+    section.get(LOOK_UP, "/events/{id}", "Read one of the events", |auth, path| read(auth, path, &EVENTS));
+    section.get(FEED, "/events/feed", "Read every event once, in order", read_feed);
 }
 
 words!(DocumentState { Posted, Pending, Confirmed, Declined, Redeemed, PartiallyReturned, Returned, Cancelled });
@@ -86,7 +97,10 @@ struct Document {
     /// As the screens say it. Unlike `state`, it tells a reversal from a return.
     status: EventStatus,
     posted_date: Epoch,
+    /// The name that the operator or credential had at the time.
     posted_by: String,
+    /// Null for Purser's own events, and for those that release 0.1.0 posted.
+    posted_by_id: Option<IdentityId>,
     approved_by: Option<String>,
     contact_id: Option<Uuid>,
     /// The wallet or account that the operation named.
@@ -143,6 +157,7 @@ async fn documents(caller: &Caller, records: &[Record]) -> Result<Vec<Document>>
             status: record.status(),
             posted_date: Epoch(event.posted_at),
             posted_by: event.actor.clone(),
+            posted_by_id: event.posted_by,
             approved_by: details.approved_by.clone(),
             contact_id: event.contact.and_then(|contact| names.contact_guids.get(&contact).copied()),
             holder_id: event.holder,
@@ -188,21 +203,65 @@ struct DocumentQuery {
 async fn list(
     Auth(caller): Auth,
     Query(query): Query<DocumentQuery>,
+    Query(posting): Query<PostingQuery>,
     Query(paging): Query<Paging>,
-    collection: &Collection,
+    kinds: Vec<EventKind>,
 ) -> Reply<List<Document>> {
+    if query.contact_id.is_none() && query.account_id.is_none() && query.wallet_id.is_none() {
+        caller.restrictions.require_any(LIST)?;
+    }
     ignore_if(query.wallet_id.is_some() && query.account_id.is_some(), "account_id");
     let filter = Filter {
-        kinds: collection.kinds.to_vec(),
+        kinds,
         contact: find_contact_if_given(&caller, query.contact_id.as_deref()).await?,
         holder: query.wallet_id.map(|id| id.0).or(query.account_id.map(|id| id.0)),
         reference: query.reference_number,
         pending: query.state.is_some(),
         ..Filter::default()
     };
-    let page = events::list(&caller, &filter, &paging.window_by_age()?).await?;
+    let origin = posting.read(caller.org.calendar)?;
+    let page = events::list_by_origin(&caller, &filter, &origin, &paging.window_by_age()?).await?;
     let documents = documents(&caller, &page.rows).await?;
     Ok(Json(paging.list(page.with(documents))))
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct KindQuery {
+    kind: Option<EventKind>,
+}
+
+async fn list_events(
+    auth: Auth,
+    Query(only): Query<KindQuery>,
+    query: Query<DocumentQuery>,
+    posting: Query<PostingQuery>,
+    paging: Query<Paging>,
+) -> Reply<List<Document>> {
+    list(auth, query, posting, paging, Vec::from_iter(only.kind)).await
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct FeedQuery {
+    /// The `next` of an earlier reply. Without it, the feed begins at the organisation's first event.
+    after: Option<String>,
+    /// 1 to 100. Defaults to 100.
+    size: Option<u32>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct FeedPage {
+    /// Oldest first.
+    content: Vec<Document>,
+    /// The cursor to send as `after`. There is one even when `content` is empty.
+    next: String,
+    /// Whether more events can be read at once. If not, ask again later.
+    has_more: bool,
+}
+
+async fn read_feed(Auth(caller): Auth, Query(query): Query<FeedQuery>) -> Reply<FeedPage> {
+    let size = page_size("size", query.size, DEFAULT_FEED_SIZE)?;
+    let feed = feed::read(&caller, query.after.as_deref(), size.into()).await?;
+    Ok(Json(FeedPage { content: documents(&caller, &feed.records).await?, next: feed.next, has_more: feed.has_more }))
 }
 
 async fn read(Auth(caller): Auth, path: PathParams, collection: &Collection) -> Reply<Document> {

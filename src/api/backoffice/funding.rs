@@ -9,6 +9,7 @@ use crate::{
     api::{
         extract::{Auth, Body, Changes, PathParams},
         fault::Reply,
+        scopes::{LOOK_UP, NO_SCOPE},
         style::RouteStyle,
         table::RouteTable,
     },
@@ -22,10 +23,10 @@ use crate::{
 pub fn routes(table: &mut RouteTable) {
     let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Account, "id")]);
     let mut section = table.section("Accounts", style);
-    section.post("/accounts/{id}/members", "Fund another account's invoice lines", add);
-    section.get("/accounts/{id}/members", "List the accounts that an account funds", list);
-    section.put("/accounts/{id}/members/{member_id}", "Change what is funded", update);
-    section.delete("/accounts/{id}/members/{member_id}", "Stop funding an account", remove);
+    section.post(NO_SCOPE, "/accounts/{id}/members", "Fund another account's invoice lines", add);
+    section.get(LOOK_UP, "/accounts/{id}/members", "List the accounts that an account funds", list);
+    section.put(NO_SCOPE, "/accounts/{id}/members/{member_id}", "Change what is funded", update);
+    section.delete(NO_SCOPE, "/accounts/{id}/members/{member_id}", "Stop funding an account", remove);
 }
 
 #[derive(Deserialize, JsonSchema)]

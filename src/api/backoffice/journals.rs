@@ -9,6 +9,7 @@ use super::{
     lookup::find_contact_if_given,
     paging::{PageInfo, Paging},
     posted::POSTING_STYLE,
+    posting_query::PostingQuery,
     shapes::{Epoch, Named},
 };
 use crate::{
@@ -16,6 +17,7 @@ use crate::{
         extract::{Auth, Body, Flag, PathParams, Query, is_set},
         fault::{Reply, post},
         fields::ignore_if,
+        scopes::{LIST, LOOK_UP, LOOK_UP_OR_LIST},
         table::RouteTable,
     },
     domain::{
@@ -33,8 +35,8 @@ use crate::{
 
 pub fn routes(table: &mut RouteTable) {
     let mut section = table.section("Journals", POSTING_STYLE);
-    section.get("/journals", "List the journals of accounts and wallets", list);
-    section.get("/journals/{id}", "Read a journal", read);
+    section.get(LOOK_UP_OR_LIST, "/journals", "List the journals of accounts and wallets", list);
+    section.get(LOOK_UP, "/journals/{id}", "Read a journal", read);
     section.post_operation(OperationKind::Adjust, "/journals", "Credit or debit a wallet by hand", create);
 }
 
@@ -155,8 +157,17 @@ impl From<Journal> for JournalItem {
     }
 }
 
-async fn list(Auth(caller): Auth, Query(query): Query<JournalQuery>, Query(paging): Query<Paging>) -> Reply<Journals> {
+async fn list(
+    Auth(caller): Auth,
+    Query(query): Query<JournalQuery>,
+    Query(posting): Query<PostingQuery>,
+    Query(paging): Query<Paging>,
+) -> Reply<Journals> {
+    if query.contact_id.is_none() && query.account_id.is_none() && query.wallet_id.is_none() {
+        caller.restrictions.require_any(LIST)?;
+    }
     let window = paging.window()?;
+    let origin = posting.read(caller.org.calendar)?;
     let day = query.posted_date.map(|moment| caller.org.calendar.day(moment.0));
     let filter = Filter {
         book: query.entity.map(JournalEntity::book),
@@ -172,7 +183,7 @@ async fn list(Auth(caller): Auth, Query(query): Query<JournalQuery>, Query(pagin
         ..Filter::default()
     };
     let page = match find_contact_if_given(&caller, query.contact_id.as_deref()).await {
-        Ok(contact) => journals::list(&caller, &Filter { contact, ..filter }, &window).await?,
+        Ok(contact) => journals::list_by_origin(&caller, &Filter { contact, ..filter }, &origin, &window).await?,
         // As with the other filters, what does not exist has no journals.
         Err(Error::Refused(Refusal::NotFound { .. })) => Page { rows: Vec::new(), total: 0, next: None },
         Err(error) => return Err(error.into()),

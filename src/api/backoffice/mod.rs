@@ -14,6 +14,7 @@ mod lookup;
 mod operations;
 mod paging;
 mod posted;
+mod posting_query;
 mod reports;
 mod settings;
 mod shapes;

@@ -32,6 +32,8 @@ pub struct PageInfo {
     /// The number of rows returned.
     size: usize,
     total: i64,
+    /// Whether there is a page after this one.
+    has_more: bool,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -56,8 +58,12 @@ impl Paging {
     }
 
     pub fn list<T>(&self, page: Page<T>) -> List<T> {
-        let paging = PageInfo { page: self.page.unwrap_or(1), size: page.rows.len(), total: page.total };
-        List { content: page.rows, paging }
+        self.list_of(page.rows, page.total, page.next.is_some())
+    }
+
+    fn list_of<T>(&self, rows: Vec<T>, total: i64, has_more: bool) -> List<T> {
+        let paging = PageInfo { page: self.page.unwrap_or(1), size: rows.len(), total, has_more };
+        List { content: rows, paging }
     }
 
     /// Cuts the page out of a short list that was read whole, and that has its own order.
@@ -67,7 +73,7 @@ impl Paging {
         let window = self.window()?;
         let total = all.len() as i64;
         let rows = all.into_iter().skip(window.skip as usize).take(window.size as usize).collect();
-        Ok(self.list(Page { rows, total, next: None }))
+        Ok(self.list_of(rows, total, window.skip + window.size < total))
     }
 }
 

@@ -13,6 +13,7 @@ use crate::{
         extract::{Auth, PathParams, Query, read_day},
         fault::Reply,
         fields::ignore_if,
+        scopes::{LOOK_UP, NO_SCOPE},
         style::RouteStyle,
         table::RouteTable,
     },
@@ -30,11 +31,11 @@ use crate::{
 pub fn routes(table: &mut RouteTable) {
     let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Account, "id"), (Field::Wallet, "id")]);
     let mut section = table.section("Reports", style);
-    section.get("/reports/liability", "Report how the liability in one unit moved", liability);
-    section.get("/reports/expiring", "List the wallets whose value expires soon", expiring);
-    section.get("/accounts/{id}/statement", "Total an account's journals over some days", account_statement);
-    section.get("/wallets/{id}/statement", "Total a wallet's journals over some days", wallet_statement);
-    section.get("/audit_log", "List who changed what", audit_log);
+    section.get(NO_SCOPE, "/reports/liability", "Report how the liability in one unit moved", liability);
+    section.get(NO_SCOPE, "/reports/expiring", "List the wallets whose value expires soon", expiring);
+    section.get(LOOK_UP, "/accounts/{id}/statement", "Total an account's journals over some days", account_statement);
+    section.get(LOOK_UP, "/wallets/{id}/statement", "Total a wallet's journals over some days", wallet_statement);
+    section.get(NO_SCOPE, "/audit_log", "List who changed what", audit_log);
 }
 
 /// Whole days in the organisation's time zone, both included.

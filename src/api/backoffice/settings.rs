@@ -12,6 +12,7 @@ use crate::{
     api::{
         extract::{Auth, Body, Changes, PathParams, Query},
         fault::Reply,
+        scopes::NO_SCOPE,
         style::RouteStyle,
         table::RouteTable,
     },
@@ -25,11 +26,11 @@ use crate::{
 
 pub fn routes(table: &mut RouteTable) {
     let mut section = table.section("Settings", RouteStyle::BACK_OFFICE);
-    section.get("/settings", "Read the settings", read);
-    section.put("/settings", "Change settings", update);
-    section.post("/accounting_periods", "Close a month that has ended", close);
-    section.get("/accounting_periods", "List the closed months, latest first", list_periods);
-    section.get("/accounting_periods/{id}", "Read a closed month", read_period);
+    section.get(NO_SCOPE, "/settings", "Read the settings", read);
+    section.put(NO_SCOPE, "/settings", "Change settings", update);
+    section.post(NO_SCOPE, "/accounting_periods", "Close a month that has ended", close);
+    section.get(NO_SCOPE, "/accounting_periods", "List the closed months, latest first", list_periods);
+    section.get(NO_SCOPE, "/accounting_periods/{id}", "Read a closed month", read_period);
 }
 
 #[derive(Serialize, JsonSchema)]

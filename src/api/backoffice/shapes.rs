@@ -38,7 +38,7 @@ impl Epoch {
         When::Moment(self.0)
     }
 
-    fn parse(text: &str) -> Option<Self> {
+    pub fn parse(text: &str) -> Option<Self> {
         let seconds = text.trim().parse().ok()?;
         let moment = Timestamp::from_timestamp(seconds, 0)?;
         if YEARS.contains(&moment.year()) { Some(Self(moment)) } else { None }

@@ -9,6 +9,7 @@ use crate::{
     api::{
         extract::{Auth, Body, Changes, Flag, PathParams, Query, is_set},
         fault::Reply,
+        scopes::{LOOK_UP, NO_SCOPE},
         style::RouteStyle,
         table::RouteTable,
     },
@@ -26,11 +27,11 @@ use crate::{
 pub fn routes(table: &mut RouteTable) {
     let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Account, "id"), (Field::Wallet, "id")]);
     let mut section = table.section("Wallets", style);
-    section.post("/accounts/{id}/wallets", "Give an account a wallet", open);
-    section.get("/wallets/{id}", "Read a wallet", read);
-    section.put("/wallets/{id}", "Change a wallet's floor, limits or auto top-up", update);
-    section.post("/wallets/{id}/actions", "Terminate a wallet, or make it effective again", set_state);
-    section.get("/wallets/{id}/balances", "List a wallet's balance under each spend condition", balances);
+    section.post(NO_SCOPE, "/accounts/{id}/wallets", "Give an account a wallet", open);
+    section.get(LOOK_UP, "/wallets/{id}", "Read a wallet", read);
+    section.put(NO_SCOPE, "/wallets/{id}", "Change a wallet's floor, limits or auto top-up", update);
+    section.post(NO_SCOPE, "/wallets/{id}/actions", "Terminate a wallet, or make it effective again", set_state);
+    section.get(LOOK_UP, "/wallets/{id}/balances", "List a wallet's balance under each spend condition", balances);
 }
 
 #[derive(Serialize, JsonSchema)]

@@ -12,6 +12,7 @@ use crate::{
     api::{
         extract::{Auth, Body, Changes, PathParams, Query},
         fault::Reply,
+        scopes::NO_SCOPE,
         style::RouteStyle,
         table::RouteTable,
     },
@@ -21,15 +22,15 @@ use crate::{
 
 pub fn routes(table: &mut RouteTable) {
     let mut section = table.section("Webhooks", RouteStyle::BACK_OFFICE);
-    section.post("/webhooks", "Add a webhook, and get its signing secret", create);
-    section.get("/webhooks", "List webhooks", list);
-    section.get("/webhooks/{id}", "Read a webhook", read);
-    section.put("/webhooks/{id}", "Change or disable a webhook", update);
-    section.delete("/webhooks/{id}", "Remove a webhook", remove);
-    section.post("/webhooks/{id}/secret", "Replace a webhook's signing secret", replace_secret);
-    section.get("/webhooks/{id}/deliveries", "List a webhook's deliveries", deliveries);
-    section.post("/webhooks/{id}/deliveries/{delivery_id}/resend", "Send a delivery again", resend);
-    section.post("/webhooks/{id}/resend", "Send every failed delivery again", resend_failed);
+    section.post(NO_SCOPE, "/webhooks", "Add a webhook, and get its signing secret", create);
+    section.get(NO_SCOPE, "/webhooks", "List webhooks", list);
+    section.get(NO_SCOPE, "/webhooks/{id}", "Read a webhook", read);
+    section.put(NO_SCOPE, "/webhooks/{id}", "Change or disable a webhook", update);
+    section.delete(NO_SCOPE, "/webhooks/{id}", "Remove a webhook", remove);
+    section.post(NO_SCOPE, "/webhooks/{id}/secret", "Replace a webhook's signing secret", replace_secret);
+    section.get(NO_SCOPE, "/webhooks/{id}/deliveries", "List a webhook's deliveries", deliveries);
+    section.post(NO_SCOPE, "/webhooks/{id}/deliveries/{delivery_id}/resend", "Send a delivery again", resend);
+    section.post(NO_SCOPE, "/webhooks/{id}/resend", "Send every failed delivery again", resend_failed);
 }
 
 async fn create(Auth(caller): Auth, Body(fields): Body<WebhookFields>) -> Reply<Signing> {

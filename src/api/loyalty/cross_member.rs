@@ -13,6 +13,7 @@ use crate::{
     api::{
         extract::{Auth, PathParams, Query, page_number, page_size},
         fault::{Fault, Reply},
+        scopes::LOOK_UP,
         style::RouteStyle,
         table::RouteTable,
         wording::loyalty::Warnings,
@@ -34,7 +35,7 @@ const DEFAULT_SPAN: TimeDelta = TimeDelta::days(30);
 pub fn routes(table: &mut RouteTable) {
     let style = RouteStyle::LOYALTY.with_spellings(&[(Field::Contact, "id")]).with_own_codes(ledger_code);
     let summary = "List a group's pooled redemptions and reversals";
-    table.section("Ledgers", style).get("/v2/customers/{id}/crossMemberLedger", summary, ledger);
+    table.section("Ledgers", style).get(LOOK_UP, "/v2/customers/{id}/crossMemberLedger", summary, ledger);
 }
 
 const BACKWARDS_RANGE_CODE: u32 = 1002;

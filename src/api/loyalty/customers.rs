@@ -15,6 +15,7 @@ use crate::{
         extract::{Auth, Body, PathParams, Query},
         fault::Reply,
         fields::ignore,
+        scopes::{ENROL, LOOK_UP},
         style::RouteStyle,
         table::RouteTable,
         wording::loyalty::{Notice, Warnings},
@@ -35,12 +36,12 @@ pub fn routes(table: &mut RouteTable) {
         (Field::ExternalId, "externalId"),
         (Field::Phone(0), "mobile"),
     ]);
-    table.section("Customers", style).post("/v2/customers", "Enrol a customer", enrol);
+    table.section("Customers", style).post(ENROL, "/v2/customers", "Enrol a customer", enrol);
 
     let mut section = table.section("Customers", RouteStyle::LOYALTY.with_spellings(&[(Field::Contact, "id")]));
-    section.get("/v2/customers/lookup", "Find a customer's id", lookup);
-    section.get("/v2/customers/points/balance/{id}", "Read a customer's points", balance);
-    section.get("/v2/customers/{id}/pointsExpirySchedule", "List when a customer's points expire", schedule);
+    section.get(LOOK_UP, "/v2/customers/lookup", "Find a customer's id", lookup);
+    section.get(LOOK_UP, "/v2/customers/points/balance/{id}", "Read a customer's points", balance);
+    section.get(LOOK_UP, "/v2/customers/{id}/pointsExpirySchedule", "List when a customer's points expire", schedule);
 }
 
 async fn lookup(Auth(caller): Auth, Query(customer): Query<CustomerQuery>) -> Reply<Entity> {

@@ -14,6 +14,7 @@ use crate::{
     api::{
         extract::{Auth, Flag, Query, page_number, page_size, read_day},
         fault::Reply,
+        scopes::LOOK_UP,
         style::RouteStyle,
         table::RouteTable,
     },
@@ -37,12 +38,17 @@ pub fn routes(table: &mut RouteTable) {
     let style =
         RouteStyle::LOYALTY.with_spellings(&[(Field::Contact, "entity_id"), (Field::Unit, "alternate_currency_names")]);
     let summary = "List a customer's alternate currency entries";
-    table.section("Ledgers", style).get("/das/getACLedgerEntriesWithEventId", summary, currency_ledger);
+    table.section("Ledgers", style).get(LOOK_UP, "/das/getACLedgerEntriesWithEventId", summary, currency_ledger);
 
     let style =
         RouteStyle::LOYALTY.with_spellings(&[(Field::Contact, "userId"), (Field::Unit, "alternateCurrencyNames")]);
     let summary = "List a customer's manual adjustments";
-    table.section("Ledgers", style).get("/das/getManualPointsAdjustmentExplodeLedger", summary, adjustment_ledger);
+    table.section("Ledgers", style).get(
+        LOOK_UP,
+        "/das/getManualPointsAdjustmentExplodeLedger",
+        summary,
+        adjustment_ledger,
+    );
 }
 
 #[derive(Deserialize, JsonSchema)]

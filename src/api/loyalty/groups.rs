@@ -10,6 +10,7 @@ use crate::{
         extract::{Auth, Body, Flag, ListBody, PathParams, Query, is_set},
         fault::Reply,
         fields::ignore_if,
+        scopes::{LOOK_UP, NO_SCOPE},
         style::RouteStyle,
         table::RouteTable,
         wording::loyalty::{Notice, Warnings},
@@ -30,12 +31,12 @@ const STYLE: RouteStyle = RouteStyle::LOYALTY.with_spellings(&[
 
 pub fn routes(table: &mut RouteTable) {
     let mut section = table.section("Groups", STYLE);
-    section.post("/v2/userGroup2", "Make a group", create);
-    section.get("/v2/userGroup2", "Read a group", read);
-    section.put("/v2/userGroup2", "Change a group", update);
-    section.delete("/v2/userGroup2", "Delete a group; its members keep their points", remove);
-    section.post("/v2/userGroup2/join", "Add members to a group", join);
-    section.delete("/v2/userGroup2/{groupId}/leave", "Remove a member from a group", leave);
+    section.post(NO_SCOPE, "/v2/userGroup2", "Make a group", create);
+    section.get(LOOK_UP, "/v2/userGroup2", "Read a group", read);
+    section.put(NO_SCOPE, "/v2/userGroup2", "Change a group", update);
+    section.delete(NO_SCOPE, "/v2/userGroup2", "Delete a group; its members keep their points", remove);
+    section.post(NO_SCOPE, "/v2/userGroup2/join", "Add members to a group", join);
+    section.delete(NO_SCOPE, "/v2/userGroup2/{groupId}/leave", "Remove a member from a group", leave);
 }
 
 #[derive(Deserialize, JsonSchema)]

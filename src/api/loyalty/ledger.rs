@@ -13,6 +13,7 @@ use crate::{
     api::{
         extract::{Auth, Query, page_size},
         fault::Reply,
+        scopes::LOOK_UP,
         style::RouteStyle,
         table::RouteTable,
         wording::loyalty::Warnings,
@@ -27,7 +28,12 @@ use crate::{
 
 pub fn routes(table: &mut RouteTable) {
     let mut section = table.section("Ledgers", RouteStyle::LOYALTY);
-    section.get("/v2/pointsLedger/getCustomerLedgerInfo", "List the events that moved a customer's points", ledger);
+    section.get(
+        LOOK_UP,
+        "/v2/pointsLedger/getCustomerLedgerInfo",
+        "List the events that moved a customer's points",
+        ledger,
+    );
 }
 
 #[derive(Deserialize, JsonSchema)]

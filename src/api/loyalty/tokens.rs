@@ -5,13 +5,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    api::{extract::Body, fault::Reply, style::RouteStyle, table::RouteTable},
+    api::{extract::Body, fault::Reply, scopes::ANY_SCOPE, style::RouteStyle, table::RouteTable},
     services::{App, access::tokens},
 };
 
 pub fn routes(table: &mut RouteTable) {
     let mut section = table.section("Tokens", RouteStyle::LOYALTY.without_credentials());
-    section.post("/v3/oauth/token/generate", "Exchange a credential for an OAuth token", generate);
+    section.post(ANY_SCOPE, "/v3/oauth/token/generate", "Exchange a credential for an OAuth token", generate);
 }
 
 #[derive(Deserialize, JsonSchema)]

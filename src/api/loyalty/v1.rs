@@ -11,6 +11,7 @@ use crate::{
         extract::{Auth, Body, Query},
         fault::{Fault, Reply, post},
         fields::ignore,
+        scopes::REDEEM,
         style::{Dialect, RouteStyle},
         table::RouteTable,
         wording::{
@@ -40,7 +41,7 @@ pub fn routes(table: &mut RouteTable) {
     section.post_operation(OperationKind::Redeem, "/v1.1/points/redeem", "Redeem points (version 1.1)", redeem);
 
     let mut section = table.section("Points", REDEEMABLE_STYLE);
-    section.get("/v1.1/points/isredeemable", "Ask whether points can be redeemed (version 1.1)", is_redeemable);
+    section.get(REDEEM, "/v1.1/points/isredeemable", "Ask whether points can be redeemed (version 1.1)", is_redeemable);
 }
 
 /// One of the three. Where there are several, the first of them here is used.

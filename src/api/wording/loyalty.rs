@@ -69,6 +69,9 @@ fn shared_code(refusal: &Refusal) -> Option<u32> {
         | Refusal::Unauthenticated
         | Refusal::Forbidden { .. }
         | Refusal::ManagerNeeded { .. }
+        | Refusal::OutOfScope { .. }
+        | Refusal::PostedByAnother
+        | Refusal::CredentialLimitExceeded { .. }
         | Refusal::TooManyRequests { .. }
         | Refusal::IdempotencyKeyReused
         | Refusal::ReferenceConflict { .. }

@@ -1,12 +1,13 @@
 //! Decides each command in turn, in memory. Nothing here does I/O, and a refusal affects that command alone.
 //!
 //! `operations` holds the rules of each operation, which build an event in a `draft`. This file applies what is common
-//! to them all: idempotency keys, the daily limit, approvals and auto top-ups.
+//! to them all: idempotency keys, the daily limits, a credential's restrictions, approvals and auto top-ups.
 
 mod daily_limit;
 mod draft;
 mod operations;
 mod rehearsal;
+mod restrictions;
 #[cfg(test)]
 mod tests;
 
@@ -99,10 +100,13 @@ fn decide(batch: &BatchState, request: &Request) -> Result<Effect, Stop> {
             batch.history.approvals.get(&id).ok_or_else(|| Refusal::not_found_at(Field::Id, Thing::Request))?;
         approval.state.require_decidable(approval.requested_by, &request.actor)?;
         draft.event.actor = approval.requester.clone();
+        draft.event.posted_by = Some(approval.requested_by);
         draft.event.details.approved_by = Some(request.actor.name.clone());
     }
+    restrictions::require_may_undo(batch, request)?;
     operations::decide(&mut draft, &request.command.operation)?;
     require_approved_unit(batch, request, &draft.event.unit)?;
+    restrictions::count_given(batch, request, &mut draft.event)?;
     daily_limit::count(request, &mut draft.event);
     Ok(draft.finish())
 }

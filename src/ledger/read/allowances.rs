@@ -1,7 +1,8 @@
-//! Reads whatever can be used once, or up to a total: reversals in a day, a CSR's limit, passes and approvals.
+//! Reads whatever can be used once, or up to a total: reversals in a day, daily limits, passes and approvals.
 
 use std::collections::HashMap;
 
+use chrono::NaiveDate;
 use sqlx::PgConnection;
 
 use super::{load, named};
@@ -25,6 +26,7 @@ pub(super) async fn read(
         history.reversals_today = reversals_since(db, org.id, requests, start_of_day).await?;
     }
     history.limit_used = limit_used_since(db, org.id, requests, start_of_day).await?;
+    history.given_today = given_on(db, org.id, requests, org.calendar.day(now)).await?;
     history.passes = passes(db, org.id, requests).await?;
     history.approvals = approvals(db, org.id, requests).await?;
     Ok(())
@@ -78,6 +80,28 @@ async fn limit_used_since(
     .fetch_all(db)
     .await?;
     Ok(rows.into_iter().map(|row| ((row.actor, row.unit), row.amount)).collect())
+}
+
+async fn given_on(
+    db: &mut PgConnection,
+    org: OrgId,
+    requests: &[&Request],
+    day: NaiveDate,
+) -> sqlx::Result<HashMap<(IdentityId, String), Amount>> {
+    let credentials = named::limited_credentials(requests);
+    if credentials.is_empty() {
+        return Ok(HashMap::new());
+    }
+    let rows = sqlx::query!(
+        r#"SELECT who AS "credential!: IdentityId", unit, amount FROM unnest($2::uuid[]) AS asked (who),
+               LATERAL (SELECT * FROM given_totals WHERE org_id = $1 AND identity_id = who AND day = $3 OFFSET 0) found"#,
+        org.0,
+        load::distinct(&credentials) as _,
+        day,
+    )
+    .fetch_all(db)
+    .await?;
+    Ok(rows.into_iter().map(|row| ((row.credential, row.unit), row.amount)).collect())
 }
 
 async fn passes(db: &mut PgConnection, org: OrgId, requests: &[&Request]) -> sqlx::Result<HashMap<String, Pass>> {

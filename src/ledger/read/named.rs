@@ -24,6 +24,13 @@ pub(crate) fn limited_actors(requests: &[&Request]) -> Vec<IdentityId> {
     requests.iter().filter(|request| request.is_limited()).map(|request| request.actor.id).collect()
 }
 
+/// The credentials with daily limits of their own. A redemption of points gives nothing, so it does not wait for the
+/// lock on its credential.
+pub(crate) fn limited_credentials(requests: &[&Request]) -> Vec<IdentityId> {
+    let may_give = requests.iter().filter(|request| request.command.operation.targets().pool_draw.is_none());
+    may_give.filter(|request| !request.restrictions().daily_limits.is_empty()).map(|request| request.actor.id).collect()
+}
+
 pub(crate) fn pass_codes<'a>(requests: &[&'a Request]) -> Vec<&'a str> {
     targets(requests).filter_map(|targets| targets.pass_code).collect()
 }

@@ -37,7 +37,7 @@ pub(super) async fn read(db: &mut PgConnection, locked: &Locked, requests: &[&Re
     }
     let row = sqlx::query!(
         r#"SELECT name, timezone, country, currency, settings,
-                  ARRAY(SELECT nextval('event_ids') FROM generate_series(1, $2)) AS "ids!: Vec<EventId>",
+                  draw_event_ids($1, $2) AS "ids!: Vec<EventId>",
                   ARRAY(SELECT min(found.id) FROM unnest($3::text[], $4::event_kind[]) AS asked (text, wanted),
                             LATERAL (SELECT id, kind, answers, details FROM events
                                      WHERE org_id = $1 AND reference = text OFFSET 0) found

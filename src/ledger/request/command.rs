@@ -30,6 +30,9 @@ pub struct Note {
     pub transaction_number: Option<String>,
     pub source: Option<String>,
     pub created_on: Option<Timestamp>,
+    /// Those of the credential that asks. The services set this from their caller, whatever it held.
+    #[serde(skip)]
+    pub restrictions: Restrictions,
 }
 
 impl From<Operation> for Command {

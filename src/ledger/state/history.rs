@@ -19,6 +19,8 @@ pub(crate) struct History {
     pub reversals_today: HashMap<ContactId, u32>,
     /// What each CSR has used of today's limit, by the unit's name.
     pub limit_used: HashMap<(IdentityId, String), Amount>,
+    /// What each credential with a daily limit has given today, by the unit's name.
+    pub given_today: HashMap<(IdentityId, String), Amount>,
     /// Each pass under its code.
     pub passes: HashMap<String, Pass>,
     pub approvals: HashMap<ApprovalId, Approval>,
@@ -98,6 +100,11 @@ impl History {
         if let Some(csr) = event.limited_by {
             for (unit, amount) in &event.details.towards_limit {
                 *self.limit_used.entry((csr, unit.clone())).or_default() += *amount;
+            }
+        }
+        if let Some(credential) = event.posted_by {
+            for (unit, amount) in &event.details.given {
+                *self.given_today.entry((credential, unit.clone())).or_default() += *amount;
             }
         }
         self.events.insert(event.id, event);

@@ -9,10 +9,11 @@ pub(super) async fn events(db: &mut PgConnection, batch: &BatchState, events: &[
     sqlx::query!(
         "WITH posted AS (
              INSERT INTO events (org_id, posted_at, id, kind, contact_id, holder_id, group_id, unit, amount, reference, answers,
-                                 reason, actor, limited_by, request_id, till_id, merchant_id, programme_id, details)
+                                 reason, actor, limited_by, request_id, till_id, merchant_id, programme_id, details,
+                                 posted_by)
              SELECT $1, $2, * FROM unnest($3::int8[], $4::event_kind[], $5::int8[], $6::uuid[], $7::int8[], $8::text[],
                  $9::numeric[], $10::text[], $11::int8[], $12::text[], $13::text[], $14::uuid[], $15::uuid[], $16::int8[],
-                 $17::uuid[], $18::int8[], $19::jsonb[])
+                 $17::uuid[], $18::int8[], $19::jsonb[], $20::uuid[])
              RETURNING id, kind, details ? 'new_tiers' AS new_tier
          )
          INSERT INTO webhook_deliveries (org_id, created_at, next_attempt_at, webhook_id, topic, event_id)
@@ -39,6 +40,7 @@ pub(super) async fn events(db: &mut PgConnection, batch: &BatchState, events: &[
         column(events, |event| event.merchant) as _,
         column(events, |event| event.programme) as _,
         column(events, |event| Json(&event.details)) as _,
+        column(events, |event| event.posted_by) as _,
     )
     .execute(db)
     .await?;

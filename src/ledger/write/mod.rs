@@ -21,6 +21,7 @@ pub(super) async fn batch(db: &mut PgConnection, batch: &BatchState) -> sqlx::Re
         accounts::accounts(db, batch).await?;
         accounts::terminations(db, batch, &posted).await?;
         controls::passes(db, batch).await?;
+        totals::add_given(db, batch, &posted).await?;
     }
     controls::requested_approvals(db, batch).await?;
     controls::granted_approvals(db, batch).await?;

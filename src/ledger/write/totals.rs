@@ -77,6 +77,31 @@ pub(super) async fn add(db: &mut PgConnection, batch: &BatchState, events: &[&Ev
     Ok(())
 }
 
+/// Adds to what each credential with a daily limit has given today.
+pub(super) async fn add_given(db: &mut PgConnection, batch: &BatchState, events: &[&Event]) -> sqlx::Result<()> {
+    let mut gifts: Vec<(Option<IdentityId>, &str, Amount)> = Vec::new();
+    for event in events {
+        gifts.extend(event.details.given.iter().map(|(unit, amount)| (event.posted_by, unit.as_str(), *amount)));
+    }
+    if gifts.is_empty() {
+        return Ok(());
+    }
+    sqlx::query!(
+        "INSERT INTO given_totals AS old (org_id, day, identity_id, unit, amount)
+         SELECT $1, $2, credential, unit, sum(amount)
+         FROM unnest($3::uuid[], $4::text[], $5::numeric[]) AS new (credential, unit, amount) GROUP BY credential, unit
+         ON CONFLICT ON CONSTRAINT given_totals_pkey DO UPDATE SET amount = old.amount + excluded.amount",
+        batch.org.id.0,
+        batch.org.calendar.day(batch.now),
+        column(&gifts, |(credential, _, _)| *credential) as _,
+        column(&gifts, |(_, unit, _)| *unit) as _,
+        column(&gifts, |(_, _, amount)| *amount) as _,
+    )
+    .execute(db)
+    .await?;
+    Ok(())
+}
+
 /// By how much the batch changed what is left to expire, for each unit and day. A debt does not expire.
 fn changes_in_what_expires<'a>(batch: &'a BatchState, events: &[&Event]) -> BTreeMap<ExpiryKey<'a>, Amount> {
     let mut moved_by_lot: HashMap<LotId, Amount> = HashMap::new();

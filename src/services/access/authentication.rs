@@ -36,7 +36,7 @@ async fn read_identity(app: &App, proof: &Proof) -> Result<Option<Recognised>> {
     let mut db = Transaction::snapshot(&app.pool).await?;
     let read_at = Instant::now();
     let query = sqlx::query!(
-        "SELECT org_id, id, generation, username, name, role, refusals_as_200 FROM identities
+        "SELECT org_id, id, generation, username, name, role, refusals_as_200, restrictions FROM identities
          WHERE NOT disabled AND ((org_id = $1 AND id = $2 AND generation = $3) OR (kind = 'CREDENTIAL' AND secret_hash = $4))",
         ticket.map(|ticket| ticket.org.0),
         ticket.map(|ticket| ticket.id.0),
@@ -50,6 +50,7 @@ async fn read_identity(app: &App, proof: &Proof) -> Result<Option<Recognised>> {
         actor: Actor { org: row.org_id, id: row.id, name: row.name, role: row.role },
         org: Arc::new(load_organisation(&mut db, row.org_id).await?),
         refusals_as_200: row.refusals_as_200,
+        restrictions: row.restrictions,
         read_at,
     }))
 }
@@ -58,6 +59,7 @@ fn caller_of(app: &App, identity: Option<Arc<Recognised>>) -> Result<Caller> {
     let identity = identity.ok_or(Refusal::Unauthenticated)?;
     let mut caller = Caller::new(app, identity.actor.clone(), identity.org.clone());
     caller.refusals_as_200 = identity.refusals_as_200;
+    caller.restrictions = identity.restrictions.clone();
     Ok(caller)
 }
 

@@ -1,12 +1,14 @@
 //! Operators and API credentials.
 
+use std::collections::BTreeMap;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 
 use super::{
     authentication::{self, Ticket},
-    passwords,
+    passwords, restrictions,
 };
 use crate::{
     domain::{field::Field, *},
@@ -26,6 +28,14 @@ pub struct Identity {
     pub disabled: bool,
     /// The loyalty API answers this credential's refusals with status 200.
     pub refusals_as_200: bool,
+    /// With any, the credential may do only what both its role and one of these allow.
+    #[serde(default)]
+    pub scopes: Vec<ApiScope>,
+    /// The till of all that the credential posts.
+    pub till_id: Option<TillId>,
+    /// The most that the credential may give in a day, by unit.
+    #[serde(default)]
+    pub daily_limits: BTreeMap<String, Amount>,
 }
 
 /// A new or reset sign-in. The secret is shown once, so a repeat of the request has none.
@@ -56,7 +66,18 @@ impl Identity {
             role,
             disabled: false,
             refusals_as_200: false,
+            scopes: Vec::new(),
+            till_id: None,
+            daily_limits: BTreeMap::new(),
         }
+    }
+
+    pub(crate) fn restrictions(&self) -> Restrictions {
+        Restrictions { scopes: self.scopes.clone(), till_id: self.till_id, daily_limits: self.daily_limits.clone() }
+    }
+
+    fn restricted(self, Restrictions { scopes, till_id, daily_limits }: Restrictions) -> Self {
+        Self { scopes, till_id, daily_limits, ..self }
     }
 
     /// A credential with a generated username, and its secret.
@@ -88,8 +109,8 @@ fn check_role(kind: IdentityKind, role: Role) -> Result<(), Refusal> {
 pub(crate) async fn insert(db: &mut PgConnection, org: OrgId, new: &Identity, hash: &str) -> Result<()> {
     check_role(new.kind, new.role)?;
     sqlx::query!(
-        "INSERT INTO identities (org_id, id, kind, username, name, role, refusals_as_200, secret_hash)
-         VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
+        "INSERT INTO identities (org_id, id, kind, username, name, role, refusals_as_200, secret_hash, restrictions)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)",
         org.0,
         new.id.0,
         new.kind as _,
@@ -98,6 +119,7 @@ pub(crate) async fn insert(db: &mut PgConnection, org: OrgId, new: &Identity, ha
         new.role as _,
         new.refusals_as_200,
         hash,
+        new.restrictions() as _,
     )
     .execute(db)
     .await?;
@@ -105,12 +127,23 @@ pub(crate) async fn insert(db: &mut PgConnection, org: OrgId, new: &Identity, ha
 }
 
 async fn load_all(db: &mut PgConnection, caller: &Caller) -> Result<Vec<Identity>> {
-    let rows = sqlx::query_as!(
-        Identity,
-        "SELECT id, kind, username, name, role, disabled, refusals_as_200 FROM identities
+    let rows = sqlx::query!(
+        "SELECT id, kind, username, name, role, disabled, refusals_as_200, restrictions FROM identities
          WHERE org_id = $1 ORDER BY disabled, lower(name), id",
         caller.org_id()
-    );
+    )
+    .map(|row| Identity {
+        id: row.id,
+        kind: row.kind,
+        username: row.username,
+        name: row.name,
+        role: row.role,
+        disabled: row.disabled,
+        refusals_as_200: row.refusals_as_200,
+        scopes: row.restrictions.scopes,
+        till_id: row.restrictions.till_id,
+        daily_limits: row.restrictions.daily_limits,
+    });
     Ok(rows.fetch_all(db).await?)
 }
 
@@ -143,9 +176,20 @@ pub async fn create_operator(caller: &Caller, address: &str, name: &str, role: R
 }
 
 pub async fn create_credential(caller: &Caller, name: &str, role: Role, refusals_as_200: bool) -> Result<Issued> {
+    create_restricted(caller, name, role, refusals_as_200, Restrictions::default()).await
+}
+
+/// A credential with scopes, a till or daily limits.
+pub(crate) async fn create_restricted(
+    caller: &Caller,
+    name: &str,
+    role: Role,
+    refusals_as_200: bool,
+    restrictions: Restrictions,
+) -> Result<Issued> {
     let (credential, secret) = Identity::credential(name, role);
     let hash = passwords::secret_hash(&secret);
-    issue(caller, Identity { refusals_as_200, ..credential }, secret, &hash).await
+    issue(caller, Identity { refusals_as_200, ..credential.restricted(restrictions) }, secret, &hash).await
 }
 
 async fn issue(caller: &Caller, new: Identity, secret: String, hash: &str) -> Result<Issued> {
@@ -155,6 +199,8 @@ async fn issue(caller: &Caller, new: Identity, secret: String, hash: &str) -> Re
     };
     let identities = lock_all(&mut write, caller).await?;
     check_name(&new.name, new.id, &identities)?;
+    let restrictions = restrictions::tidy(write.db(), caller, new.kind, new.restrictions()).await?;
+    let new = new.restricted(restrictions);
     insert(write.db(), caller.org.id, &new, hash).await?;
     write.commit(Saved { id: new.id }).await?;
     Ok(Issued { secret: Some(secret), ..new.issued_without_secret() })
@@ -185,7 +231,8 @@ pub async fn update(caller: &Caller, id: IdentityId, changes: Changes) -> Result
     change(caller, id, &Patch::of(&changes)).await
 }
 
-/// Sets only the [`Changes`] that the patch names, so it cannot undo what another admin did meanwhile.
+/// Sets only the [`Changes`] and [`Restrictions`] that the patch names, so it cannot undo what another admin did
+/// meanwhile.
 pub(crate) async fn change(caller: &Caller, id: IdentityId, patch: &Patch) -> Result<()> {
     let mut write = match caller.write(Permission::Administer).await? {
         Begun::New(write) => write,
@@ -196,6 +243,8 @@ pub(crate) async fn change(caller: &Caller, id: IdentityId, patch: &Patch) -> Re
     let Identity { name, role, disabled, refusals_as_200, .. } = identity.clone();
     let changes = patch.apply(&Changes { name, role, disabled, refusals_as_200 })?;
     check_role(identity.kind, changes.role)?;
+    let restrictions = patch.apply(&identity.restrictions())?;
+    let restrictions = restrictions::tidy(write.db(), caller, identity.kind, restrictions).await?;
     let name = actor_name::tidy(&changes.name)?;
     if name != identity.name {
         check_name(&name, id, &identities)?;
@@ -206,7 +255,8 @@ pub(crate) async fn change(caller: &Caller, id: IdentityId, patch: &Patch) -> Re
         return Err(Refusal::invalid("role", "must leave the organisation one operator who is an enabled admin").into());
     }
     sqlx::query!(
-        "UPDATE identities SET name = $3, role = $4, disabled = $5, refusals_as_200 = $6, generation = generation + $5::bool::int
+        "UPDATE identities SET name = $3, role = $4, disabled = $5, refusals_as_200 = $6, restrictions = $7,
+             generation = generation + $5::bool::int
          WHERE org_id = $1 AND id = $2",
         caller.org_id(),
         id.0,
@@ -214,6 +264,7 @@ pub(crate) async fn change(caller: &Caller, id: IdentityId, patch: &Patch) -> Re
         changes.role as _,
         changes.disabled,
         changes.refusals_as_200,
+        restrictions as _,
     )
     .execute(write.db())
     .await?;

@@ -4,4 +4,5 @@ pub(crate) mod authentication;
 pub(crate) mod identities;
 pub(crate) mod organisations;
 pub(crate) mod passwords;
+mod restrictions;
 pub(crate) mod tokens;

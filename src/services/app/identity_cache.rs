@@ -41,6 +41,7 @@ pub(crate) struct Recognised {
     pub actor: Actor,
     pub org: Arc<Organisation>,
     pub refusals_as_200: bool,
+    pub restrictions: Restrictions,
     pub read_at: Instant,
 }
 

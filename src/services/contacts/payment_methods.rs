@@ -22,7 +22,7 @@ pub struct PaymentMethod {
     pub id: PaymentMethodId,
     pub is_primary: bool,
     pub label: String,
-    /// Masked for an auditor.
+    /// Masked for an auditor, and for a credential whose scopes lack `payment_tokens`.
     pub gateway_token: String,
 }
 
@@ -39,7 +39,7 @@ pub(crate) async fn load(db: &mut PgConnection, caller: &Caller, contact: Contac
 /// The primary one first. A token can be charged, so it is masked for those who take no payments.
 pub async fn of(caller: &Caller, contact: ContactId) -> Result<Vec<PaymentMethod>> {
     let mut methods = load(&mut *caller.read(Permission::LookUp).await?, caller, contact).await?;
-    if !caller.may(Permission::Trade) {
+    if !caller.may(Permission::Trade) || !caller.restrictions.allows(ApiScope::PaymentTokens) {
         for method in &mut methods {
             method.gateway_token = MASK.to_owned();
         }

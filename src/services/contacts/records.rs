@@ -47,6 +47,8 @@ pub async fn list(caller: &Caller, filter: &Filter, window: &Window) -> Result<P
 }
 
 pub async fn create(caller: &Caller, mut fields: ContactFields) -> Result<Contact> {
+    // A route that sells may enrol on the way, so its own scope is not enough.
+    caller.restrictions.require_any(&[ApiScope::Enrol])?;
     let mut write = match caller.write(Permission::Enrol).await? {
         Begun::New(write) => write,
         Begun::Repeat(Saved { id }) => return get(caller, id).await,

@@ -20,6 +20,9 @@ pub(super) async fn identities(caller: &Caller, kind: IdentityKind) -> Result<Sh
         "username": identity.username,
         "role": label(identity.role),
         "disabled": identity.disabled,
+        "scopes": joined(identity.scopes.iter().map(ToString::to_string)),
+        "till_id": identity.till_id.map(|till| till.0),
+        "daily_limits": joined(identity.daily_limits.iter().map(|(unit, limit)| Unit::named(unit).quantity(*limit))),
     }))
 }
 

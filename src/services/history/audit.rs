@@ -100,6 +100,7 @@ pub(crate) async fn named(caller: &Caller, references: &[String]) -> Result<Name
         r#"SELECT 'contact_id ' || id AS "key!", name AS "name!" FROM contacts WHERE org_id = $1 AND id = ANY($2)
            UNION ALL SELECT 'group_id ' || id, name FROM groups WHERE org_id = $1 AND id = ANY($2)
            UNION ALL SELECT 'programme_id ' || id, name FROM programmes WHERE org_id = $1 AND id = ANY($2)
+           UNION ALL SELECT 'till_id ' || id, name FROM tills WHERE org_id = $1 AND id = ANY($2)
            UNION ALL SELECT id::text, number FROM accounts WHERE org_id = $1 AND id = ANY($3)
            UNION ALL SELECT id::text, code FROM wallets WHERE org_id = $1 AND id = ANY($3)
            UNION ALL SELECT id::text, file_name FROM imports WHERE org_id = $1 AND id = ANY($3)

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
+use super::Origin;
 use crate::{
     db::column,
     domain::{field::Field, *},
@@ -137,8 +138,18 @@ pub async fn identify(caller: &Caller, field: &str, keys: &[&str], what: Thing) 
 }
 
 pub async fn list(caller: &Caller, filter: &Filter, window: &Window) -> Result<Page<Record>> {
+    list_by_origin(caller, filter, &Origin::default(), window).await
+}
+
+pub(crate) async fn list_by_origin(
+    caller: &Caller,
+    filter: &Filter,
+    origin: &Origin,
+    window: &Window,
+) -> Result<Page<Record>> {
     // The holder's contact is named as well as the holder, because events have an index by contact and none by holder.
-    let mut select = Select::new("events t", caller.org.id)
+    let mut select = origin
+        .narrow_events(Select::new("events t", caller.org.id))
         .given("contact_id = {}", filter.contact)
         .given(
             "holder_id = {} AND contact_id = coalesce((SELECT contact_id FROM wallets WHERE org_id = $1 AND id = {}),

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::events;
+use super::{Origin, events};
 use crate::{
     db::column,
     domain::{flow::Flow, *},
@@ -177,7 +177,7 @@ struct Selection {
     totals: Option<Select>,
 }
 
-async fn select(db: &mut PgConnection, caller: &Caller, filter: &Filter) -> Result<Selection> {
+async fn select(db: &mut PgConnection, caller: &Caller, filter: &Filter, origin: &Origin) -> Result<Selection> {
     let holders = holders(db, caller, filter).await?;
     let referenced = match &filter.reference {
         Some(reference) => Some(events::referenced(db, caller, reference).await?),
@@ -185,7 +185,7 @@ async fn select(db: &mut PgConnection, caller: &Caller, filter: &Filter) -> Resu
     };
     let entries = Select::new("entries t", caller.org.id).and("t.journal IS NOT NULL");
     let journals = filter
-        .apply_shared(entries)
+        .apply_shared(origin.narrow_entries(entries))
         .given("(t.journal > 0) = {}", filter.is_credit())
         .given("t.event_id = ANY({})", referenced)
         .given("abs(t.journal) = {}", filter.amount)
@@ -199,21 +199,37 @@ async fn select(db: &mut PgConnection, caller: &Caller, filter: &Filter) -> Resu
         Some(&[only]) => journals.matching("t.holder_id = {}", only),
         Some(holders) => journals.matching("t.holder_id = ANY({})", holders),
     };
-    Ok(Selection { journals, totals: filter.totals(caller.org.id, holders.as_deref()) })
+    let totals = if origin.is_any() { filter.totals(caller.org.id, holders.as_deref()) } else { None };
+    Ok(Selection { journals, totals })
 }
 
 pub async fn list(caller: &Caller, filter: &Filter, window: &Window) -> Result<Page<Journal>> {
-    read(&mut *caller.read(Permission::LookUp).await?, caller, filter, window).await
+    list_by_origin(caller, filter, &Origin::default(), window).await
+}
+
+pub(crate) async fn list_by_origin(
+    caller: &Caller,
+    filter: &Filter,
+    origin: &Origin,
+    window: &Window,
+) -> Result<Page<Journal>> {
+    read(&mut *caller.read(Permission::LookUp).await?, caller, filter, origin, window).await
 }
 
 /// Finds the page's keys first, so that only the journals on the page are joined to their details.
-async fn read(db: &mut PgConnection, caller: &Caller, filter: &Filter, window: &Window) -> Result<Page<Journal>> {
+async fn read(
+    db: &mut PgConnection,
+    caller: &Caller,
+    filter: &Filter,
+    origin: &Origin,
+    window: &Window,
+) -> Result<Page<Journal>> {
     const KEYS: &str = "t.event_id, t.line";
     let order = match window.sort {
         Sort::Name => BY_CONTACT_NAME,
         Sort::CreatedDate | Sort::UpdatedDate => BY_TIME,
     };
-    let Selection { journals, totals } = select(db, caller, filter).await?;
+    let Selection { journals, totals } = select(db, caller, filter, origin).await?;
     let page: Page<(i64, i32)> = match totals {
         Some(totals) if window.count => {
             let page = journals.page(db, KEYS, order, &window.uncounted()).await?;
@@ -303,9 +319,9 @@ pub async fn statement(
     let calendar = caller.org.calendar;
     let opening = balance_before(&mut db, caller, holder, calendar.start_of(from)).await?;
     let closing = balance_before(&mut db, caller, holder, calendar.end_of(to)).await?;
-    let selection = select(&mut db, caller, &filter).await?;
+    let selection = select(&mut db, caller, &filter, &Origin::default()).await?;
     let (credits, debits) = selection.journals.first(&mut db, CREDITS_AND_DEBITS).await?.unwrap_or_default();
-    let journals = read(&mut db, caller, &filter, window).await?;
+    let journals = read(&mut db, caller, &filter, &Origin::default(), window).await?;
     Ok(Statement { opening, credits, debits, closing, journals })
 }
 

@@ -2,6 +2,10 @@
 
 pub(crate) mod audit;
 pub(crate) mod events;
+pub(crate) mod feed;
 pub(crate) mod journals;
 pub(crate) mod names;
+mod origin;
 pub(crate) mod reports;
+
+pub(crate) use origin::Origin;

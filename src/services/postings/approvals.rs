@@ -64,8 +64,8 @@ pub async fn effect(caller: &Caller, id: ApprovalId) -> Result<Preview> {
 pub async fn approve(caller: &Caller, id: ApprovalId) -> Result<Outcome> {
     caller.actor.require(Permission::Manage)?;
     let command = get(caller, id).await?.command;
-    let request = Request { approves: Some(id), ..commands::request(caller, command)? };
-    caller.app.ledger.post(request).await
+    let request = Request { approves: Some(id), ..commands::unrestricted_request(caller, command)? };
+    commands::submit(caller, request).await
 }
 
 pub async fn reject(caller: &Caller, id: ApprovalId, comment: Option<&str>) -> Result<ApprovalId> {

@@ -1,14 +1,24 @@
 //! Posts commands to the ledger, or asks what it would do with them.
 
 use crate::{
-    domain::{Event, EventId, Permission, Refusal},
+    domain::{Event, EventId, Permission, Refusal, Role},
     error::Result,
     ledger::{Command, Outcome, Preview, Request, load},
     services::Caller,
 };
 
-/// Checks the caller's permission and tidies the command.
-pub(super) fn request(caller: &Caller, mut command: Command) -> Result<Request, Refusal> {
+/// Holds the command to the caller's restrictions, and makes a request of it.
+fn request(caller: &Caller, mut command: Command) -> Result<Request, Refusal> {
+    let restrictions = &caller.restrictions;
+    restrictions.require_any(command.operation.policy().scopes)?;
+    command.note.till = restrictions.till_for(command.note.till)?;
+    command.note.restrictions = restrictions.clone();
+    unrestricted_request(caller, command)
+}
+
+/// Checks the caller's permission and tidies the command. An approval begins here, because its command is someone
+/// else's, and takes neither the approver's till nor their limits.
+pub(super) fn unrestricted_request(caller: &Caller, mut command: Command) -> Result<Request, Refusal> {
     caller.actor.require(command.operation.permission())?;
     command.tidy()?;
     Ok(Request {
@@ -21,7 +31,31 @@ pub(super) fn request(caller: &Caller, mut command: Command) -> Result<Request, 
 }
 
 pub async fn post(caller: &Caller, command: Command) -> Result<Outcome> {
-    caller.app.ledger.post(request(caller, command)?).await
+    submit(caller, request(caller, command)?).await
+}
+
+/// Posts the request, and notes on the caller whether it was a repeat.
+pub(super) async fn submit(caller: &Caller, request: Request) -> Result<Outcome> {
+    // A request that waits has the same outcome each time, so only its key shows a repeat.
+    let has_waited = caller.actor.role == Role::Csr && has_used_key(caller).await?;
+    let outcome = caller.app.ledger.post(request).await?;
+    match outcome {
+        Outcome::Repeated(_) => caller.replay.note_repeat(),
+        Outcome::Waiting(_) if has_waited => caller.replay.note_repeat(),
+        Outcome::Posted(_) | Outcome::Waiting(_) => caller.replay.note_new_write(),
+    }
+    Ok(outcome)
+}
+
+async fn has_used_key(caller: &Caller) -> Result<bool> {
+    let Some(retry) = &caller.retry else { return Ok(false) };
+    let query = sqlx::query_scalar!(
+        r#"SELECT EXISTS (SELECT FROM idempotency_keys WHERE org_id = $1 AND identity_id = $2 AND key = $3) AS "used!""#,
+        caller.org_id(),
+        caller.actor.id.0,
+        retry.key,
+    );
+    Ok(query.fetch_one(&mut *caller.read(Permission::Trade).await?).await?)
 }
 
 /// The event that this very request posted before, under its idempotency key. A route that finds its customer by an
@@ -38,6 +72,9 @@ pub(crate) async fn stored_event(caller: &Caller) -> Result<Option<Event>> {
         retry.fingerprint,
     );
     let ids = query.fetch_all(&mut *db).await?;
+    if !ids.is_empty() {
+        caller.replay.note_repeat();
+    }
     Ok(load::events(&mut db, caller.org.id, &ids).await?.pop())
 }
 

@@ -58,7 +58,9 @@ impl<'a> Draft<'a> {
             self.warn(format!("reference {reference} was already used for {earlier}"));
             return Ok(());
         }
-        if !is_same(first) {
+        // A scoped credential is one of several partners, and must not take another's success for its own.
+        let is_anothers = self.note.restrictions.is_scoped() && first.posted_by != self.event.posted_by;
+        if is_anothers || !is_same(first) {
             return Err(Refusal::ReferenceConflict { reference: reference.clone() }.into());
         }
         if history.answers.contains_key(&first.id) {

@@ -85,6 +85,7 @@ impl<'a> Draft<'a> {
             answers: None,
             reason: note.reason.clone(),
             actor: request.actor.name.clone(),
+            posted_by: request.actor.identity(),
             limited_by: None,
             request_id: request.request_id,
             till: note.till,

@@ -14,7 +14,7 @@ pub async fn events(db: &mut PgConnection, org: OrgId, ids: &[EventId]) -> sqlx:
     }
     let rows = sqlx::query!(
         "SELECT id, kind, posted_at, contact_id, holder_id, group_id, unit, amount, reference, answers, reason, actor,
-                limited_by, request_id, till_id, merchant_id, programme_id, details
+                posted_by, limited_by, request_id, till_id, merchant_id, programme_id, details
          FROM unnest($2::int8[]) AS asked (event), LATERAL (SELECT * FROM events WHERE org_id = $1 AND id = event OFFSET 0) found",
         org.0,
         distinct(ids) as _,
@@ -32,6 +32,7 @@ pub async fn events(db: &mut PgConnection, org: OrgId, ids: &[EventId]) -> sqlx:
         answers: row.answers,
         reason: row.reason,
         actor: row.actor,
+        posted_by: row.posted_by,
         limited_by: row.limited_by,
         request_id: row.request_id,
         till: row.till_id,

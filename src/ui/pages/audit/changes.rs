@@ -10,14 +10,14 @@ use crate::{
 };
 
 /// Fields that hold one of an enum's words. Any other text is a user's, and is shown as it was typed.
-const ENUM_FIELDS: [&str; 7] =
-    ["role", "state", "contact_type", "phone_type", "funding_scope", "payment_method", "permissions"];
+const ENUM_FIELDS: [&str; 8] =
+    ["role", "scopes", "state", "contact_type", "phone_type", "funding_scope", "payment_method", "permissions"];
 /// Fields whose values are never logged.
 const SECRET_FIELDS: [&str; 3] = ["secret_hash", "secret", "gateway_token"];
 /// Fields that repeat what the entry already says.
 const IMPLIED_FIELDS: [&str; 6] = ["kind", "month", "ends_at", "closed_at", "decided_at", "decided_by"];
 /// Fields that hold a figure for each unit, under the unit's name.
-const BY_UNIT_FIELDS: [&str; 2] = ["csr_limits", "unit_values"];
+const BY_UNIT_FIELDS: [&str; 3] = ["csr_limits", "daily_limits", "unit_values"];
 
 pub struct FieldChange {
     pub label: String,
