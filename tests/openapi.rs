@@ -31,7 +31,9 @@ async fn the_routes_and_the_document_agree() {
     let router = format!("{:?}", purser::api::router(app.services.clone()));
     let routed = router.split('"').filter(|text| text.starts_with('/') && !text.contains('*'));
     let routed: BTreeSet<&str> = routed.filter(|path| !["/", "/openapi.json"].contains(path)).collect();
-    assert_eq!(routed, documented.keys().map(String::as_str).collect());
+    // Version 2 of the back office has the routes of version 1, and is not described again.
+    let routed: BTreeSet<String> = routed.iter().map(|path| path.replace("/backoffice/v2", "/backoffice/v1")).collect();
+    assert_eq!(routed, documented.keys().cloned().collect());
 
     for (path, item) in documented {
         let url = Vec::from_iter(path.split('/').map(|part| if part.starts_with('{') { "1" } else { part })).join("/");

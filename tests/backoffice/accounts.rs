@@ -44,7 +44,7 @@ async fn the_vendors_samples_open_change_and_show_an_account() {
     });
     assert_has(
         &list,
-        json!({"content": [merged(figures.clone(), listed)], "paging": {"page": 1, "size": 1, "total": 1}}),
+        json!({"content": [merged(figures.clone(), listed)], "paging": {"page": 1, "size": 1, "total": 1, "has_more": false}}),
     );
     assert_eq!(office.read(&format!("/accounts/{account}")).await, list["content"][0]);
 

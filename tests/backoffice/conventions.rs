@@ -102,7 +102,7 @@ async fn pages_report_the_rows_returned_and_equal_times_never_swap() {
         let mut amounts = Vec::new();
         for (page, size) in [(1, 10), (2, 10), (3, 3), (4, 0), (u32::MAX, 0)] {
             let found = office.read(&format!("{list}?page={page}")).await;
-            assert_eq!(found["paging"], json!({"page": page, "size": size, "total": 23}));
+            assert_eq!(found["paging"], json!({"page": page, "size": size, "total": 23, "has_more": page < 3}));
             amounts.extend(found["content"].as_array().unwrap().iter().map(|row| row["amount"].as_i64().unwrap()));
         }
         assert_eq!(amounts, Vec::from_iter((1..=23).rev()));

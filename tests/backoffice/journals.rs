@@ -86,7 +86,7 @@ async fn a_journal_has_every_field_of_the_vendors_page() {
         json!({"id": manual, "entity": "WALLET", "type": "CREDIT", "transaction_type": "SYSTEM", "amount": 10,
                "description": description, "created_on": 1_588_081_851, "organisation": null}),
     ];
-    let (list, paging) = (office.read("/journals").await, json!({"page": 1, "size": 3, "total": 3}));
+    let (list, paging) = (office.read("/journals").await, json!({"page": 1, "size": 3, "total": 3, "has_more": false}));
     assert_has(
         &list,
         json!({"content": content.map(|own| merged(shared.clone(), own)), "paging": paging, "pages": paging}),

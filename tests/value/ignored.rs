@@ -38,7 +38,7 @@ async fn a_field_in_another_letter_case_is_that_field() {
 async fn any_other_unknown_field_is_named() {
     let office = Office::new().await;
     let (app, ann) = (&office.app, office.holder().await);
-    assert_eq!(ignored(&office.get("/purchases?from_date=1&size=5&till=").await), Some("from_date, till"));
+    assert_eq!(ignored(&office.get("/purchases?since=1&size=5&till=").await), Some("since, till"));
 
     let (tea, _) = office.voucher_for("Tea").await;
     let line = json!({"id": tea, "total_amount": 1, "colour": "green"});
