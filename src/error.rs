@@ -108,6 +108,7 @@ const UNIQUE_INDEXES: &[(&str, Field, Thing)] = &[
     ("merchants_name", Field::Name, Thing::Merchant),
     ("products_sku", Field::Sku, Thing::Product),
     ("programmes_name", Field::Name, Thing::Programme),
+    ("promotions_name", Field::Name, Thing::Promotion),
     ("spend_conditions_name", Field::Name, Thing::SpendCondition),
     ("tills_code", Field::Code, Thing::Till),
     ("wallets_code", Field::Code, Thing::Wallet),

@@ -69,6 +69,20 @@ impl Amount {
         self.0.normalize().scale()
     }
 
+    pub(crate) fn is_whole(self) -> bool {
+        self.decimals() == 0
+    }
+
+    /// How many times it holds the smallest amount that has `decimals`.
+    pub(super) fn steps(self, decimals: u32) -> i128 {
+        let cut = self.truncated(decimals).0;
+        cut.mantissa() * 10_i128.pow(decimals - cut.scale())
+    }
+
+    pub(super) fn from_steps(steps: i128, decimals: u32) -> Self {
+        Self(Decimal::from_i128_with_scale(steps, decimals).normalize())
+    }
+
     /// `self × rate`, cut down to `decimals`. Saturates far above [`Self::MAX`].
     pub fn times(self, rate: Self, decimals: u32) -> Self {
         Self(self.0.saturating_mul(rate.0)).truncated(decimals)
@@ -77,6 +91,12 @@ impl Amount {
     /// Cut down to `decimals`.
     pub(crate) fn truncated(self, decimals: u32) -> Self {
         Self(self.0.trunc_with_scale(decimals).normalize())
+    }
+
+    /// `self × part / whole`, cut down to `decimals`. All of `self` when the part is the whole.
+    pub(crate) fn fraction(self, part: Self, whole: Self, decimals: u32) -> Self {
+        let exact = if part == whole { self.0 } else { self.0.saturating_mul(part.0) / whole.0 };
+        Self(exact).truncated(decimals)
     }
 
     /// `self × part / whole`, rounded half up to `decimals`. All of `self` when the part is the whole.

@@ -3,7 +3,7 @@
 //! A lot may match several lines, and a line several lots. Paying as much as possible is a maximum flow from lots to
 //! lines, which is found one augmenting path at a time.
 
-use super::{Amount, CatalogueId, Condition};
+use super::{Amount, CatalogueId, Condition, LineShares};
 
 /// A purchase's lines, and how much of each the product-bound lots have paid so far.
 pub struct Basket {
@@ -35,8 +35,7 @@ impl Basket {
         if condition.products.is_empty() {
             return offered;
         }
-        let matches = |line: &BasketLine| condition.products.iter().any(|choice| line.ids.contains(&choice.id));
-        let matching = self.lines.iter().enumerate().filter(|(_, line)| matches(line));
+        let matching = self.lines.iter().enumerate().filter(|(_, line)| condition.takes(&line.ids));
         let payer = self.payers.len();
         self.payers.push(matching.map(|(line, _)| LinePayment { line, amount: Amount::ZERO }).collect());
 
@@ -53,6 +52,14 @@ impl Basket {
             self.payers.pop();
         }
         paid
+    }
+
+    /// What each product-bound lot that paid anything has paid for, in the order in which they paid.
+    pub(crate) fn payments(&self) -> impl Iterator<Item = LineShares> {
+        self.payers.iter().map(|payments| {
+            let paid = payments.iter().filter(|payment| payment.amount.is_positive());
+            paid.map(|payment| (payment.line, payment.amount)).collect()
+        })
     }
 
     /// Has `payer` pay up to `wanted` more towards one line that is not yet `visited`, and gives how much it paid.

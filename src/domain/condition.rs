@@ -119,6 +119,11 @@ impl Condition {
             self.merchants.is_empty() || merchant.is_some_and(|merchant| self.merchants.contains(&merchant));
         place_matches && (self.timings.is_empty() || self.timings.iter().any(|timing| timing.includes(time)))
     }
+
+    /// Whether it takes a line that has these ids: those of its product and of that product's labels.
+    pub(crate) fn takes(&self, ids: &[CatalogueId]) -> bool {
+        self.products.is_empty() || self.products.iter().any(|choice| ids.contains(&choice.id))
+    }
 }
 
 #[cfg(test)]

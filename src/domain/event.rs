@@ -7,8 +7,8 @@ use uuid::Uuid;
 
 use super::{
     AccountId, Amount, CatalogueId, ContactId, EventId, EventKind, Expiry, GroupId, IdentityId, LotId, MerchantId,
-    PaymentKind, PaymentMethodId, ProgrammeId, Standing, TillId, Timestamp, Unit, WalletId, draw::Share,
-    stored_as_json, words,
+    PaymentKind, PaymentMethodId, ProgrammeId, ReturnRecord, SaleRecord, Standing, TillId, Timestamp, Unit, WalletId,
+    draw::Share, stored_as_json, words,
 };
 
 words!(
@@ -105,6 +105,18 @@ pub struct Details {
     pub recipient_tiers: Vec<Standing>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub lines: Vec<Line>,
+    /// For a purchase, what paid for each line and what each earned.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sale: Option<SaleRecord>,
+    /// For a return or a cancellation, what it undid of its purchase.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub returned: Option<ReturnRecord>,
+    /// For a reversal that was posted with a return or a cancellation, the purchase.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub for_return_of: Option<EventId>,
+    /// What a redemption was worth in the organisation's currency, or a reversal's share of that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<Amount>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub due_at: Option<Timestamp>,
     #[serde(skip_serializing_if = "Option::is_none")]

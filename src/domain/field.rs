@@ -38,6 +38,10 @@ pub(crate) enum Field {
     /// What a purchase asks its wallet to pay.
     SpendAmount,
     Cashback,
+    /// When a sale happened.
+    PerformedAt,
+    /// The redemptions that paid for a purchase.
+    Redemptions,
 
     // Its note.
     Reference,
@@ -80,7 +84,13 @@ pub(crate) enum Field {
     LineDescription(usize),
     /// The amount of a purchase's line.
     BasketAmount(usize),
+    /// The product of a purchase's line or of a return's.
     BasketProduct(usize),
+    BasketSku(usize),
+    BasketQuantity(usize),
+    /// The number of the purchase's line that a return names.
+    BasketLine(usize),
+    BasketTax(usize),
     Phone(usize),
 }
 
@@ -107,6 +117,8 @@ impl Field {
             Self::Basket => "products".into(),
             Self::SpendAmount => "spend_request.amount".into(),
             Self::Cashback => "cashback".into(),
+            Self::PerformedAt => "performed_on".into(),
+            Self::Redemptions => "redemption_ids".into(),
             Self::Reference => "reference_number".into(),
             Self::Reason => "reason".into(),
             Self::Till => "till_id".into(),
@@ -137,6 +149,10 @@ impl Field {
             Self::LineDescription(index) => format!("lines[{index}].description").into(),
             Self::BasketAmount(index) => format!("products[{index}].total_amount").into(),
             Self::BasketProduct(index) => format!("products[{index}].id").into(),
+            Self::BasketSku(index) => format!("products[{index}].sku").into(),
+            Self::BasketQuantity(index) => format!("products[{index}].quantity").into(),
+            Self::BasketLine(index) => format!("products[{index}].line").into(),
+            Self::BasketTax(index) => format!("products[{index}].tax_amount").into(),
             Self::Phone(index) => format!("phones[{index}]").into(),
         }
     }
@@ -152,13 +168,17 @@ impl Field {
     }
 
     /// Every field that an item of a list can have.
-    fn of_item(index: usize) -> [Self; 6] {
+    fn of_item(index: usize) -> [Self; 10] {
         [
             Self::LineAmount(index),
             Self::LineProduct(index),
             Self::LineDescription(index),
             Self::BasketAmount(index),
             Self::BasketProduct(index),
+            Self::BasketSku(index),
+            Self::BasketQuantity(index),
+            Self::BasketLine(index),
+            Self::BasketTax(index),
             Self::Phone(index),
         ]
     }

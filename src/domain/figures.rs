@@ -1,6 +1,6 @@
 //! Checks on the amounts and currencies that users supply.
 
-use super::{Amount, AmountError, Refusal, Unit, field::Field};
+use super::{Amount, AmountError, RATE_DECIMALS, Refusal, Unit, field::Field};
 
 impl AmountError {
     pub(crate) fn into_refusal(self, field: &str) -> Refusal {
@@ -31,6 +31,19 @@ impl Amount {
         }
         Ok(self)
     }
+
+    /// [`Self::check_figure`] for a figure that must be above zero.
+    pub(crate) fn check_positive(self, field: &str, decimals: u32) -> Result<Self, Refusal> {
+        if !self.is_positive() {
+            return Err(Refusal::bad_amount(field, "must be above zero"));
+        }
+        self.check_figure(field, decimals)
+    }
+
+    /// Refuses what cannot be the count or the weight of some goods.
+    pub(crate) fn check_quantity(self, field: Field) -> Result<Self, Refusal> {
+        self.check_positive(&field.spelling(), RATE_DECIMALS)
+    }
 }
 
 impl Unit {
@@ -45,10 +58,7 @@ impl Unit {
 
     /// Refuses an amount that an operation in this unit cannot move.
     pub fn check(&self, field: &str, amount: Amount) -> Result<Amount, Refusal> {
-        if !amount.is_positive() {
-            return Err(Refusal::bad_amount(field, "must be above zero"));
-        }
-        amount.check_figure(field, self.decimals())
+        amount.check_positive(field, self.decimals())
     }
 
     /// [`Self::check`] for a typed field.

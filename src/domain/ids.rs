@@ -89,6 +89,7 @@ guids!(
     /// A product, or a label such as a classification, a product type or a brand.
     CatalogueId,
     ConditionId,
+    PromotionId,
     ApprovalId,
     ImportId,
     WebhookId,

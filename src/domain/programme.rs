@@ -5,8 +5,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Amount, Calendar, Expiry, ProgrammeId, RATE_DECIMALS, Refusal, Timestamp, Unit, When, first_of_month,
-    stored_as_json, text, words,
+    Amount, Calendar, Expiry, ProductChoice, ProgrammeId, RATE_DECIMALS, Refusal, SHARED_DECIMALS, Timestamp, Unit,
+    When, first_of_month, stored_as_json, text, words,
 };
 
 words!(ExpiryKind { Never, Days, EndOfMonth });
@@ -26,11 +26,19 @@ pub struct Programme {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Terms {
     pub earn_rates: Vec<EarnRate>,
     pub cashback_percent: Amount,
     /// Only purchases in this currency earn. None is any.
     pub currency: Option<Unit>,
+    /// Lines of these products earn nothing, and meet no promotion.
+    pub excluded_products: Vec<ProductChoice>,
+    pub earn_on_tax: bool,
+    /// Whether what redemptions and awarded money paid for earns too.
+    pub earn_on_rewards: bool,
+    /// Whether each award of a loyalty unit is rounded down to a whole number.
+    pub whole_points: bool,
     pub expiry: ExpiryPolicy,
     pub delay_days: u32,
     pub tiers: Vec<Tier>,
@@ -42,8 +50,11 @@ stored_as_json!(Terms);
 pub struct EarnRate {
     /// `POINTS` or an alternate currency.
     pub unit: Unit,
-    /// Earned for each 1 of a purchase's total.
+    /// Earned for each 1 of a purchase's eligible amount, or for each whole block of `per`.
     pub rate: Amount,
+    /// The size of a block. What is left over after the last whole block earns nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub per: Option<Amount>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
@@ -78,6 +89,10 @@ impl Default for Terms {
             earn_rates: Vec::new(),
             cashback_percent: Amount::ZERO,
             currency: None,
+            excluded_products: Vec::new(),
+            earn_on_tax: true,
+            earn_on_rewards: true,
+            whole_points: false,
             expiry: ExpiryPolicy { kind: ExpiryKind::Never, after: 0 },
             delay_days: 0,
             tiers: vec![Tier { name: "Member".into(), lifetime_points: Amount::ZERO, multiplier: Amount::ONE }],
@@ -97,11 +112,15 @@ impl Terms {
         text::list("earn_rates", &self.earn_rates, text::MOST_ITEMS)?;
         for (index, earn) in self.earn_rates.iter().enumerate() {
             earn.rate.check_figure(&format!("earn_rates[{index}].rate"), RATE_DECIMALS)?;
+            if let Some(per) = earn.per {
+                per.check_positive(&format!("earn_rates[{index}].per"), SHARED_DECIMALS)?;
+            }
             let is_repeated = self.earn_rates[..index].iter().any(|earlier| earlier.unit == earn.unit);
             if earn.unit.is_money() || is_repeated {
                 return Err(Refusal::invalid("earn_rates", "must name each loyalty unit once, and no money"));
             }
         }
+        text::list("excluded_products", &self.excluded_products, text::MOST_ITEMS)?;
         self.cashback_percent.check_figure("cashback_percent", PERCENT_DECIMALS)?;
         if self.cashback_percent > Amount::from(100) {
             return Err(Refusal::invalid("cashback_percent", "must be at most 100"));
@@ -153,25 +172,6 @@ impl Terms {
         self.tiers.iter().rposition(|tier| tier.lifetime_points <= lifetime).unwrap_or(0)
     }
 
-    /// What a purchase earns in each unit, rounded down. The tier multiplies loyalty units, not cashback.
-    pub fn earn(&self, total: Amount, currency: &Unit, lifetime: Amount) -> Vec<(Unit, Amount)> {
-        if self.currency.as_ref().is_some_and(|only| only != currency) {
-            return Vec::new();
-        }
-        let multiplier = self.tiers[self.tier(lifetime)].multiplier;
-        let mut earned = Vec::new();
-        for earn in &self.earn_rates {
-            // The product of two rates has up to twice their decimals, so this keeps it exact.
-            let rate = earn.rate.times(multiplier, 2 * RATE_DECIMALS);
-            earned.push((earn.unit.clone(), total.times(rate, earn.unit.decimals())));
-        }
-        let one_percent = Amount::new(1, 2);
-        let cashback_rate = self.cashback_percent.times(one_percent, RATE_DECIMALS);
-        earned.push((currency.clone(), total.times(cashback_rate, currency.decimals())));
-        earned.retain(|(_, amount)| amount.is_positive());
-        earned
-    }
-
     /// When value that is awarded now can first be spent.
     pub fn valid_from(&self, calendar: Calendar, now: Timestamp) -> Timestamp {
         calendar.start_of(calendar.day(now) + Days::new(self.delay_days.into())).max(now)
@@ -205,7 +205,7 @@ mod tests {
     #[test]
     fn a_tier_multiplies_points_but_not_cashback_and_both_round_down() {
         let mut terms = Terms {
-            earn_rates: vec![EarnRate { unit: Unit::Points, rate: 2.into() }],
+            earn_rates: vec![EarnRate { unit: Unit::Points, rate: 2.into(), per: None }],
             cashback_percent: 5.into(),
             ..Terms::default()
         };

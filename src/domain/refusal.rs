@@ -101,6 +101,12 @@ pub enum Refusal {
     AlreadyReversed,
     #[error("only {} can still be returned, {} asked", .unit.quantity(*.remaining), .unit.figure(*.asked))]
     ExceedsRemaining { unit: Unit, remaining: Amount, asked: Amount },
+    #[error("{field} is more than is left to return of {goods}, which is {left}")]
+    ExceedsQuantity { field: String, goods: String, left: Amount },
+    #[error("part of this purchase was returned by amount, so the rest must be too")]
+    ReturnedByAmount,
+    #[error("this purchase was posted before Purser kept each line's share, so it must be returned by amount")]
+    PurchaseHasNoLines,
     #[error("this {what} is already {state}")]
     AlreadyDone { what: Thing, state: &'static str },
     #[error("nobody may decide their own request")]
@@ -147,6 +153,7 @@ pub enum Thing {
     Period,
     Product,
     Programme,
+    Promotion,
     Purchase,
     Record,
     Redemption,
@@ -217,6 +224,7 @@ impl Refusal {
             | Self::Ambiguous { field, .. }
             | Self::Duplicate { field, .. }
             | Self::BackwardsRange { field }
+            | Self::ExceedsQuantity { field, .. }
             | Self::UnitMismatch { field, .. } => Some(field),
             _ => None,
         }
@@ -235,6 +243,7 @@ impl Refusal {
             | Self::ValueExpires { .. }
             | Self::ExceedsRemaining { .. } => Some(Field::Amount),
             Self::ReferenceConflict { .. } | Self::ReferenceReversed { .. } => Some(Field::Reference),
+            Self::ReturnedByAmount | Self::PurchaseHasNoLines => Some(Field::Basket),
             Self::IdempotencyKeyReused => Some(Field::IdempotencyKey),
             Self::ContactLocked | Self::NoWallet | Self::AlreadyInGroup => Some(Field::Contact),
             Self::AccountNotActive { .. } => Some(Field::Account),

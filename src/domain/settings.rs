@@ -60,7 +60,7 @@ impl Organisation {
 }
 
 /// Organisation-wide figures serve every currency, so they may be as fine as any.
-const SHARED_DECIMALS: u32 = 4;
+pub(crate) const SHARED_DECIMALS: u32 = 4;
 /// The most decimals in an earn rate, a multiplier or the value of a point.
 pub const RATE_DECIMALS: u32 = 6;
 

@@ -37,6 +37,11 @@ pub fn tidy(field: &str, value: &mut Option<String>, most: usize) -> Result<(), 
     Ok(())
 }
 
+/// Whether two names or codes differ only in their letter case.
+pub(crate) fn are_alike(first: &str, second: &str) -> bool {
+    first.chars().flat_map(char::to_lowercase).eq(second.chars().flat_map(char::to_lowercase))
+}
+
 /// Refuses a list of more than `most` items.
 pub fn list<T>(field: &str, items: &[T], most: usize) -> Result<(), Refusal> {
     if items.len() > most {

@@ -7,6 +7,7 @@
 mod amounts;
 mod column;
 mod dates;
+mod epoch;
 #[cfg(test)]
 mod fuzz;
 pub(crate) mod json;
@@ -17,5 +18,6 @@ pub use amounts::{amount, amount_in, spell};
 pub(crate) use amounts::{number, ratio};
 pub use column::Column;
 pub use dates::{DateOrder, day, when};
+pub use epoch::Epoch;
 pub use unreadable::Unreadable;
 pub use written::{DecimalMark, is_scientific};

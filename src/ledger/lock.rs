@@ -1,7 +1,7 @@
 //! Finds what a batch's decisions rest on, and locks it.
 //!
-//! The order is groups, contacts, identities, passes and approvals, each by its key. A contact's row stands for all of
-//! its wallets and accounts, including those that do not exist yet.
+//! The order is groups, contacts, identities, passes, approvals and promotions, each by its key. A contact's row stands
+//! for all of its wallets and accounts, including those that do not exist yet.
 //!
 //! Each statement sorts its keys in a subquery and then locks one row for each, so the order of the locks does not
 //! depend on the plan. [`load`] gives the reason for `OFFSET 0`.
@@ -12,23 +12,25 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::{
-    read::{load, named},
+    read::{load, named, promotions},
     request::{Party, Request},
     state::{Locked, Member, Purpose, Scope},
 };
 use crate::domain::*;
 
 /// Locks all that the requests can touch. They are of one organisation, and there is at least one.
-pub(super) async fn take(db: &mut PgConnection, requests: &[&Request]) -> sqlx::Result<Locked> {
+pub(super) async fn take(db: &mut PgConnection, requests: &[&Request], now: Timestamp) -> sqlx::Result<Locked> {
     let scope = scope(db, requests).await?;
     let groups = lock_groups(db, &scope).await?;
     let members = lock_contacts(db, &scope, &groups).await?;
     lock_allowances(db, scope.org, requests).await?;
-    Ok(Locked { scope, groups, members: by_id(members), purpose: Purpose::Posting })
+    let promotions = promotions::live(db, scope.org, requests, now).await?;
+    lock_budgets(db, scope.org, &promotions::with_budgets(&promotions)).await?;
+    Ok(Locked { scope, groups, members: by_id(members), promotions, purpose: Purpose::Posting })
 }
 
 /// What [`take`] would find, without its locks.
-pub(super) async fn peek(db: &mut PgConnection, requests: &[&Request]) -> sqlx::Result<Locked> {
+pub(super) async fn peek(db: &mut PgConnection, requests: &[&Request], now: Timestamp) -> sqlx::Result<Locked> {
     let scope = scope(db, requests).await?;
     let members = sqlx::query_as!(
         Member,
@@ -43,11 +45,12 @@ pub(super) async fn peek(db: &mut PgConnection, requests: &[&Request]) -> sqlx::
         &scope.redeemers as _,
         BLOCK_REDEMPTION,
     )
-    .fetch_all(db)
+    .fetch_all(&mut *db)
     .await?;
+    let promotions = promotions::live(db, scope.org, requests, now).await?;
     let redeemers = members.iter().filter(|member| scope.redeemers.contains(&member.id));
     let groups = redeemers.filter_map(|member| member.group).collect();
-    Ok(Locked { scope, groups, members: by_id(members), purpose: Purpose::Preview })
+    Ok(Locked { scope, groups, members: by_id(members), promotions, purpose: Purpose::Preview })
 }
 
 fn by_id(members: Vec<Member>) -> HashMap<ContactId, Member> {
@@ -57,7 +60,9 @@ fn by_id(members: Vec<Member>) -> HashMap<ContactId, Member> {
 async fn scope(db: &mut PgConnection, requests: &[&Request]) -> sqlx::Result<Scope> {
     let org = requests[0].actor.org;
     let answered_ids: Vec<EventId> = named::answered(requests).collect();
-    let answered = load::events(db, org, &answered_ids).await?;
+    let mut answered = load::events(db, org, &answered_ids).await?;
+    let redemptions: Vec<EventId> = answered.iter().flat_map(Event::redemptions).map(|paid| paid.id).collect();
+    answered.extend(load::events(db, org, &redemptions).await?);
 
     let mut redeemers = Vec::new();
     let mut contacts = Vec::new();
@@ -171,6 +176,22 @@ async fn lock_allowances(db: &mut PgConnection, org: OrgId, requests: &[&Request
         &approvals as _,
     )
     .fetch_one(db)
+    .await?;
+    Ok(())
+}
+
+/// Sales take turns while a promotion with a budget is live, so that no two spend the same part of it.
+async fn lock_budgets(db: &mut PgConnection, org: OrgId, promotions: &[PromotionId]) -> sqlx::Result<()> {
+    if promotions.is_empty() {
+        return Ok(());
+    }
+    sqlx::query!(
+        "SELECT id FROM (SELECT unnest($2::uuid[]) AS wanted ORDER BY 1) in_order,
+             LATERAL (SELECT id FROM promotions WHERE org_id = $1 AND id = wanted FOR NO KEY UPDATE) held",
+        org.0,
+        promotions as _,
+    )
+    .fetch_all(db)
     .await?;
     Ok(())
 }

@@ -15,8 +15,8 @@
 //! # Their order
 //!
 //! - A batch is one transaction. No caller hears its outcome before the commit.
-//! - Locks are taken in one order, so that batches cannot deadlock: groups, contacts, identities, passes and approvals,
-//!   each by its key. Totals, which no contact's lock covers, are written last and in key order.
+//! - Locks are taken in one order, so that batches cannot deadlock: groups, contacts, identities, passes, approvals
+//!   and promotions with budgets, each by its key. Totals, which no contact's lock covers, are written last and in key order.
 //! - All that can change is read after its lock is held, and the time is never before a holder's last entry.
 //! - A batch that was rolled back has its commands tried alone. One whose commit may have succeeded is never retried.
 //!
@@ -46,8 +46,8 @@ pub use queue::Ledger;
 pub use read::load;
 pub(crate) use request::OperationKind;
 pub use request::{
-    Command, Holder, Note, Operation, Outcome, Preview, Purchase, Purse, Remittance, Request, Retry, SpendRequest,
-    Validity,
+    Command, Holder, Note, Operation, Outcome, Preview, Purchase, Purse, Remittance, Request, Retry, Sale, SaleLine,
+    SpendRequest, Validity,
 };
 
 pub use crate::released::ledger::*;

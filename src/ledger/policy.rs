@@ -175,7 +175,7 @@ impl OperationKind {
                 referenced_among: None,
                 answers: &[EventKind::Payment],
             },
-            Self::Purchase => Policy {
+            Self::Purchase | Self::Sale => Policy {
                 permission: Permission::Trade,
                 scopes: &[ApiScope::Sell],
                 counted: Counted::AmountAndEarnings,
@@ -189,7 +189,7 @@ impl OperationKind {
                 referenced_among: None,
                 answers: &[EventKind::Purchase],
             },
-            Self::Return => Policy {
+            Self::Return | Self::ReturnLines | Self::ReturnRest => Policy {
                 permission: Permission::Trade,
                 scopes: UNDOING,
                 counted: Counted::MoneyGivenBack,
@@ -260,10 +260,9 @@ mod tests {
     }
 
     #[test]
-    fn exactly_one_operation_looks_for_each_unique_reference() {
+    fn some_operation_looks_for_each_unique_reference() {
         for kind in EventKind::VARIANTS.iter().filter(|kind| kind.is_guarded()) {
-            let looking = policies().filter(|policy| policy.referenced_among == Some(*kind));
-            assert_eq!(looking.count(), 1, "{kind}");
+            assert!(policies().any(|policy| policy.referenced_among == Some(*kind)), "{kind}");
         }
     }
 

@@ -248,3 +248,66 @@ LEFT JOIN events v ON (v.org_id, v.id, v.posted_at) = (e.org_id, e.event_id, e.p
 LEFT JOIN wallets w ON (w.org_id, w.id, w.unit, w.contact_id) = (e.org_id, e.holder_id, e.unit, e.contact_id)
 LEFT JOIN accounts a ON (a.org_id, a.id, a.unit, a.contact_id) = (e.org_id, e.holder_id, e.unit, e.contact_id)
 WHERE v.id IS NULL OR book = 'WALLET' AND w.id IS NULL OR book = 'ACCOUNT' AND a.id IS NULL;
+
+-- check: a purchase's lines add up to its total, and none is paid more than its amount
+SELECT org_id, format('purchase %s of %s has lines of %s, of which %s are overpaid', id, amount, total, overpaid)
+FROM events, LATERAL (
+    SELECT coalesce(sum((line->>'amount')::numeric), 0) AS total, count(*) FILTER (WHERE paid > (line->>'amount')::numeric) AS overpaid
+    FROM jsonb_array_elements(details->'sale'->'lines') WITH ORDINALITY AS lines (line, number),
+         LATERAL (SELECT sum((shares->>(number - 1)::text)::numeric) AS paid
+                  FROM (SELECT jsonb_array_elements(details->'sale'->'payments')
+                        UNION ALL SELECT jsonb_array_elements(details->'sale'->'redemptions')->'value') payers (shares)) sums) found
+WHERE details ? 'sale' AND (total <> amount OR overpaid > 0);
+
+-- check: a purchase's shares add up to its draws and its awards
+WITH shares AS (
+    SELECT org_id, id AS event_id, movement, number, (SELECT sum(value::numeric) FROM jsonb_each_text(shares)) AS amount
+    FROM events, LATERAL (
+        SELECT 'DRAW', * FROM jsonb_array_elements(details->'sale'->'payments') WITH ORDINALITY
+        UNION ALL
+        SELECT 'CREDIT', award->'shares', number FROM jsonb_array_elements(details->'sale'->'awards') WITH ORDINALITY AS awards (award, number)
+    ) listed (movement, shares, number) WHERE kind = 'PURCHASE'
+), moved AS (
+    SELECT e.org_id, event_id, movement::text, abs(e.amount) AS amount,
+           row_number() OVER (PARTITION BY e.org_id, event_id, movement ORDER BY line) AS number
+    FROM entries e JOIN events v ON (v.org_id, v.id) = (e.org_id, e.event_id)
+    WHERE details ? 'sale' AND (movement = 'DRAW' OR movement = 'CREDIT' AND transaction_type = 'AWARD')
+)
+SELECT org_id, format('purchase %s has shares of %s for a %s of %s', event_id, s.amount, lower(movement), m.amount)
+FROM shares s FULL JOIN moved m USING (org_id, event_id, movement, number)
+WHERE s.amount IS DISTINCT FROM m.amount;
+
+-- check: a redemption that paid for a purchase is its customer's, and is listed once
+SELECT org_id, format('redemption %s and purchase %s', redemption_id, purchase_id)
+FROM purchase_redemptions listed
+FULL JOIN (SELECT p.org_id, p.id AS purchase_id, r.id AS redemption_id
+           FROM events p CROSS JOIN jsonb_array_elements(p.details->'sale'->'redemptions') paid
+           LEFT JOIN events r ON (r.org_id, r.id, r.contact_id) = (p.org_id, (paid->>'id')::int8, p.contact_id) AND r.kind = 'REDEMPTION'
+           WHERE p.kind = 'PURCHASE') named USING (org_id, redemption_id, purchase_id)
+WHERE listed.org_id IS NULL OR named.org_id IS NULL;
+
+-- check: no more of a line is returned than was sold
+SELECT r.org_id, format('line %s of purchase %s has %s returned', line + 1, r.answers, sum(quantity))
+FROM events r CROSS JOIN jsonb_to_recordset(r.details->'returned'->'lines') AS returned (line int, quantity numeric)
+JOIN events p ON (p.org_id, p.id) = (r.org_id, r.answers)
+GROUP BY r.org_id, r.answers, line
+HAVING (sum(quantity) <= min((p.details->'sale'->'lines'->line->>'quantity')::numeric)) IS NOT TRUE;
+
+-- check: what a promotion has given is its bonuses less what was undone
+WITH bonuses AS (
+    SELECT org_id, contact_id, (award->'promotion'->>'id')::uuid AS promotion_id, kind = 'PURCHASE' AS is_given,
+           coalesce(-(award->>'amount')::numeric, (SELECT sum(value::numeric) FROM jsonb_each_text(award->'shares'))) AS amount
+    FROM events, jsonb_array_elements(coalesce(details->'sale'->'awards', details->'returned'->'awards')) award
+    WHERE award ? 'promotion'
+)
+SELECT org_id, format('promotion %s has totals of %s, and bonuses of %s', promotion_id, (t.amount, t.purchases), (b.amount, b.purchases))
+FROM (SELECT org_id, promotion_id, sum(amount) AS amount, sum(purchases) AS purchases FROM promotion_totals GROUP BY 1, 2) t
+FULL JOIN (SELECT org_id, promotion_id, sum(amount) AS amount, count(*) FILTER (WHERE is_given)::numeric AS purchases
+           FROM bonuses GROUP BY 1, 2) b USING (org_id, promotion_id)
+WHERE (t.amount, t.purchases) IS DISTINCT FROM (b.amount, b.purchases)
+UNION ALL
+SELECT org_id, format('promotion %s has a total of %s for contact %s, and bonuses of %s', promotion_id, t.amount, contact_id, b.amount)
+FROM promotion_contacts t
+FULL JOIN (SELECT org_id, contact_id, promotion_id, sum(amount) AS amount FROM bonuses GROUP BY 1, 2, 3) b
+    USING (org_id, contact_id, promotion_id)
+WHERE t.amount IS DISTINCT FROM b.amount;

@@ -30,9 +30,9 @@ fn simulated_as(operation: &Operation) -> &'static str {
         Operation::CreditNote(_) => "CreditNote",
         Operation::Refund(_) => "Refund",
         Operation::CancelPayment { .. } => "CancelPayment",
-        Operation::Purchase(_) => "Purchase",
+        Operation::Purchase(_) | Operation::Sale(_) => "Purchase",
         Operation::CancelPurchase { .. } => "CancelPurchase",
-        Operation::Return { .. } => "Return",
+        Operation::Return { .. } | Operation::ReturnLines { .. } | Operation::ReturnRest { .. } => "Return",
         Operation::Terminate { .. } => "Terminate",
         Operation::Expire { .. } => "Expire",
     }

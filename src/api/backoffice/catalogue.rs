@@ -1,4 +1,4 @@
-//! Merchants, products, tills, programmes, spend conditions and labels.
+//! Merchants, products, tills, programmes, promotions, spend conditions and labels.
 
 use std::str::FromStr;
 
@@ -18,7 +18,7 @@ use crate::{
     },
     domain::{LabelKind, Thing},
     services::catalogue::{
-        self, Merchant, Product, ProgrammeRecord, Record, SpendCondition, Till,
+        self, Merchant, Product, ProgrammeRecord, PromotionRecord, Record, SpendCondition, Till,
         labels::{self, Label},
     },
 };
@@ -29,6 +29,7 @@ pub fn routes(table: &mut RouteTable) {
     record_routes::<Product>(&mut section, "products");
     record_routes::<Till>(&mut section, "tills");
     record_routes::<ProgrammeRecord>(&mut section, "programs");
+    record_routes::<PromotionRecord>(&mut section, "promotions");
     record_routes::<SpendCondition>(&mut section, "spend_conditions");
     label_routes(&mut section, "classifications", LabelKind::Classification);
     label_routes(&mut section, "alternate_currencies", LabelKind::AlternateCurrency);
@@ -68,8 +69,15 @@ struct SearchQuery {
     search_value: Option<String>,
 }
 
+fn ignore_what_purser_sets<R: Record>(sent: &SentFields) {
+    for field in R::SET_BY_PURSER {
+        ignore_if(sent.has(field), field);
+    }
+}
+
 async fn create<R: Record>(Auth(caller): Auth, sent: SentFields, Body(record): Body<R>) -> Reply<R> {
     ignore_if(sent.has("id"), "id");
+    ignore_what_purser_sets::<R>(&sent);
     Ok(Json(catalogue::create(&caller, record).await?))
 }
 
@@ -89,8 +97,10 @@ async fn read<R: Record<Id: FromStr>>(Auth(caller): Auth, path: PathParams) -> R
 async fn update<R: Record<Id: FromStr>>(
     Auth(caller): Auth,
     path: PathParams,
+    sent: SentFields,
     Changes { patch, .. }: Changes<R>,
 ) -> Reply<R> {
+    ignore_what_purser_sets::<R>(&sent);
     Ok(Json(catalogue::update(&caller, path.id(R::THING)?, &patch).await?))
 }
 

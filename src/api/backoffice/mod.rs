@@ -15,6 +15,8 @@ mod operations;
 mod paging;
 mod posted;
 mod posting_query;
+mod purchases;
+mod receipts;
 mod reports;
 mod settings;
 mod shapes;
@@ -32,6 +34,7 @@ pub fn routes(table: &mut RouteTable) {
     wallets::routes(table);
     journals::routes(table);
     operations::routes(table);
+    purchases::routes(table);
     billing::routes(table);
     documents::routes(table);
     catalogue::routes(table);

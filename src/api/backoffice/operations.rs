@@ -1,11 +1,11 @@
-//! Operations on wallets: top-ups, awards, transfers, passes, fees and purchases.
+//! Operations on wallets: top-ups, awards, transfers, passes and fees.
 
 use axum::Json;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
-    lookup::{event_in_path, find_contact},
+    lookup::event_in_path,
     posted::{DescribedAmount, DescriptionOnly, POSTING_STYLE, Posted, note, post_and_reply},
     shapes::Epoch,
 };
@@ -17,13 +17,13 @@ use crate::{
         table::RouteTable,
     },
     domain::{
-        AccountId, Amount, CatalogueId, ConditionId, Line, MerchantId, PaymentKind, ProgrammeId, ReductionMethod,
-        Refusal, Scalar, Thing, TillId, Unit, WalletId, blank_as_none, field::Field, text,
+        AccountId, Amount, ConditionId, PaymentKind, ProgrammeId, Refusal, Scalar, Thing, TillId, Unit, WalletId,
+        blank_as_none, field::Field,
     },
     ledger::OperationKind,
     services::{
         history::events,
-        postings::{Holder, Note, Operation, Purchase, Purse, SpendRequest, Validity},
+        postings::{Holder, Note, Operation, Purse, Validity},
     },
 };
 
@@ -56,28 +56,6 @@ pub fn routes(table: &mut RouteTable) {
     let style = RouteStyle::BACK_OFFICE.with_spellings(&[(Field::Wallet, "id"), (Field::Reason, "description")]);
     let mut section = table.section("Wallets", style);
     section.post_operation(OperationKind::Fee, "/wallets/{id}/fees", "Charge a fee", charge_fee);
-
-    let style = RouteStyle::BACK_OFFICE.with_spellings(&[
-        (Field::Amount, "spend_request.amount"),
-        (Field::Lines, "products"),
-        (Field::Reason, "description"),
-    ]);
-    let mut section = table.section("Purchases", style);
-    section.post_operation(
-        OperationKind::Purchase,
-        "/purchases",
-        "Post a purchase, which may spend and earn",
-        purchase,
-    );
-
-    let mut section = table.section("Purchases", POSTING_STYLE);
-    section.post_operation(
-        OperationKind::CancelPurchase,
-        "/purchases/{id}/cancel",
-        "Cancel what remains of a purchase",
-        cancel_purchase,
-    );
-    section.post_operation(OperationKind::Return, "/purchases/{id}/returns", "Return part of a purchase", return_part);
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -218,77 +196,4 @@ async fn redeem_pass(Auth(caller): Auth, Body(request): Body<PassRedemption>) ->
 async fn charge_fee(Auth(caller): Auth, path: PathParams, Body(fee): Body<DescribedAmount>) -> Reply<Posted> {
     let operation = Operation::Fee { wallet: path.id(Thing::Wallet)?, amount: fee.amount };
     post_and_reply(&caller, operation.noted(note(None, fee.description))).await
-}
-
-#[derive(Deserialize, JsonSchema)]
-struct NewPurchase {
-    /// A GUID or a code.
-    contact_id: Scalar,
-    /// Defaults to the currency of the contact's primary account. The purchase uses that account's wallet if it is in
-    /// this currency, and otherwise the wallet of the oldest active account that is.
-    currency_code: Option<String>,
-    /// The merchant.
-    #[serde(default, deserialize_with = "blank_as_none")]
-    organisation_id: Option<MerchantId>,
-    /// Unique among purchases. A repeat gets the first answer.
-    reference_number: Option<Scalar>,
-    total_amount: Amount,
-    products: Option<Vec<PurchasedProduct>>,
-    /// Defaults to `FRONT_END`.
-    reduction_method: Option<ReductionMethod>,
-    spend_request: Option<SpendRequest>,
-    till_id: Option<TillId>,
-    /// Defaults to the till's programme, and then to the default one.
-    program_id: Option<ProgrammeId>,
-    description: Option<String>,
-}
-
-#[derive(Deserialize, JsonSchema)]
-struct PurchasedProduct {
-    id: CatalogueId,
-    total_amount: Amount,
-}
-
-impl From<PurchasedProduct> for Line {
-    fn from(product: PurchasedProduct) -> Self {
-        Self { product_id: Some(product.id), description: None, amount: product.total_amount, funded_by: None }
-    }
-}
-
-async fn purchase(Auth(caller): Auth, Body(new): Body<NewPurchase>) -> Reply<Posted> {
-    let purchase = Purchase {
-        contact: find_contact(&caller, &new.contact_id.0).await?,
-        total: new.total_amount,
-        lines: new.products.unwrap_or_default().into_iter().map(Line::from).collect(),
-        method: new.reduction_method.unwrap_or(ReductionMethod::FrontEnd),
-        spend: new.spend_request,
-    };
-    let currency_code = text::optional("currency_code", new.currency_code.as_deref(), text::SHORT)?;
-    let note = Note {
-        merchant: new.organisation_id,
-        till: new.till_id,
-        programme: new.program_id,
-        currency: currency_code.map(|code| Unit::currency("currency_code", &code)).transpose()?,
-        ..note(new.reference_number, new.description)
-    };
-    post_and_reply(&caller, Operation::Purchase(purchase).noted(note)).await
-}
-
-async fn cancel_purchase(Auth(caller): Auth, path: PathParams, Body(body): Body<DescriptionOnly>) -> Reply<Posted> {
-    let purchase = event_in_path(&caller, &path, Thing::Purchase).await?;
-    body.post(&caller, Operation::CancelPurchase { purchase }).await
-}
-
-#[derive(Deserialize, JsonSchema)]
-struct NewReturn {
-    amount: Amount,
-    /// Unique among returns. A repeat gets the first answer.
-    reference_number: Option<Scalar>,
-    description: Option<String>,
-}
-
-async fn return_part(Auth(caller): Auth, path: PathParams, Body(part): Body<NewReturn>) -> Reply<Posted> {
-    let purchase = event_in_path(&caller, &path, Thing::Purchase).await?;
-    let operation = Operation::Return { purchase, amount: part.amount };
-    post_and_reply(&caller, operation.noted(note(part.reference_number, part.description))).await
 }

@@ -5,12 +5,13 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
+use super::receipts::{PurchaseReceipt, ReturnReceipt};
 use crate::{
     api::{
         fault::{Reply, post},
         style::RouteStyle,
     },
-    domain::{Amount, Event, EventKind, Movement, Scalar, TransactionType, Unit, field::Field},
+    domain::{Amount, Event, EventKind, Scalar, Unit, field::Field},
     services::{
         Caller,
         postings::{Command, Note, Operation},
@@ -43,56 +44,32 @@ pub struct Posted {
     id: Uuid,
     /// What people quote.
     number: String,
+    /// A pass's code.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    code: Option<String>,
+    #[serde(flatten)]
+    effect: Effect,
+}
+
+/// What an event does, or would do.
+#[derive(Serialize, JsonSchema)]
+pub struct Effect {
     amount: Amount,
     currency_code: Unit,
     /// What the wallet could spend afterwards.
     #[serde(skip_serializing_if = "Option::is_none")]
     wallet_balance: Option<Amount>,
-    /// A pass's code.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    code: Option<String>,
-    /// What a purchase took from the wallet, or released to its open balance.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    spent_amount: Option<Amount>,
-    /// What a return or a cancellation gave back to the wallet of the `spent_amount`. After a front-end purchase, the
-    /// rest of `amount` is the till's to refund.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    restored_amount: Option<Amount>,
-    /// What a purchase earned.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    awards: Option<Vec<Earned>>,
+    #[serde(flatten)]
+    purchase: PurchaseReceipt,
+    #[serde(flatten)]
+    returned: ReturnReceipt,
     /// What the caller should know, such as that a rule prevented cashback or an auto top-up.
     warnings: Vec<String>,
 }
 
-#[derive(Serialize, JsonSchema)]
-struct Earned {
-    currency_code: Unit,
-    amount: Amount,
-}
-
 impl Posted {
     pub fn new(event: &Event) -> Self {
-        let mut posted = Self {
-            id: event.guid(),
-            number: event.kind.number(event.id),
-            amount: event.amount,
-            currency_code: event.unit.clone(),
-            wallet_balance: event.details.balance,
-            code: None,
-            spent_amount: None,
-            restored_amount: None,
-            awards: None,
-            warnings: event.details.warnings.clone(),
-        };
-        if event.kind == EventKind::Purchase {
-            posted.spent_amount = Some(event.total(Movement::Draw));
-            posted.awards = Some(earnings(event));
-        }
-        if kind_answered_by(event.kind) == Some(EventKind::Purchase) {
-            posted.restored_amount = Some(event.total(Movement::Restore));
-        }
-        posted
+        Self { id: event.guid(), number: event.kind.number(event.id), code: None, effect: Effect::new(event) }
     }
 
     pub fn with_pass_code(self, code: Option<String>) -> Self {
@@ -100,9 +77,19 @@ impl Posted {
     }
 }
 
-fn earnings(purchase: &Event) -> Vec<Earned> {
-    let awards = purchase.journals().filter(|(entry, _)| entry.transaction_type == TransactionType::Award);
-    awards.map(|(entry, amount)| Earned { currency_code: entry.unit.clone(), amount }).collect()
+impl Effect {
+    pub fn new(event: &Event) -> Self {
+        let is_purchase = event.kind == EventKind::Purchase;
+        let is_return = kind_answered_by(event.kind) == Some(EventKind::Purchase);
+        Self {
+            amount: event.amount,
+            currency_code: event.unit.clone(),
+            wallet_balance: event.details.balance,
+            purchase: if is_purchase { PurchaseReceipt::new(event) } else { PurchaseReceipt::default() },
+            returned: if is_return { ReturnReceipt::new(event) } else { ReturnReceipt::default() },
+            warnings: event.details.warnings.clone(),
+        }
+    }
 }
 
 /// The kind of the earlier event, if an event of this kind answers one.

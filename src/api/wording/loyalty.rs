@@ -95,6 +95,9 @@ fn shared_code(refusal: &Refusal) -> Option<u32> {
         | Refusal::NotTheRedeemer
         | Refusal::AlreadyReversed
         | Refusal::ExceedsRemaining { .. }
+        | Refusal::ExceedsQuantity { .. }
+        | Refusal::ReturnedByAmount
+        | Refusal::PurchaseHasNoLines
         | Refusal::AlreadyDone { .. }
         | Refusal::OwnRequest
         | Refusal::PoolingOff => None,

@@ -121,6 +121,9 @@ fn apply(batch: &mut BatchState, effect: Effect) {
     if let Some(pass) = effect.pass {
         batch.put_pass(pass);
     }
+    for event in effect.preceding {
+        batch.put_event(event);
+    }
     batch.put_event(effect.event);
 }
 

@@ -72,7 +72,7 @@ pub(super) async fn post(
 ) -> Result<Committed, BatchError> {
     let begin = AssertSqlSafe(begin_statement(timeouts));
     let mut transaction = db.begin_with(begin).instrument(debug_span!("begin")).await?;
-    let locked = lock::take(&mut transaction, requests).instrument(debug_span!("lock")).await?;
+    let locked = lock::take(&mut transaction, requests, clock.now()).instrument(debug_span!("lock")).await?;
 
     deadline::restart();
     let span = debug_span!("read", contacts = locked.members.len());
@@ -113,6 +113,6 @@ pub(super) async fn rehearse(
 #[instrument(name = "read", level = "debug", skip_all)]
 async fn read_snapshot(pool: &PgPool, clock: &Clock, requests: &[&Request]) -> sqlx::Result<BatchState> {
     let mut snapshot = Transaction::snapshot(pool).await?;
-    let found = lock::peek(&mut snapshot, requests).await?;
+    let found = lock::peek(&mut snapshot, requests, clock.now()).await?;
     read::batch(&mut snapshot, found, requests, clock).await
 }

@@ -45,6 +45,7 @@ async fn reversals_since(
     let rows = sqlx::query!(
         r#"SELECT contact AS "contact!: ContactId", (
                    SELECT count(*) FROM events WHERE org_id = $1 AND contact_id = contact AND posted_at >= $3 AND kind = 'REVERSAL'
+                     AND NOT details ? 'for_return_of'
                ) AS "count!" FROM unnest($2::int8[]) AS asked (contact)"#,
         org.0,
         load::distinct(&reversers) as _,

@@ -6,20 +6,28 @@ use sqlx::PgConnection;
 
 use super::{load, named};
 use crate::{
-    domain::*,
-    ledger::{request::Request, state::Catalogue},
+    domain::{promotion::Promotion, *},
+    ledger::{
+        request::Request,
+        state::{Catalogue, Product},
+    },
 };
 
-pub(super) async fn read(db: &mut PgConnection, org: OrgId, requests: &[&Request]) -> sqlx::Result<Catalogue> {
+pub(super) async fn read(
+    db: &mut PgConnection,
+    org: OrgId,
+    requests: &[&Request],
+    promotions: Vec<Promotion>,
+) -> sqlx::Result<Catalogue> {
     let tills = tills(db, org, requests).await?;
     let merchants = merchants(db, org, requests).await?;
-    let mut catalogue = Catalogue { tills, merchants, ..Catalogue::default() };
+    let mut catalogue = Catalogue { tills, merchants, promotions, ..Catalogue::default() };
 
     let names_a_programme = requests.iter().any(|request| request.command.note.programme.is_some());
     if named::only_pool_draws(requests) && !names_a_programme {
         return Ok(catalogue);
     }
-    catalogue.products = products(db, org, requests).await?;
+    read_products(db, org, requests, &mut catalogue).await?;
     catalogue.programmes = load::programmes(db, org).await?;
     catalogue.alternate_currencies =
         sqlx::query_scalar!("SELECT name FROM labels WHERE org_id = $1 AND kind = 'ALTERNATE_CURRENCY'", org.0)
@@ -59,26 +67,40 @@ async fn merchants(db: &mut PgConnection, org: OrgId, requests: &[&Request]) -> 
         .await
 }
 
-async fn products(
+/// Reads the products that lines name, by their ids or by their SKUs.
+async fn read_products(
     db: &mut PgConnection,
     org: OrgId,
     requests: &[&Request],
-) -> sqlx::Result<HashMap<CatalogueId, Vec<CatalogueId>>> {
+    catalogue: &mut Catalogue,
+) -> sqlx::Result<()> {
     let lines = named::targets(requests).flat_map(|targets| targets.lines);
-    let ids: Vec<CatalogueId> = lines.filter_map(|line| line.product_id).collect();
-    let mut products = HashMap::new();
-    if ids.is_empty() {
-        return Ok(products);
+    let mut ids: Vec<CatalogueId> = lines.filter_map(|line| line.product_id).collect();
+    let mut skus: Vec<&str> = Vec::new();
+    for line in named::sales(requests).flat_map(|sale| &sale.lines) {
+        ids.extend(line.product);
+        skus.extend(line.sku.as_deref());
+    }
+    if ids.is_empty() && skus.is_empty() {
+        return Ok(());
     }
     let query = sqlx::query!(
-        "SELECT id, labels FROM unnest($2::uuid[]) AS asked (product),
-                     LATERAL (SELECT * FROM products WHERE org_id = $1 AND id = product OFFSET 0) found",
+        r#"SELECT id AS "id!: CatalogueId", sku AS "sku!", labels AS "labels!", NULL AS asked_sku
+           FROM unnest($2::uuid[]) AS asked (product),
+                LATERAL (SELECT * FROM products WHERE org_id = $1 AND id = product OFFSET 0) found
+           UNION ALL
+           SELECT id, sku, labels, text FROM unnest($3::text[]) AS asked (text),
+                LATERAL (SELECT * FROM products WHERE org_id = $1 AND lower(sku) = lower(text) OFFSET 0) found"#,
         org.0,
         load::distinct(&ids) as _,
+        load::distinct(&skus) as _,
     );
     for row in query.fetch_all(db).await? {
-        let labels = row.labels.into_iter().map(CatalogueId);
-        products.insert(row.id, labels.chain([row.id]).collect());
+        if let Some(sku) = row.asked_sku {
+            catalogue.skus.insert(sku, row.id);
+        }
+        let ids = row.labels.into_iter().map(CatalogueId).chain([row.id]).collect();
+        catalogue.products.insert(row.id, Product { id: row.id, sku: row.sku, ids });
     }
-    Ok(products)
+    Ok(())
 }

@@ -1,4 +1,4 @@
-//! Reads the earlier events that a batch's requests answer or repeat, and what has become of them.
+//! Reads the earlier events that a batch's requests answer, name or repeat, and what has become of them.
 
 use std::collections::HashMap;
 
@@ -6,6 +6,7 @@ use sqlx::PgConnection;
 
 use super::{load, named};
 use crate::{
+    db::column,
     domain::*,
     ledger::{
         request::Request,
@@ -23,14 +24,20 @@ pub(super) async fn read(
 ) -> sqlx::Result<History> {
     let mut history = History { keys: used_keys(db, org, requests).await?, ..History::default() };
 
-    let mut repeated = referenced.to_vec();
+    let purchases = column(answered.iter().filter(|event| event.kind == EventKind::Purchase), |event| event.id);
+    history.returns = returns(db, org, &purchases).await?;
+    let redemptions: Vec<EventId> = named::sales(requests).flat_map(|sale| &sale.redemptions).copied().collect();
+    history.paid_for = paid_for(db, org, &redemptions).await?;
+
+    let mut others = [referenced, &redemptions].concat();
+    others.extend(history.returns.values().flatten());
     for first_use in history.keys.values() {
         if let StoredResult::Event(id) = first_use.result {
-            repeated.push(id);
+            others.push(id);
         }
     }
-    let repeated = load::events(db, org, &repeated).await?;
-    history.events = answered.into_iter().chain(repeated).map(|event| (event.id, event)).collect();
+    let others = load::events(db, org, &others).await?;
+    history.events = answered.into_iter().chain(others).map(|event| (event.id, event)).collect();
 
     for event in referenced.iter().filter_map(|id| history.events.get(id)) {
         if let Some(reference) = &event.reference {
@@ -41,7 +48,6 @@ pub(super) async fn read(
     for row in load::answer_rows(db, org, &ids).await? {
         history.answers.insert(row.id, Answered { amount: row.amount, last_by: row.last });
     }
-    history.given_back = given_back(db, org, requests, &history.answers).await?;
     Ok(history)
 }
 
@@ -80,29 +86,43 @@ async fn used_keys(
     Ok(used)
 }
 
-/// What earlier returns of each purchase gave back to each lot. The order in which they do so has changed between
-/// releases, so this is read and not worked out.
-async fn given_back(
+/// The ids of the events that have answered each of these purchases, in order.
+async fn returns(
     db: &mut PgConnection,
     org: OrgId,
-    requests: &[&Request],
-    answers: &HashMap<EventId, Answered>,
-) -> sqlx::Result<HashMap<(EventId, LotId), Amount>> {
-    let has_returns = |id: &EventId| answers.get(id).is_some_and(|answered| answered.last_by == EventKind::Return);
-    let purchases: Vec<EventId> = named::answered(requests).filter(has_returns).collect();
+    purchases: &[EventId],
+) -> sqlx::Result<HashMap<EventId, Vec<EventId>>> {
     if purchases.is_empty() {
         return Ok(HashMap::new());
     }
     let rows = sqlx::query!(
-        r#"SELECT purchase AS "purchase!: EventId", lot_id AS "lot!: LotId", sum(amount) AS "amount!"
-           FROM unnest($2::int8[]) AS asked (purchase),
-                LATERAL (SELECT id FROM events WHERE org_id = $1 AND answers = purchase OFFSET 0) returns,
-                LATERAL (SELECT * FROM entries WHERE org_id = $1 AND event_id = returns.id OFFSET 0) found
-           WHERE movement = 'RESTORE' GROUP BY purchase, lot_id"#,
+        r#"SELECT purchase AS "purchase!: EventId",
+                  ARRAY(SELECT id FROM events WHERE org_id = $1 AND answers = purchase ORDER BY posted_at, id) AS "returns!: Vec<EventId>"
+           FROM unnest($2::int8[]) AS asked (purchase)"#,
         org.0,
-        load::distinct(&purchases) as _,
+        purchases as _,
     )
     .fetch_all(db)
     .await?;
-    Ok(rows.into_iter().map(|row| ((row.purchase, row.lot), row.amount)).collect())
+    Ok(rows.into_iter().map(|row| (row.purchase, row.returns)).collect())
+}
+
+/// The purchases that these redemptions have paid for.
+async fn paid_for(
+    db: &mut PgConnection,
+    org: OrgId,
+    redemptions: &[EventId],
+) -> sqlx::Result<HashMap<EventId, EventId>> {
+    if redemptions.is_empty() {
+        return Ok(HashMap::new());
+    }
+    let rows = sqlx::query!(
+        "SELECT redemption_id, purchase_id FROM unnest($2::int8[]) AS asked (redemption),
+             LATERAL (SELECT * FROM purchase_redemptions WHERE org_id = $1 AND redemption_id = redemption OFFSET 0) found",
+        org.0,
+        redemptions as _,
+    )
+    .fetch_all(db)
+    .await?;
+    Ok(rows.into_iter().map(|row| (row.redemption_id, row.purchase_id)).collect())
 }

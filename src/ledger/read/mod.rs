@@ -8,6 +8,7 @@ mod holders;
 pub mod load;
 pub(super) mod named;
 mod organisation;
+pub(super) mod promotions;
 
 use std::collections::HashMap;
 
@@ -30,7 +31,8 @@ pub(super) async fn batch(
     let holders = holders::read(db, &org, &locked, requests, clock).await?;
     let mut history = earlier::read(db, org.id, requests, locked.scope.answered, &start.referenced).await?;
     allowances::read(db, &org, requests, holders.now, &mut history).await?;
-    let catalogue = catalogue::read(db, org.id, requests).await?;
+    history.bonuses = promotions::given(db, org.id, requests, &locked.promotions).await?;
+    let catalogue = catalogue::read(db, org.id, requests, locked.promotions).await?;
 
     Ok(BatchState {
         org,

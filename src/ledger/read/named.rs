@@ -1,8 +1,8 @@
 //! What a batch's requests name between them. Locking and reading both ask here, so they cannot disagree.
 
 use crate::{
-    domain::{ApprovalId, EventId, IdentityId},
-    ledger::request::{Request, Targets},
+    domain::{ApprovalId, ContactId, EventId, IdentityId},
+    ledger::request::{Request, Sale, Targets},
 };
 
 pub(crate) fn targets<'a>(requests: &[&'a Request]) -> impl Iterator<Item = Targets<'a>> {
@@ -12,6 +12,14 @@ pub(crate) fn targets<'a>(requests: &[&'a Request]) -> impl Iterator<Item = Targ
 /// The earlier events that the requests answer.
 pub(crate) fn answered(requests: &[&Request]) -> impl Iterator<Item = EventId> {
     targets(requests).filter_map(|targets| targets.answers)
+}
+
+pub(crate) fn buyers(requests: &[&Request]) -> Vec<ContactId> {
+    targets(requests).filter_map(|targets| targets.buyer).collect()
+}
+
+pub(crate) fn sales<'a>(requests: &[&'a Request]) -> impl Iterator<Item = &'a Sale> {
+    targets(requests).filter_map(|targets| targets.sale)
 }
 
 /// Whether every request redeems points. Such a batch needs no accounts, and little of the catalogue.

@@ -20,7 +20,7 @@ pub(super) struct Start {
 }
 
 pub(super) async fn read(db: &mut PgConnection, locked: &Locked, requests: &[&Request]) -> sqlx::Result<Start> {
-    let most_events = most_events(requests);
+    let most_events = most_events(requests, &locked.scope.answered);
     let ids_to_draw = match locked.purpose {
         Purpose::Posting => most_events,
         Purpose::Preview => 0,
@@ -67,7 +67,15 @@ pub(super) async fn read(db: &mut PgConnection, locked: &Locked, requests: &[&Re
     Ok(Start { org, event_ids, referenced: row.referenced })
 }
 
-/// A redemption of points posts one event. Anything else may debit money, and so be followed by an auto top-up.
-fn most_events(requests: &[&Request]) -> usize {
-    named::targets(requests).map(|targets| if targets.pool_draw.is_some() { 1 } else { 2 }).sum()
+/// A redemption of points posts one event. Anything else may debit money, and so be followed by an auto top-up. A return
+/// also reverses each redemption that paid for its purchase.
+fn most_events(requests: &[&Request], answered: &[Event]) -> usize {
+    let mut events = 0;
+    for targets in named::targets(requests) {
+        events += if targets.pool_draw.is_some() { 1 } else { 2 };
+        if let Some(purchase) = answered.iter().find(|event| Some(event.id) == targets.answers) {
+            events += purchase.redemptions().len();
+        }
+    }
+    events
 }

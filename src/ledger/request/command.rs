@@ -2,8 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::operation::{Operation, Purchase};
+use super::{
+    operation::{Operation, Purchase},
+    sale::Sale,
+};
 use crate::domain::{field::Field, *};
+
+/// The most redemptions that can pay for one purchase. A return posts a reversal of each.
+const MOST_REDEMPTIONS: usize = 20;
 
 /// Stored with a waiting request, so a change to its shape needs a migration.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -65,6 +71,8 @@ fn tidy_note(note: &mut Note) -> Result<(), Refusal> {
 fn tidy_operation(operation: &mut Operation) -> Result<(), Refusal> {
     match operation {
         Operation::Invoice { lines, .. } | Operation::Purchase(Purchase { lines, .. }) => tidy_lines(lines),
+        Operation::Sale(sale) => tidy_sale(sale),
+        Operation::ReturnLines { lines, .. } => tidy_return_lines(lines),
         Operation::Payment(paid) | Operation::CreditNote(paid) | Operation::Refund(paid) => {
             text::list(&Field::Invoices.spelling(), &paid.invoices, text::MOST_ITEMS)
         }
@@ -90,6 +98,7 @@ fn tidy_operation(operation: &mut Operation) -> Result<(), Refusal> {
         | Operation::CancelPayment { .. }
         | Operation::CancelPurchase { .. }
         | Operation::Return { .. }
+        | Operation::ReturnRest { .. }
         | Operation::Terminate { .. }
         | Operation::Expire { .. } => Ok(()),
     }
@@ -101,6 +110,27 @@ fn tidy_lines(lines: &mut [Line]) -> Result<(), Refusal> {
         text::tidy(&Field::LineDescription(index).spelling(), &mut line.description, text::LONG)?;
         // The ledger decides who funds a line, whatever the caller sent.
         line.funded_by = None;
+    }
+    Ok(())
+}
+
+fn tidy_sale(sale: &mut Sale) -> Result<(), Refusal> {
+    text::list(&Field::Lines.spelling(), &sale.lines, text::MOST_ITEMS)?;
+    text::list(&Field::Redemptions.spelling(), &sale.redemptions, MOST_REDEMPTIONS)?;
+    for (index, line) in sale.lines.iter_mut().enumerate() {
+        text::tidy(&Field::BasketSku(index).spelling(), &mut line.sku, text::SHORT)?;
+        text::tidy(&Field::LineDescription(index).spelling(), &mut line.description, text::LONG)?;
+    }
+    Ok(())
+}
+
+fn tidy_return_lines(lines: &mut [ReturnLine]) -> Result<(), Refusal> {
+    // A purchase can have one more line than its till sent.
+    text::list(&Field::Basket.spelling(), lines, text::MOST_ITEMS + 1)?;
+    for (index, line) in lines.iter_mut().enumerate() {
+        if let Goods::Sku(sku) = &mut line.goods {
+            *sku = text::required(&Field::BasketSku(index).spelling(), Some(sku), text::SHORT)?;
+        }
     }
     Ok(())
 }

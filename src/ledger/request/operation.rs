@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::sale::Sale;
 use crate::domain::*;
 
 /// A wallet, named by its id or by whose it is.
@@ -29,7 +30,7 @@ pub struct Validity {
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, schemars::JsonSchema)]
 pub struct SpendRequest {
-    /// Defaults to the purchase's total.
+    /// Defaults to the purchase's total, less what its redemptions paid.
     pub amount: Option<Amount>,
     /// Refuse the purchase unless the wallet can pay all of `amount`. Otherwise it pays what it can.
     #[serde(default)]
@@ -137,12 +138,23 @@ pub enum Operation {
         payment: EventId,
     },
     Purchase(Purchase),
+    Sale(Sale),
     CancelPurchase {
         purchase: EventId,
     },
     Return {
         purchase: EventId,
         amount: Amount,
+    },
+    /// If `amount` is given, it must be what the lines come to.
+    ReturnLines {
+        purchase: EventId,
+        lines: Vec<ReturnLine>,
+        amount: Option<Amount>,
+    },
+    /// A return of all that is left. Unlike a cancellation, it can have a reference of its own.
+    ReturnRest {
+        purchase: EventId,
     },
     Terminate {
         account: AccountId,

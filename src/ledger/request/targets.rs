@@ -1,6 +1,9 @@
 //! The records that an operation names, from which a batch works out what to lock and to read.
 
-use super::operation::{Holder, Operation, Purse};
+use super::{
+    operation::{Holder, Operation, Purse},
+    sale::Sale,
+};
 use crate::domain::*;
 
 /// A contact, or one of its wallets or accounts. Naming any of them locks the contact.
@@ -23,13 +26,18 @@ pub(crate) struct PoolDraw {
 pub(crate) struct Targets<'a> {
     first_party: Option<Party>,
     second_party: Option<Party>,
-    /// The earlier event that it answers. The parties of that event are locked too.
+    /// The earlier event that it answers. The parties of that event are locked too, and so are those of the
+    /// redemptions that paid for it.
     pub answers: Option<EventId>,
     /// If this is set, the redeemer's pool is locked and only its first lots of points are read. The redeemer must
     /// then be the only party, since any other would be neither locked nor read.
     pub pool_draw: Option<PoolDraw>,
     /// The contact against whose daily number of reversals it counts.
     pub reverser: Option<ContactId>,
+    /// The contact who may earn from promotions.
+    pub buyer: Option<ContactId>,
+    /// Its products and its redemptions are read.
+    pub sale: Option<&'a Sale>,
     pub lines: &'a [Line],
     /// The invoices that it settles first.
     pub invoices: &'a [EventId],
@@ -39,6 +47,10 @@ pub(crate) struct Targets<'a> {
 impl Targets<'_> {
     fn party(party: Party) -> Self {
         Self { first_party: Some(party), ..Self::default() }
+    }
+
+    fn buyer(contact: ContactId) -> Self {
+        Self { buyer: Some(contact), ..Self::party(Party::Contact(contact)) }
     }
 
     fn answering(event: EventId) -> Self {
@@ -79,9 +91,8 @@ impl Operation {
             Self::Payment(paid) | Self::CreditNote(paid) | Self::Refund(paid) => {
                 Targets { invoices: &paid.invoices, ..Targets::party(Party::Account(paid.account)) }
             }
-            Self::Purchase(purchase) => {
-                Targets { lines: &purchase.lines, ..Targets::party(Party::Contact(purchase.contact)) }
-            }
+            Self::Purchase(purchase) => Targets { lines: &purchase.lines, ..Targets::buyer(purchase.contact) },
+            Self::Sale(sale) => Targets { sale: Some(sale), ..Targets::buyer(sale.contact) },
             Self::Terminate { account, transfer_to } => {
                 Targets { second_party: transfer_to.map(Party::Account), ..Targets::party(Party::Account(*account)) }
             }
@@ -90,6 +101,8 @@ impl Operation {
             | Self::DeclineTopUp { request: event }
             | Self::CancelPayment { payment: event }
             | Self::CancelPurchase { purchase: event }
+            | Self::ReturnLines { purchase: event, .. }
+            | Self::ReturnRest { purchase: event }
             | Self::Return { purchase: event, .. } => Targets::answering(*event),
         }
     }

@@ -1,9 +1,9 @@
-//! The programmes, tills, merchants, products, conditions and currencies that a batch refers to.
+//! The programmes, promotions, tills, merchants, products, conditions and currencies that a batch refers to.
 
 use std::collections::HashMap;
 
 use crate::{
-    domain::{field::Field, *},
+    domain::{field::Field, promotion::Promotion, *},
     ledger::request::Note,
 };
 
@@ -14,12 +14,22 @@ pub(crate) struct Catalogue {
     /// Each till's programme, if it has one of its own.
     pub tills: HashMap<TillId, Option<ProgrammeId>>,
     pub merchants: Vec<MerchantId>,
-    /// Each product's id with those of its labels.
-    pub products: HashMap<CatalogueId, Vec<CatalogueId>>,
+    pub products: HashMap<CatalogueId, Product>,
+    /// The products that lines name by SKU, under the lines' own spellings.
+    pub skus: HashMap<String, CatalogueId>,
+    /// The oldest comes first.
+    pub promotions: Vec<Promotion>,
     pub conditions: HashMap<ConditionId, Condition>,
     /// The built-in condition, which every purchase meets.
     pub anywhere: Option<ConditionId>,
     pub alternate_currencies: Vec<String>,
+}
+
+pub(crate) struct Product {
+    pub id: CatalogueId,
+    pub sku: String,
+    /// Its own id, with those of its type, family, brand and category.
+    pub ids: Vec<CatalogueId>,
 }
 
 impl Catalogue {
@@ -66,6 +76,14 @@ impl Catalogue {
     /// The line's product with its type, family, brand and category.
     pub fn product_and_labels(&self, field: Field, line: &Line) -> Result<&[CatalogueId], Refusal> {
         let Some(product) = line.product_id else { return Ok(&[]) };
-        self.products.get(&product).map(Vec::as_slice).ok_or_else(|| Refusal::not_found_at(field, Thing::Product))
+        Ok(&self.product(field, product)?.ids)
+    }
+
+    pub fn product(&self, field: Field, id: CatalogueId) -> Result<&Product, Refusal> {
+        self.products.get(&id).ok_or_else(|| Refusal::not_found_at(field, Thing::Product))
+    }
+
+    pub fn product_with_sku(&self, sku: &str) -> Option<&Product> {
+        self.products.get(self.skus.get(sku)?)
     }
 }

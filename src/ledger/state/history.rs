@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::bonuses::Bonuses;
 use crate::domain::*;
 
 #[derive(Default)]
@@ -13,8 +14,11 @@ pub(crate) struct History {
     pub answers: HashMap<EventId, Answered>,
     /// The first event of each kind with each reference.
     pub references: HashMap<(EventKind, String), EventId>,
-    /// How much of a purchase's draw each lot has had back.
-    pub given_back: HashMap<(EventId, LotId), Amount>,
+    /// The returns and the cancellation of each purchase that a request answers, in order.
+    pub returns: HashMap<EventId, Vec<EventId>>,
+    /// For a redemption that a sale names, the purchase that it has already paid for.
+    pub paid_for: HashMap<EventId, EventId>,
+    pub bonuses: Bonuses,
     pub keys: HashMap<IdempotencyKey, KeyUse>,
     pub reversals_today: HashMap<ContactId, u32>,
     /// What each CSR has used of today's limit, by the unit's name.
@@ -84,6 +88,10 @@ impl History {
         }
     }
 
+    pub fn returns_of(&self, purchase: EventId) -> impl Iterator<Item = &Event> {
+        self.returns.get(&purchase).into_iter().flatten().map(|id| &self.events[id])
+    }
+
     /// Takes in a new event, so that later commands see what they would have read from the database.
     pub fn record(&mut self, event: Event) {
         if let Some(reference) = event.own_reference() {
@@ -92,7 +100,12 @@ impl History {
         if let Some(earlier) = event.answers {
             self.record_answer(earlier, &event);
         }
+        for redemption in event.redemptions() {
+            self.paid_for.insert(redemption.id, event.id);
+        }
+        self.bonuses.record(&event);
         if event.kind == EventKind::Reversal
+            && event.details.for_return_of.is_none()
             && let Some(contact) = event.contact
         {
             *self.reversals_today.entry(contact).or_default() += 1;
@@ -113,8 +126,8 @@ impl History {
     fn record_answer(&mut self, earlier: EventId, answer: &Event) {
         let before = self.answers.get(&earlier).map_or(Amount::ZERO, |answered| answered.amount);
         self.answers.insert(earlier, Answered { amount: before + answer.amount, last_by: answer.kind });
-        for share in answer.moved(Movement::Restore).filter_map(Entry::share) {
-            *self.given_back.entry((earlier, share.lot)).or_default() += share.amount;
+        if answer.details.returned.is_some() {
+            self.returns.entry(earlier).or_default().push(answer.id);
         }
     }
 }

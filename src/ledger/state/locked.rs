@@ -2,12 +2,13 @@
 
 use std::collections::HashMap;
 
-use crate::domain::{ContactId, Event, GroupId, OrgId};
+use crate::domain::{ContactId, Event, GroupId, OrgId, promotion::Promotion};
 
 /// The contacts whose value a batch's requests can touch.
 pub(crate) struct Scope {
     pub org: OrgId,
-    /// The events that the requests answer. They never change, so they are read before any lock is taken.
+    /// The events that the requests answer, and the redemptions that paid for those. They never change, so they are
+    /// read before any lock is taken.
     pub answered: Vec<Event>,
     /// The contacts whose wallets and accounts are read in full, in the order of their ids.
     pub contacts: Vec<ContactId>,
@@ -22,6 +23,8 @@ pub(crate) struct Locked {
     pub groups: Vec<GroupId>,
     /// The scope's contacts and redeemers, and every member of `groups`.
     pub members: HashMap<ContactId, Member>,
+    /// The promotions that the batch's sales may meet. Those with a budget are locked.
+    pub promotions: Vec<Promotion>,
     pub purpose: Purpose,
 }
 

@@ -3,6 +3,7 @@
 mod accounts;
 mod controls;
 mod events;
+mod sales;
 mod totals;
 mod wallets;
 
@@ -22,10 +23,12 @@ pub(super) async fn batch(db: &mut PgConnection, batch: &BatchState) -> sqlx::Re
         accounts::terminations(db, batch, &posted).await?;
         controls::passes(db, batch).await?;
         totals::add_given(db, batch, &posted).await?;
+        sales::redemptions(db, batch, &posted).await?;
     }
     controls::requested_approvals(db, batch).await?;
     controls::granted_approvals(db, batch).await?;
     controls::idempotency_keys(db, batch).await?;
     // The totals come last, because other batches may wait on their rows from then until the commit.
+    sales::bonuses(db, batch, &posted).await?;
     totals::add(db, batch, &posted).await
 }

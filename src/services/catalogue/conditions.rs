@@ -3,7 +3,6 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
-use strum::VariantArray;
 
 use super::{
     Merchant, Record,
@@ -95,11 +94,7 @@ impl Record for SpendCondition {
         if !self.organisations.iter().all(|id| known.iter().any(|merchant| merchant.id == *id)) {
             return Err(Refusal::not_found("organisations", Thing::Merchant).into());
         }
-        for scope in ProductScope::VARIANTS {
-            let in_scope = self.products.iter().filter(|choice| choice.id_type == *scope);
-            let ids: Vec<CatalogueId> = in_scope.map(|choice| choice.id).collect();
-            labels::require(db, caller, "products", scope.label_kind(), &ids).await?;
-        }
+        labels::require_choices(db, caller, "products", &self.products).await?;
         let id = id.unwrap_or_else(ConditionId::generate);
         let query = sqlx::query!(
             "INSERT INTO spend_conditions AS old (org_id, id, name, rules) VALUES ($1, $2, $3, $4)

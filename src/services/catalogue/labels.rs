@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
+use strum::VariantArray;
 
 use super::records::choices;
 use crate::{
@@ -132,6 +133,21 @@ pub(in crate::services) async fn require(
     let all_known = query.fetch_one(db).await?;
     if !all_known {
         return Err(Refusal::not_found(field, thing(kind)).into());
+    }
+    Ok(())
+}
+
+/// Refuses a choice that names no product, or no label of its kind.
+pub(super) async fn require_choices(
+    db: &mut PgConnection,
+    caller: &Caller,
+    field: &str,
+    choices: &[ProductChoice],
+) -> Result<()> {
+    for scope in ProductScope::VARIANTS {
+        let in_scope = choices.iter().filter(|choice| choice.id_type == *scope);
+        let ids: Vec<CatalogueId> = in_scope.map(|choice| choice.id).collect();
+        require(db, caller, field, scope.label_kind(), &ids).await?;
     }
     Ok(())
 }

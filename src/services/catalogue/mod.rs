@@ -1,11 +1,12 @@
-//! What an admin defines and postings refer to: programmes, tills, merchants, products, spend conditions and labels.
-//! Nothing here is ever deleted.
+//! What an admin defines and postings refer to: programmes, promotions, tills, merchants, products, spend conditions
+//! and labels. Nothing here is ever deleted.
 
 mod conditions;
 pub mod labels;
 mod merchants;
 mod products;
 mod programmes;
+mod promotions;
 mod records;
 mod tills;
 
@@ -14,6 +15,7 @@ pub use conditions::{ConditionDetail, SpendCondition};
 pub use merchants::Merchant;
 pub use products::{LabelRef, Product};
 pub use programmes::ProgrammeRecord;
+pub use promotions::PromotionRecord;
 pub use records::{Record, all, create, get, list, update};
 pub use tills::Till;
 

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sqlx::{FromRow, PgConnection, Row, postgres::PgRow};
 
-use super::{Record, labels};
+use super::{Record, labels, promotions};
 use crate::{
     domain::{field::Field, *},
     error::Result,
@@ -22,10 +22,17 @@ pub struct ProgrammeRecord {
     /// True makes it the default in place of the present one.
     pub is_default: bool,
     pub earn_rates: Vec<EarnRate>,
-    /// The share of a purchase's total that is awarded as money.
+    /// The share of a purchase's eligible amount that is awarded as money.
     pub cashback_percent: Amount,
     /// Only purchases in this currency earn. Null is any.
     pub currency_code: Option<Unit>,
+    /// Lines of these products earn nothing, and meet no promotion.
+    pub excluded_products: Vec<ProductChoice>,
+    pub earn_on_tax: bool,
+    /// Whether what redemptions and awarded money paid for earns too.
+    pub earn_on_rewards: bool,
+    /// Whether each award of a loyalty unit is rounded down to a whole number.
+    pub whole_points: bool,
     pub expiry: ExpiryPolicy,
     /// How many days pass before an award can be spent.
     pub delay_days: u32,
@@ -34,15 +41,38 @@ pub struct ProgrammeRecord {
 
 impl ProgrammeRecord {
     fn new(id: ProgrammeId, name: String, is_default: bool, terms: Terms) -> Self {
-        let Terms { earn_rates, cashback_percent, currency, expiry, delay_days, tiers } = terms;
-        Self { id, name, is_default, earn_rates, cashback_percent, currency_code: currency, expiry, delay_days, tiers }
+        Self {
+            id,
+            name,
+            is_default,
+            earn_rates: terms.earn_rates,
+            cashback_percent: terms.cashback_percent,
+            currency_code: terms.currency,
+            excluded_products: terms.excluded_products,
+            earn_on_tax: terms.earn_on_tax,
+            earn_on_rewards: terms.earn_on_rewards,
+            whole_points: terms.whole_points,
+            expiry: terms.expiry,
+            delay_days: terms.delay_days,
+            tiers: terms.tiers,
+        }
     }
 
     /// Its terms, checked, with the tiers in order.
     pub fn terms(&self) -> Result<Terms, Refusal> {
-        let Self { earn_rates, cashback_percent, currency_code, expiry, delay_days, tiers, .. } = self.clone();
-        let currency = currency_code.map(|code| Unit::currency("currency_code", code.as_str())).transpose()?;
-        let mut terms = Terms { earn_rates, cashback_percent, currency, expiry, delay_days, tiers };
+        let currency = self.currency_code.as_ref().map(|code| Unit::currency("currency_code", code.as_str()));
+        let mut terms = Terms {
+            earn_rates: self.earn_rates.clone(),
+            cashback_percent: self.cashback_percent,
+            currency: currency.transpose()?,
+            excluded_products: self.excluded_products.clone(),
+            earn_on_tax: self.earn_on_tax,
+            earn_on_rewards: self.earn_on_rewards,
+            whole_points: self.whole_points,
+            expiry: self.expiry,
+            delay_days: self.delay_days,
+            tiers: self.tiers.clone(),
+        };
         terms.check()?;
         Ok(terms)
     }
@@ -77,6 +107,7 @@ impl Record for ProgrammeRecord {
         }
         // Two spellings of one unit are seen to be the same only now that each is spelt as it was defined.
         terms.check()?;
+        labels::require_choices(db, caller, "excluded_products", &terms.excluded_products).await?;
         // This takes the flag from the present default if this programme is to have it, and says which that was.
         let query = sqlx::query_scalar!(
             "UPDATE programmes SET is_default = NOT $2 OR id IS NOT DISTINCT FROM $3 WHERE org_id = $1 AND is_default RETURNING id",
@@ -97,6 +128,11 @@ impl Record for ProgrammeRecord {
             self.is_default,
             terms as _,
         );
-        Ok(query.fetch_one(db).await?)
+        let id = query.fetch_one(&mut *db).await?;
+        if let Some(missing) = promotions::missing_tier(db, caller).await? {
+            let problem = format!("must keep {}, which the promotion {} is for", missing.tier, missing.promotion);
+            return Err(Refusal::invalid("tiers", problem).into());
+        }
+        Ok(id)
     }
 }

@@ -36,6 +36,8 @@ pub trait Record:
     const ID_TYPE: &'static str = "uuid";
     /// The condition for a search, in which `{}` stands for the text.
     const SEARCH: &'static str = "strpos(lower(name), lower({})) > 0";
+    /// The fields that are read from the ledger, and that saving does not use.
+    const SET_BY_PURSER: &'static [&'static str] = &[];
 
     /// Checks the record and writes it: over `id`, or as a new one.
     fn save(

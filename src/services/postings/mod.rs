@@ -7,5 +7,6 @@ pub use commands::{post, post_all, preview};
 pub(crate) use commands::{rehearse, stored_event};
 
 pub use crate::ledger::{
-    Command, Holder, Note, Operation, Outcome, Preview, Purchase, Purse, Remittance, SpendRequest, Validity,
+    Command, Holder, Note, Operation, Outcome, Preview, Purchase, Purse, Remittance, Sale, SaleLine, SpendRequest,
+    Validity,
 };

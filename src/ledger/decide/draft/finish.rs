@@ -8,8 +8,26 @@ use super::{Draft, Effect};
 use crate::domain::*;
 
 impl Draft<'_> {
-    /// Repays debts, marks the journals, and records the balance and the tiers.
     pub fn finish(mut self) -> Effect {
+        self.finish_event();
+        let Self { preceding, event, wallets, accounts, pass, .. } = self;
+        Effect { preceding, event, wallets, accounts, pass }
+    }
+
+    /// Makes another event, which is posted just before the command's own, or not at all. The command's own must not
+    /// have begun. `read/organisation.rs` draws the ids for such events.
+    pub fn precede(&mut self, make: impl FnOnce(&mut Self) -> Result<(), Refusal>) -> Result<&Event, Refusal> {
+        let mut unused_ids = self.batch.unused_event_ids.iter().rev();
+        let next_id = *unused_ids.nth(self.preceding.len() + 1).ok_or(Refusal::Moved)?;
+        let own = Event { id: next_id, ..self.event.clone() };
+        make(self)?;
+        self.finish_event();
+        self.preceding.push(std::mem::replace(&mut self.event, own));
+        Ok(&self.preceding[self.preceding.len() - 1])
+    }
+
+    /// Repays debts, marks the journals, and records the balance and the tiers.
+    fn finish_event(&mut self) {
         let changed: Vec<WalletId> = self.wallets.keys().copied().collect();
         for id in changed {
             self.repay_debts(id);
@@ -20,7 +38,6 @@ impl Draft<'_> {
 
         let is_balanced = self.totals_by_unit().iter().all(|(_, total)| total.is_zero());
         assert!(is_balanced, "the entries of a {} do not balance", self.event.kind);
-        Effect { event: self.event, wallets: self.wallets, accounts: self.accounts, pass: self.pass }
     }
 
     /// The wallet whose balance the event reports. After a termination, that is the wallet which took over.

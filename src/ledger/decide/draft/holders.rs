@@ -73,6 +73,11 @@ impl<'a> Draft<'a> {
         self.loyalty_wallet(contact, &Unit::Points).map_or(Amount::ZERO, |wallet| wallet.lifetime)
     }
 
+    /// The index of the contact's tier in a programme.
+    pub fn tier_in(&self, programme: &Programme, contact: ContactId) -> usize {
+        programme.terms.tier(self.lifetime_points(contact))
+    }
+
     /// The account's effective wallet, or else a terminated one, so that a refusal can name it.
     pub fn wallet_of_account(&self, id: AccountId) -> Option<&Wallet> {
         let wallets = self.wallets_of(self.account(id).contact).filter(|wallet| wallet.account == Some(id));

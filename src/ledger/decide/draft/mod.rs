@@ -33,6 +33,8 @@ pub(super) struct Draft<'a> {
     pub event: Event,
     /// The pass that the event issues or redeems.
     pub pass: Option<Pass>,
+    /// The events that the command posts before its own.
+    preceding: Vec<Event>,
     policy: Policy,
     /// A wallet or an account is copied here when the draft first changes it.
     wallets: BTreeMap<WalletId, Wallet>,
@@ -41,6 +43,8 @@ pub(super) struct Draft<'a> {
 
 /// A finished event, and everything that it changed.
 pub(super) struct Effect {
+    /// These are posted first, in their order.
+    pub preceding: Vec<Event>,
     pub event: Event,
     pub wallets: BTreeMap<WalletId, Wallet>,
     pub accounts: BTreeMap<AccountId, Account>,
@@ -100,6 +104,7 @@ impl<'a> Draft<'a> {
             now: batch.now,
             event,
             pass: None,
+            preceding: Vec::new(),
             policy: request.command.operation.policy(),
             wallets: BTreeMap::new(),
             accounts: BTreeMap::new(),

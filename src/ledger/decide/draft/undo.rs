@@ -91,9 +91,9 @@ impl Draft<'_> {
     }
 
     /// Undoes more of the credit that `entry` made. What has expired unspent is not taken again, though it stops
-    /// counting towards a tier.
-    pub fn take_back(&mut self, entry: &Entry, undone: Undone, kind: TransactionType) -> Result<(), Refusal> {
-        let Some(share) = entry.share() else { return Ok(()) };
+    /// counting towards a tier. This gives what it took.
+    pub fn take_back(&mut self, entry: &Entry, undone: Undone, kind: TransactionType) -> Result<Amount, Refusal> {
+        let Some(share) = entry.share() else { return Ok(Amount::ZERO) };
         let share = self.follow_termination(share)?;
         if self.lot(share).is_due(self.now) {
             self.expire(&[Share { amount: self.lot(share).remaining, ..share }]);
@@ -114,7 +114,7 @@ impl Draft<'_> {
             self.wallet_mut(share.wallet).lifetime -= already_expired;
             self.event.details.undone_after_expiry.push(Share { amount: already_expired, ..share });
         }
-        Ok(())
+        Ok(taken)
     }
 
     /// Pays the wallet's debts from the lots that may pay them.

@@ -44,9 +44,12 @@ pub(super) fn decide(draft: &mut Draft, operation: &Operation) -> Decision {
         Operation::CreditNote(remittance) => accounts::credit_note(draft, remittance),
         Operation::Refund(remittance) => accounts::refund(draft, remittance),
         Operation::CancelPayment { payment } => accounts::cancel_payment(draft, *payment),
-        Operation::Purchase(purchase) => purchases::purchase(draft, purchase),
+        Operation::Purchase(purchase) => purchases::purchase(draft, &purchase.into()),
+        Operation::Sale(sale) => purchases::purchase(draft, sale),
         Operation::CancelPurchase { purchase } => returns::cancel(draft, *purchase),
         Operation::Return { purchase, amount } => returns::return_part(draft, *purchase, *amount),
+        Operation::ReturnLines { purchase, lines, amount } => returns::return_lines(draft, *purchase, lines, *amount),
+        Operation::ReturnRest { purchase } => returns::return_rest(draft, *purchase),
         Operation::Terminate { account, transfer_to } => termination::terminate(draft, *account, *transfer_to),
     }
 }

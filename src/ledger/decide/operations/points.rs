@@ -75,6 +75,7 @@ pub(super) fn redeem(draft: &mut Draft, contact: ContactId, unit: &Unit, asked: 
 
     draft.draw(&shares, TransactionType::Spend);
     draft.balance_with(Book::Redeemed, TransactionType::Spend);
+    draft.event.details.value = draft.batch.org.value_of(&draft.event.unit, asked);
     if group.is_some() {
         draft.event.group = group;
         draft.event.details.group_balance = Some(balance_before - asked);
@@ -130,11 +131,20 @@ pub(super) fn reverse(draft: &mut Draft, id: EventId, redeemer: ContactId, asked
     {
         return Err(Refusal::ReversalLimit { limit }.into());
     }
+    Ok(give_back(draft, redemption, asked)?)
+}
 
-    let already_reversed = redemption.amount - remaining;
-    draft.begin_answer(EventKind::Reversal, redemption, asked);
-    draft.event.details.reversed_to_date = Some(already_reversed + asked);
-    let shares = draw::plan_return(&redemption.draws(), already_reversed, asked);
-    draft.restore(&shares, TransactionType::PurchaseCancellation)?;
-    Ok(())
+/// Makes the draft a reversal of `amount`, which its caller has checked.
+pub(super) fn give_back(draft: &mut Draft, redemption: &Event, amount: Amount) -> Result<(), Refusal> {
+    let before = redemption.amount - draft.batch.history.unanswered(redemption);
+    let after = before + amount;
+    draft.begin_answer(EventKind::Reversal, redemption, amount);
+    draft.event.details.reversed_to_date = Some(after);
+    if let Some(value) = redemption.details.value {
+        // Running totals are rounded, so that the reversals' values add up to the redemption's.
+        let value_of = |points: Amount| value.share(points, redemption.amount, draft.batch.org.currency.decimals());
+        draft.event.details.value = Some(value_of(after) - value_of(before));
+    }
+    let shares = draw::plan_return(&redemption.draws(), before, amount);
+    draft.restore(&shares, TransactionType::PurchaseCancellation)
 }

@@ -175,7 +175,6 @@ impl ProgrammeForm {
         let rate_rows = filled_rows(&self.earn_rates, |row| row.rate.is_blank());
         let tier_rows = filled_rows(&self.tiers, TierRow::is_blank);
         let programme = ProgrammeRecord {
-            id: ProgrammeId::default(),
             name: self.name.clone(),
             is_default: self.is_default,
             expiry: self.expiry.read()?,
@@ -184,6 +183,7 @@ impl ProgrammeForm {
             currency_code: self.currency_code.clone(),
             delay_days: self.delay_days.whole_number()?.unwrap_or_default(),
             tiers: tier_rows.iter().map(|row| self.tiers[*row].read()).collect::<Result<_, _>>()?,
+            ..ProgrammeRecord::default()
         };
         match programme.terms() {
             Ok(_) => Ok(programme),
@@ -196,7 +196,7 @@ impl ProgrammeForm {
     fn read_rate(&self, row: usize) -> Result<EarnRate, Refusal> {
         let RateRow { unit, rate } = &self.earn_rates[row];
         let unit = required(&field!(ProgrammeForm.earn_rates[row].unit), unit.clone())?;
-        Ok(EarnRate { rate: rate.amount(&unit)?, unit })
+        Ok(EarnRate { rate: rate.amount(&unit)?, unit, per: None })
     }
 }
 
