@@ -15,6 +15,7 @@ mod fixture;
 mod limits;
 mod loyalty;
 mod openapi;
+mod partners;
 mod promises;
 mod simulation;
 mod value;

@@ -207,7 +207,7 @@ test("a credential's secret works until it is revoked, and its switch changes a 
   expect(await page.content()).not.toContain(secret);
   await fill(page, { "Answer refusals with status 200": true });
   await press(page, "Save credential");
-  await expect(rows(page, "Credentials").last()).toHaveText(/PartnerRefusals answer with status 200Active$/);
+  await expect(rows(page, "Credentials").last()).toHaveText(/PartnerOnly: .*Refusals answer with status 200Active$/);
   expect(await overdraw()).toBe(200);
 
   await press(page, "Web shop");

@@ -47,7 +47,7 @@ pub enum Refusal {
     #[strum(serialize = "FORBIDDEN")]
     PostedByAnother,
     #[error("this credential may give {} a day: {} given, {} asked", .unit.quantity(*.limit), .unit.figure(*.given), .unit.figure(*.asked))]
-    CredentialLimitExceeded { unit: Unit, limit: Amount, given: Amount, asked: Amount },
+    CredentialLimitExceeded { field: String, unit: Unit, limit: Amount, given: Amount, asked: Amount },
     #[error("too many attempts; try again in {seconds} seconds")]
     TooManyRequests { seconds: u64 },
     #[error("this Idempotency-Key was used for a different request")]
@@ -225,6 +225,7 @@ impl Refusal {
             | Self::Duplicate { field, .. }
             | Self::BackwardsRange { field }
             | Self::ExceedsQuantity { field, .. }
+            | Self::CredentialLimitExceeded { field, .. }
             | Self::UnitMismatch { field, .. } => Some(field),
             _ => None,
         }
@@ -236,7 +237,6 @@ impl Refusal {
             Self::InsufficientBalance { .. }
             | Self::MinimumBalance { .. }
             | Self::LimitExceeded { .. }
-            | Self::CredentialLimitExceeded { .. }
             | Self::BelowMinimumAmount { .. }
             | Self::CreditLimitExceeded { .. }
             | Self::RefundExceedsCredit { .. }

@@ -21,6 +21,7 @@ const DAMAGE: &[(&str, &str)] = &[
     ("daily totals", "UPDATE daily_totals SET journals = journals + 1"),
     ("a holder's totals", "UPDATE holder_totals SET journals = 2"),
     ("expiry totals", "UPDATE expiry_totals SET day = day + 1"),
+    ("a credential's totals", "UPDATE given_totals SET amount = amount + 1"),
     ("group totals", "DELETE FROM group_totals WHERE member_id <> 0"),
     ("the amount that it states", "UPDATE events SET amount = amount + 1 WHERE kind = 'REDEMPTION'"),
     ("do not exceed", "UPDATE events SET amount = 99 WHERE kind = 'REVERSAL'"),
@@ -57,7 +58,8 @@ async fn books() -> TestApp {
     let app = in_march().await;
     let ada = app.customer("Ada").await;
     app.group(&[ada]).await;
-    app.award_until(ada, 100, "2030-01-31").await;
+    let limited = app.credential(json!({"name": "Shop", "role": "PARTNER", "daily_limits": {"POINTS": 100}})).await;
+    limited.award_until(ada, 100, "2030-01-31").await;
     app.reverse(&app.redeem(ada, 30).await.ok(), 10).await.ok();
     let account = make(&app, &format!("/contacts/{}/accounts", guid(&app, ada).await), json!({})).await["id"].take();
     for _ in 0..2 {

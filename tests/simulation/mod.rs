@@ -4,6 +4,7 @@
 mod commands;
 mod model;
 mod observe;
+mod partners;
 mod properties;
 mod script;
 mod step;

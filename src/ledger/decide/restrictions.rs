@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::{
-    domain::*,
+    domain::{field::Field, *},
     ledger::{request::Request, state::BatchState},
 };
 
@@ -33,7 +33,9 @@ pub(super) fn count_given(batch: &BatchState, request: &Request, event: &mut Eve
         let Some(&limit) = limits.get(unit) else { continue };
         let given = batch.history.given_today.get(&(request.actor.id, unit.clone())).copied().unwrap_or_default();
         if given + asked > limit {
-            return Err(Refusal::CredentialLimitExceeded { unit: Unit::named(unit), limit, given, asked });
+            let field = if event.kind == EventKind::Purchase { Field::Total } else { Field::Amount };
+            let field = field.spelling().into_owned();
+            return Err(Refusal::CredentialLimitExceeded { field, unit: Unit::named(unit), limit, given, asked });
         }
     }
     Ok(())

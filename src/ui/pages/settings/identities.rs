@@ -1,6 +1,6 @@
 //! The lists of operators and of API credentials.
 
-use super::{editor::ListPage, part::Part};
+use super::{editor::ListPage, part::Part, restrictions::scope_label};
 use crate::{
     services::access::identities::{self, Identity},
     ui::pages::prelude::*,
@@ -52,6 +52,7 @@ async fn list_page(kind: IdentityKind, lead: &'static str) -> Result<impl IntoVi
 
 #[component]
 fn IdentityRow(identity: Identity, is_own: bool) -> impl IntoView {
+    let scopes = Vec::from_iter(identity.scopes.iter().map(|scope| scope_label(*scope).to_lowercase()));
     view! {
         <tr>
             <td>
@@ -62,6 +63,7 @@ fn IdentityRow(identity: Identity, is_own: bool) -> impl IntoView {
             <td class="minor"><span class="muted">{identity.username}</span></td>
             <td>
                 {text::label(identity.role)}
+                {(!scopes.is_empty()).then(|| view! { <Note text=format!("Only: {}", scopes.join(", ")) /> })}
                 {identity.refusals_as_200.then(|| view! { <Note text="Refusals answer with status 200" /> })}
             </td>
             <td><IdentityBadge kind=identity.kind is_disabled=identity.disabled /></td>

@@ -3,6 +3,7 @@
 use super::{
     editor::{EditorPage, NewSecret, reveal},
     identities::{IdentityBadge, part_for},
+    restrictions::{RestrictionChoices, RestrictionsForm, restriction_fields},
 };
 use crate::{
     input::json::Patch,
@@ -38,15 +39,30 @@ pub async fn credential_page(path: RecordPath<IdentityId>) -> Result<impl IntoVi
 async fn editor_page(kind: IdentityKind, id: Option<IdentityId>, add: &'static str) -> Result<AnyView, Failure> {
     let caller = caller_who_may(Permission::Administer)?;
     let part = part_for(kind);
-    let Some(id) = id else {
-        return Ok(view! { <EditorPage part existing=None action=add><IdentityFields kind /></EditorPage> }.into_any());
+    let stored = match id {
+        Some(id) => Some(identities::get(&caller, id).await?),
+        None => None,
     };
-    let identity = identities::get(&caller, id).await?;
+    let choices = match kind {
+        IdentityKind::Operator => None,
+        IdentityKind::Credential => {
+            Some(RestrictionChoices::load(&caller, stored.as_ref().map(Identity::restrictions)).await?)
+        }
+    };
+    let Some(identity) = stored else {
+        return Ok(view! {
+            <EditorPage part existing=None action=add>
+                <IdentityFields kind />
+                {choices.map(restriction_fields)}
+            </EditorPage>
+        }
+        .into_any());
+    };
     if identity.kind != kind {
         return Err(Failure::not_found());
     }
     let actions = match kind {
-        _ if id == caller.actor.id => {
+        _ if identity.id == caller.actor.id => {
             view! { <a class="button" href=paths::PASSWORD>"Change your password"</a> }.into_any()
         }
         IdentityKind::Operator => operator_actions(&identity),
@@ -59,6 +75,7 @@ async fn editor_page(kind: IdentityKind, id: Option<IdentityId>, add: &'static s
             <Badges slot><IdentityBadge kind is_disabled /></Badges>
             <Actions slot>{actions}</Actions>
             <IdentityFields kind stored=identity />
+            {choices.map(restriction_fields)}
         </EditorPage>
     }
     .into_any())
@@ -148,17 +165,27 @@ pub async fn add_operator(username: String, form: IdentityForm) -> Result<Reply,
 }
 
 #[server(endpoint = "add_credential")]
-pub async fn add_credential(form: IdentityForm) -> Result<Reply, Failure> {
+pub async fn add_credential(form: IdentityForm, restrictions: RestrictionsForm) -> Result<Reply, Failure> {
     let caller = caller_who_may(Permission::Administer)?;
-    let issued = identities::create_credential(&caller, &form.name, form.role, form.refusals_as_200).await?;
+    let restrictions = restrictions.read(&caller).await?.unwrap_or_default();
+    let issued =
+        identities::create_restricted(&caller, &form.name, form.role, form.refusals_as_200, restrictions).await?;
     reveal_issued(IdentityKind::Credential, issued)
 }
 
 #[server(endpoint = "save_identity")]
-pub async fn save_identity(id: IdentityId, form: IdentityForm) -> Result<Reply, Failure> {
+pub async fn save_identity(
+    id: IdentityId,
+    form: IdentityForm,
+    restrictions: RestrictionsForm,
+) -> Result<Reply, Failure> {
     let caller = caller_who_may(Permission::Administer)?;
     let kind = identities::get(&caller, id).await?.kind;
-    identities::change(&caller, id, &Patch::of(&form)).await?;
+    let mut patch = Patch::of(&form);
+    if let Some(Restrictions { scopes, till_id, daily_limits }) = restrictions.read(&caller).await? {
+        patch = patch.with("scopes", scopes).with("till_id", till_id).with("daily_limits", daily_limits);
+    }
+    identities::change(&caller, id, &patch).await?;
     if id == caller.actor.id && form.role != Role::Admin {
         return done("/", format!("Your role is now {}.", text::label(form.role)));
     }

@@ -15,6 +15,7 @@ mod programme_example;
 mod programme_form;
 pub mod programmes;
 mod records;
+mod restrictions;
 pub mod tills;
 pub mod webhook;
 pub mod webhooks;

@@ -78,8 +78,8 @@ pub struct SettingsForm {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct UnitFigure {
-    unit: Typed,
-    figure: Typed,
+    pub unit: Typed,
+    pub figure: Typed,
 }
 
 fn points_fields(settings: &Settings) -> AnyView {
@@ -186,7 +186,7 @@ fn money_fields(settings: &Settings) -> AnyView {
 }
 
 /// The figures of these rows, by unit. Each figure is in `currency`, or with none in its row's own unit.
-fn figures_by_unit<'a>(
+pub(super) fn figures_by_unit<'a>(
     rows: impl Iterator<Item = &'a UnitFigure>,
     loyalty_units: &[Unit],
     currency: Option<&Unit>,
