@@ -43,7 +43,7 @@ pub enum Refusal {
     })]
     #[strum(serialize = "FORBIDDEN")]
     OutOfScope { needed: &'static [ApiScope] },
-    #[error("this credential did not post that, and may undo only what it posted")]
+    #[error("this would undo what someone else posted, which needs the scope undo_any")]
     #[strum(serialize = "FORBIDDEN")]
     PostedByAnother,
     #[error("this credential may give {} a day: {} given, {} asked", .unit.quantity(*.limit), .unit.figure(*.given), .unit.figure(*.asked))]

@@ -44,6 +44,20 @@ async fn awards_top_ups_and_earnings_count_in_their_own_units_until_the_day_ends
 }
 
 #[tokio::test]
+async fn a_promotions_bonus_counts_and_a_preview_meets_the_limit_without_using_it() {
+    let office = Office::new().await;
+    office.add("/promotions", json!({"name": "Welcome", "bonus": 60})).await;
+    let shop = partner(&office, "Shop", json!({"daily_limits": {"POINTS": 100}})).await.office;
+    let sale = json!({"customer_id": office.app.customer("Bea").await, "total_amount": 1});
+    shop.post("/purchases/preview", &sale).await.ok();
+    shop.post("/purchases", &sale).await.ok();
+    for path in ["/purchases/preview", "/purchases"] {
+        let message = office.refuses(shop.post(path, &sale), "400 CREDENTIAL_LIMIT_EXCEEDED total_amount").await;
+        assert_eq!(message, "this credential may give 100 points a day: 60 given, 60 asked");
+    }
+}
+
+#[tokio::test]
 async fn a_csrs_credential_is_refused_at_its_own_limit_and_does_not_wait() {
     let office = Office::new().await;
     let desk = partner(&office, "Desk", json!({"role": "CSR", "daily_limits": {"EUR": 30}})).await;

@@ -19,7 +19,7 @@ async fn undo_own_reaches_only_what_the_credential_posted() {
     let redemption = shop.loyalty.redeem(bea, 20).await.ok();
 
     let message = office.refuses(by_rival.give_back(&sale, 1), "403 FORBIDDEN").await;
-    assert_eq!(message, "this credential did not post that, and may undo only what it posted");
+    assert_eq!(message, "this would undo what someone else posted, which needs the scope undo_any");
     office.refuses(by_rival.cancel("purchases", &sale), "403 FORBIDDEN").await;
     office.refuses(by_rival.cancel("awards", &award), "403 FORBIDDEN").await;
     rival.loyalty.reverse(&redemption, 1).await.expect(403);
@@ -30,6 +30,21 @@ async fn undo_own_reaches_only_what_the_credential_posted() {
     ada.through(&desk.office).cancel("purchases", &sale).await.ok();
     desk.loyalty.reverse(&redemption, ()).await.ok();
     assert_eq!(office.app.points(bea).await, 50.);
+}
+
+#[tokio::test]
+async fn returning_its_own_sale_is_no_way_to_reverse_anothers_redemption() {
+    let office = Office::new().await;
+    let shop = partner(&office, "Shop", json!({"scopes": ["sell", "redeem", "undo_own"]})).await;
+    let bea = office.app.customer("Bea").await;
+    office.app.award(bea, 500).await;
+    for (redeemer, status) in [(&*office.app, 403), (&shop.loyalty, 200)] {
+        let redemption = redeemer.redeem(bea, 100).await.ok()["redemptionId"].take();
+        let sale = json!({"customer_id": bea, "total_amount": 1, "redemption_ids": [redemption]});
+        let sale = shop.office.post("/purchases", sale).await.id();
+        shop.office.post(&format!("/purchases/{sale}/cancel"), json!({})).await.expect(status);
+        assert_eq!(office.app.points(bea).await, 400.);
+    }
 }
 
 #[tokio::test]

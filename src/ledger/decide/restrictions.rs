@@ -16,7 +16,10 @@ pub(super) fn require_may_undo(batch: &BatchState, request: &Request) -> Result<
     }
     // The operation itself refuses an event that is unknown or of the wrong kind.
     let Some(earlier) = operation.targets().answers.and_then(|id| batch.history.events.get(&id)) else { return Ok(()) };
-    if policy.answers.contains(&earlier.kind) && earlier.posted_by != Some(request.actor.id) {
+    // Returning a purchase reverses the redemptions that paid for it, and a purchase may name anyone's.
+    let redemptions = earlier.redemptions().iter().map(|paid| &batch.history.events[&paid.id]);
+    let is_all_its_own = redemptions.chain([earlier]).all(|event| event.posted_by == Some(request.actor.id));
+    if policy.answers.contains(&earlier.kind) && !is_all_its_own {
         return Err(Refusal::PostedByAnother);
     }
     Ok(())
