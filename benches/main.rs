@@ -10,6 +10,7 @@ mod imports;
 mod measure;
 mod pages;
 mod postings;
+mod sales;
 
 use std::time::Duration;
 
@@ -43,6 +44,7 @@ enum Part {
     Pages,
     Rates,
     Latency,
+    Sales,
     Webhook,
     Imports,
 }
@@ -95,6 +97,9 @@ impl Bench {
             }
             if self.wants(Part::Latency) {
                 postings::latency(self, &shop).await;
+            }
+            if self.wants(Part::Sales) {
+                sales::run(self, &shop).await;
             }
             if self.wants(Part::Webhook) {
                 postings::with_webhook(self, &shop).await;

@@ -17,6 +17,7 @@ mod loyalty;
 mod openapi;
 mod partners;
 mod promises;
+mod sales;
 mod simulation;
 mod value;
 mod webhooks;

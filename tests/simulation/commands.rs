@@ -30,9 +30,10 @@ fn simulated_as(operation: &Operation) -> &'static str {
         Operation::CreditNote(_) => "CreditNote",
         Operation::Refund(_) => "Refund",
         Operation::CancelPayment { .. } => "CancelPayment",
-        Operation::Purchase(_) | Operation::Sale(_) => "Purchase",
+        Operation::Purchase(_) => "Purchase",
         Operation::CancelPurchase { .. } => "CancelPurchase",
-        Operation::Return { .. } | Operation::ReturnLines { .. } | Operation::ReturnRest { .. } => "Return",
+        Operation::Return { .. } => "Return",
+        Operation::Sale(_) | Operation::ReturnLines { .. } | Operation::ReturnRest { .. } => "the runs in `sales`",
         Operation::Terminate { .. } => "Terminate",
         Operation::Expire { .. } => "Expire",
     }

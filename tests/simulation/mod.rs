@@ -6,6 +6,7 @@ mod model;
 mod observe;
 mod partners;
 mod properties;
+mod sales;
 mod script;
 mod step;
 mod world;

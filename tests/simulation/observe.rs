@@ -17,7 +17,8 @@ const LEDGER: &str = "
     SELECT line FROM (
         SELECT 1, event.place, 0, concat_ws(' ', 'event', event.place, kind, posted_at, contact_id, holder.name, group_id, unit,
                    trim_scale(amount), reference, answered.place, actor, limited_by IS NULL,
-                   details - '{warnings, lines, undone_after_expiry}'::text[], jsonb_array_length(details->'warnings'))
+                   regexp_replace((details - '{warnings, lines, undone_after_expiry}'::text[])::text, '[-0-9a-f]{36}', 'GUID', 'g'),
+                   jsonb_array_length(details->'warnings'))
         FROM events JOIN event USING (id) LEFT JOIN holder ON holder.id = holder_id LEFT JOIN event answered ON answered.id = answers
         UNION ALL
         SELECT 1, event.place, line, concat_ws(' ', 'entry', event.place, book, movement, transaction_type, holder.name, lot.place,
@@ -36,7 +37,7 @@ const LEDGER: &str = "
         SELECT 5, 0, 0, concat_ws(' ', number, state, is_primary, trim_scale(balance)) FROM accounts
     ) lines (part, place, entry, line) ORDER BY part, place, entry, line";
 
-fn thousandths(amount: Amount) -> i64 {
+pub fn thousandths(amount: Amount) -> i64 {
     amount.fixed(3).replace('.', "").parse().unwrap()
 }
 

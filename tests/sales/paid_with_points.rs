@@ -1,0 +1,140 @@
+use super::*;
+
+/// Ann and Bo pool their points, and Bo's 1,000 expire before Ann's 2,000. A point is worth 0.01.
+async fn household(shop: &Shop) -> [i64; 2] {
+    let [ann, bo] = shop.app.customers().await;
+    shop.app.group(&[ann, bo]).await;
+    shop.app.award_until(ann, 2000, "2027-12-31").await;
+    shop.app.award_until(bo, 1000, "2027-06-30").await;
+    [ann, bo]
+}
+
+fn paid_with(redemption: &Value) -> Value {
+    merged(basket(), json!({"redemption_ids": [redemption["redemptionId"]]}))
+}
+
+#[tokio::test]
+async fn a_return_gives_each_member_back_the_points_that_they_put_in() {
+    let shop = Shop::new().await;
+    shop.set_terms(json!({"earn_on_rewards": false, "whole_points": true})).await;
+    let [ann, bo] = household(&shop).await;
+    let redemption = shop.app.redeem(ann, 1200).await.ok();
+    let sale = shop.sell(ann, paid_with(&redemption)).await.ok();
+    assert_has(&sale, json!({"redeemed_amount": 12, "awards": [{"amount": 48}]}));
+    assert_eq!(shop.app.points_of([ann, bo]).await, [1848., 0.]);
+
+    // None of these stops a return.
+    shop.settings(json!({"reversals_allowed": false, "daily_reversal_limit": 1})).await;
+    shop.put(
+        &format!("/contacts/{}", text(&shop.column("/purchases", "/contact_id").await[0])),
+        json!({"locked": true}),
+    )
+    .await
+    .ok();
+    let kettle = shop.return_sku(&sale, "KETTLE").await;
+    assert_has(&kettle, json!({"amount": 30, "reversed_points": 600, "reversed_amount": 6, "restored_amount": 0}));
+    assert_eq!(shop.app.points_of([ann, bo]).await, [2024., 400.]);
+    let reversal = shop.read(&format!("/events/{}", text(&kettle["reversals"][0]["number"]))).await;
+    assert_has(&reversal, json!({"kind": "REVERSAL", "amount": 600, "answers": redemption["redemptionId"]}));
+    let ledger = shop.app.get(&format!("/v2/customers/{bo}/crossMemberLedger")).await.ok();
+    let members = json!([{"customerId": ann, "points": "200.000"}, {"customerId": bo, "points": "400.000"}]);
+    assert_has(
+        &ledger["entries"][0],
+        json!({"eventName": "CROSS_MEMBER_REDEMPTION_REVERSAL", "entryDetails": members}),
+    );
+
+    let rest = shop.post(&format!("/purchases/{}/cancel", text(&sale["id"])), json!({})).await.ok();
+    assert_has(&rest, json!({"amount": 30, "reversed_points": 600}));
+    assert_eq!(shop.app.points_of([ann, bo]).await, [2000., 1000.]);
+    shop.app.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_return_takes_only_what_is_unreversed_and_uses_none_of_the_days_reversals() {
+    let shop = Shop::new().await;
+    shop.set_terms(json!({"earn_rates": []})).await;
+    shop.settings(json!({"daily_reversal_limit": 1})).await;
+    let [ann, bo] = household(&shop).await;
+    let redemption = shop.app.redeem(ann, 1200).await.ok();
+    let sale = shop.sell(ann, paid_with(&redemption)).await.ok();
+    assert_eq!(shop.return_sku(&sale, "COFFEE").await["reversed_points"], 200);
+    shop.app.reverse(&redemption, 900).await.ok();
+    assert_has(&shop.return_sku(&sale, "KETTLE").await, json!({"reversed_points": 100, "reversed_amount": 1}));
+    assert_has(&shop.return_sku(&sale, "WINE").await, json!({"reversed_points": 0, "reversed_amount": 0}));
+    assert_eq!(shop.app.points_of([ann, bo]).await, [2000., 1000.]);
+    shop.app.assert_verified().await;
+}
+
+#[tokio::test]
+async fn points_keep_the_value_that_they_had_and_the_wallet_pays_only_the_rest() {
+    let shop = Shop::new().await;
+    let holder = shop.holder().await;
+    let ann = shop.read(&format!("/contacts/{}", holder.contact)).await["customer_id"].as_i64().unwrap();
+    holder.top_up(100).await.ok();
+    shop.app.award(ann, 1500).await;
+    let redemption = shop.app.redeem(ann, 1500).await.ok();
+    shop.app.reverse(&redemption, 300).await.ok();
+    shop.settings(json!({"unit_values": {"POINTS": 0.02}})).await;
+
+    let too_much = holder.buy(60, merged(paid_with(&redemption), json!({"spend_request": {"amount": 48.01}})));
+    let message = shop.refuses(too_much, "400 INVALID_AMOUNT spend_request.amount").await;
+    assert_eq!(message, "spend_request.amount must be at most 48.00, since redemptions paid 12.00");
+    let sale = holder.buy(60, paid_with(&redemption)).await.ok();
+    assert_has(&sale, json!({"redeemed_amount": 12, "spent_amount": 48}));
+    let wine = shop.return_sku(&sale, "WINE").await;
+    assert_has(&wine, json!({"amount": 20, "restored_amount": 16, "reversed_points": 400, "reversed_amount": 4}));
+    shop.app.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_redemption_pays_for_one_purchase_of_its_own_customer() {
+    let shop = Shop::new().await;
+    let [ann, bo] = household(&shop).await;
+    let redeem = async || shop.app.redeem(ann, 500).await.ok();
+    let (used, reversed, free) = (redeem().await, redeem().await, redeem().await);
+    let sale = merged(paid_with(&used), json!({"reference_number": "S1"}));
+    let first = shop.sell(ann, sale.clone()).await.ok();
+    assert_eq!(shop.sell(ann, sale).await.ok(), first);
+    shop.app.reverse(&reversed, ()).await.ok();
+
+    let id = &free["redemptionId"];
+    for (customer, sale, refusal, cause) in [
+        (ann, paid_with(&used), "400 INVALID", "already paid for purchase"),
+        (ann, paid_with(&reversed), "400 INVALID", "has been reversed"),
+        (bo, paid_with(&free), "400 INVALID", "another customer"),
+        (ann, json!({"total_amount": 60, "redemption_ids": [id, id]}), "400 INVALID", "twice"),
+        (ann, merged(paid_with(&free), json!({"currency_code": "USD"})), "400 INVALID", "valued in EUR"),
+        (ann, json!({"total_amount": 4.99, "redemption_ids": [id]}), "400 INVALID_AMOUNT", "5.00, and it is 4.99"),
+        (ann, json!({"total_amount": 60, "redemption_ids": [first["id"]]}), "404 NOT_FOUND", "no redemption"),
+    ] {
+        let message = shop.refuses(shop.sell(customer, sale), &format!("{refusal} redemption_ids")).await;
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[tokio::test]
+async fn a_return_that_is_refused_or_waits_reverses_nothing() {
+    let shop = Shop::new().await;
+    let holder = shop.holder().await;
+    let ann = shop.read(&format!("/contacts/{}", holder.contact)).await["customer_id"].as_i64().unwrap();
+    shop.set_terms(json!({"earn_rates": []})).await;
+    shop.settings(json!({"csr_limit": 10})).await;
+    holder.top_up(100).await.ok();
+    shop.app.award(ann, 1200).await;
+    let redemption = shop.app.redeem(ann, 1200).await.ok();
+    let sale = text(&holder.buy(60, paid_with(&redemption)).await.ok()["id"]);
+
+    holder.set_wallet_state("TERMINATED").await.ok();
+    shop.refuses(holder.cancel("purchases", &sale), "400 WALLET_TERMINATED wallet_id").await;
+    holder.set_wallet_state("EFFECTIVE").await.ok();
+    let csr = shop.as_role(purser::domain::Role::Csr).await;
+    holder.through(&csr).cancel("purchases", &sale).await.expect(202);
+    assert_eq!(shop.app.points(ann).await, 0.);
+
+    let request = text(&shop.column("/approvals", "/id").await[0]);
+    shop.post(&format!("/approvals/{request}/approve"), json!({})).await.ok();
+    assert_eq!((shop.app.points(ann).await, holder.balance().await), (1200., 100.));
+    let approvers = shop.column("/events?size=2&order=DESC", "/approved_by").await;
+    assert!(approvers[0].is_string() && approvers[1] == approvers[0], "{approvers}");
+    shop.app.assert_verified().await;
+}
