@@ -138,3 +138,17 @@ async fn a_return_that_is_refused_or_waits_reverses_nothing() {
     assert!(approvers[0].is_string() && approvers[1] == approvers[0], "{approvers}");
     shop.app.assert_verified().await;
 }
+
+#[tokio::test]
+async fn a_redemption_that_stored_no_value_pays_what_its_points_are_worth_at_the_sale() {
+    let shop = Shop::new().await;
+    let [ann, _] = household(&shop).await;
+    let redemption = shop.app.redeem(ann, 1200).await.ok();
+    let as_released = "ALTER TABLE events DISABLE TRIGGER append_only; UPDATE events SET details = details - 'value'";
+    sqlx::raw_sql(as_released).execute(&shop.app.sql).await.unwrap();
+    shop.settings(json!({"unit_values": {"POINTS": 0.02}})).await;
+    let sale = shop.sell(ann, paid_with(&redemption)).await.ok();
+    assert_eq!(sale["redeemed_amount"], 24);
+    shop.settings(json!({"unit_values": {"POINTS": 0.03}})).await;
+    assert_has(&shop.return_sku(&sale, "KETTLE").await, json!({"reversed_points": 600, "reversed_amount": 12}));
+}

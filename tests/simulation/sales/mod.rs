@@ -26,7 +26,8 @@ fn described(result: Result<&Event, &Error>) -> String {
         Err(Error::Refused(refusal)) => return refusal.code().to_owned(),
         Err(other) => panic!("{other:?}"),
     };
-    let entries = Vec::from_iter(event.entries.iter().map(|it| (it.movement, it.contact, it.amount, it.balance_after)));
+    let entry = |it: &Entry| (it.movement, it.contact, thousandths(it.amount), it.balance_after.map(thousandths));
+    let entries = Vec::from_iter(event.entries.iter().map(entry));
     let mut details = serde_json::to_value(&event.details).unwrap();
     forget_ids(&mut details);
     format!("{} {} {entries:?} {details}", event.kind, event.amount)
