@@ -36,15 +36,15 @@ pub fn scope_label(scope: ApiScope) -> &'static str {
     match scope {
         ApiScope::Enrol => "Enrol customers",
         ApiScope::LookUp => "Look up a customer",
-        ApiScope::List => "List all customers and events",
+        ApiScope::List => "List and search",
         ApiScope::Sell => "Post sales",
         ApiScope::Award => "Give awards",
         ApiScope::Redeem => "Redeem points",
         ApiScope::TopUp => "Top up wallets",
         ApiScope::UndoOwn => "Undo what it posted",
-        ApiScope::UndoAny => "Undo what anyone posted",
+        ApiScope::UndoAny => "Undo any posting",
         ApiScope::PaymentTokens => "Read payment tokens",
-        ApiScope::Feed => "Read the feed of events",
+        ApiScope::Feed => "Read the feed",
     }
 }
 
