@@ -7,8 +7,8 @@ use uuid::Uuid;
 
 use super::{
     AccountId, Amount, CatalogueId, ContactId, EventId, EventKind, Expiry, GroupId, IdentityId, LotId, MerchantId,
-    PaymentKind, PaymentMethodId, ProgrammeId, ReturnRecord, SaleRecord, Standing, TillId, Timestamp, Unit, WalletId,
-    draw::Share, stored_as_json, words,
+    PaymentKind, PaymentMethodId, ProgrammeId, ReturnRecord, SaleRecord, Standing, TierGrant, TillId, Timestamp, Unit,
+    WalletId, draw::Share, stored_as_json, words,
 };
 
 words!(
@@ -103,6 +103,9 @@ pub struct Details {
     /// For a transfer of an alternate currency, the tiers of the contact who received it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub recipient_tiers: Vec<Standing>,
+    /// The tier that a manager granted, in the event's programme.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub tier_grant: Option<TierGrant>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub lines: Vec<Line>,
     /// For a purchase, what paid for each line and what each earned.

@@ -10,6 +10,7 @@ words!(EventKind in "event_kind" {
     TopUp, TopUpRequest, TopUpDecline, PassIssue, PassRedemption, Fee, UseOfFunds,
     Invoice, Payment, PaymentCancellation, CreditNote, Refund,
     Purchase, PurchaseCancellation, Return, Termination,
+    TierGrant, TierChange,
 });
 
 words!(EventStatus {
@@ -215,6 +216,13 @@ impl EventKind {
                 reports_tiers: false,
                 unanswered: Posted,
                 answer: Answer::InParts { some: PartlyReturned, all: Returned },
+            },
+            Self::TierGrant | Self::TierChange => Facts {
+                number_prefix: None,
+                is_guarded: false,
+                reports_tiers: true,
+                unanswered: Posted,
+                answer: Answer::Never,
             },
             Self::Termination => Facts {
                 number_prefix: None,

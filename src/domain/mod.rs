@@ -38,6 +38,7 @@ mod scalar;
 mod settings;
 pub(crate) mod spelling;
 pub mod text;
+mod tiers;
 mod unit;
 mod wallet;
 
@@ -67,6 +68,7 @@ pub use role::*;
 pub use sale::*;
 pub use scalar::*;
 pub use settings::*;
+pub use tiers::*;
 pub use unit::*;
 pub use wallet::*;
 

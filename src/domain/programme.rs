@@ -12,6 +12,7 @@ use super::{
 words!(ExpiryKind { Never, Days, EndOfMonth });
 
 const MOST_TIERS: usize = 20;
+const MOST_WINDOW_MONTHS: u32 = 120;
 const MOST_DAYS: u32 = 36_500;
 const MOST_MONTHS: u32 = 1200;
 const FEWEST_DAYS_IN_A_MONTH: u32 = 28;
@@ -42,6 +43,9 @@ pub struct Terms {
     pub expiry: ExpiryPolicy,
     pub delay_days: u32,
     pub tiers: Vec<Tier>,
+    /// Tiers go by the points earned in this many months, and lapse. With none, they go by lifetime points.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tier_window_months: Option<u32>,
 }
 
 stored_as_json!(Terms);
@@ -68,7 +72,7 @@ pub struct ExpiryPolicy {
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub struct Tier {
     pub name: String,
-    /// The lifetime points at which the tier begins.
+    /// The points at which the tier begins: lifetime points, or those in the programme's window if it has one.
     pub lifetime_points: Amount,
     pub multiplier: Amount,
 }
@@ -96,6 +100,7 @@ impl Default for Terms {
             expiry: ExpiryPolicy { kind: ExpiryKind::Never, after: 0 },
             delay_days: 0,
             tiers: vec![Tier { name: "Member".into(), lifetime_points: Amount::ZERO, multiplier: Amount::ONE }],
+            tier_window_months: None,
         }
     }
 }
@@ -150,6 +155,9 @@ impl Terms {
     }
 
     fn check_tiers(&mut self) -> Result<(), Refusal> {
+        if self.tier_window_months.is_some_and(|months| !(1..=MOST_WINDOW_MONTHS).contains(&months)) {
+            return Err(Refusal::invalid("tier_window_months", format!("must be from 1 to {MOST_WINDOW_MONTHS}")));
+        }
         text::list("tiers", &self.tiers, MOST_TIERS)?;
         for (index, tier) in self.tiers.iter_mut().enumerate() {
             let field = |name: &str| format!("tiers[{index}].{name}");
@@ -172,6 +180,10 @@ impl Terms {
         self.tiers.iter().rposition(|tier| tier.lifetime_points <= lifetime).unwrap_or(0)
     }
 
+    pub(crate) fn tier_window(&self) -> Option<Months> {
+        self.tier_window_months.map(Months::new)
+    }
+
     /// When value that is awarded now can first be spent.
     pub fn valid_from(&self, calendar: Calendar, now: Timestamp) -> Timestamp {
         calendar.start_of(calendar.day(now) + Days::new(self.delay_days.into())).max(now)
@@ -191,8 +203,12 @@ impl Terms {
 }
 
 impl Programme {
+    /// The tier that these points reach. A window or a grant can give a contact another.
     pub fn standing(&self, lifetime: Amount) -> Standing {
-        let index = self.terms.tier(lifetime);
+        self.standing_at(self.terms.tier(lifetime))
+    }
+
+    pub(crate) fn standing_at(&self, index: usize) -> Standing {
         let tier = self.terms.tiers[index].name.clone();
         Standing { programme: self.id, is_default: self.is_default, tier, number: index + 1 }
     }

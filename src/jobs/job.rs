@@ -15,6 +15,7 @@ use crate::{
 pub(super) enum Job {
     Expiry,
     ExpiryNotices,
+    Tiers,
     Sweep,
     Imports,
     Webhooks,

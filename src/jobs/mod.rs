@@ -4,7 +4,9 @@ mod deliveries;
 mod expiry;
 mod job;
 mod schedule;
+mod tiers;
 
 pub use expiry::expire;
 pub(crate) use expiry::expire_for;
 pub use schedule::{run, sweep};
+pub use tiers::review_tiers;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::task::JoinSet;
 
-use super::{expiry::expire, job::Job};
+use super::{expiry::expire, job::Job, tiers::review_tiers};
 use crate::{
     db::deadline,
     error::Result,
@@ -26,6 +26,7 @@ pub async fn run(app: App) {
     Job::register_metrics();
     let mut jobs = JoinSet::new();
     jobs.spawn(keep_house(app.clone()));
+    jobs.spawn(watch_tiers(app.clone()));
     jobs.spawn(run_imports(app.clone()));
     jobs.spawn(deliver_webhooks(app));
     jobs.join_all().await;
@@ -36,6 +37,14 @@ async fn keep_house(app: App) {
         Job::Expiry.run(expire(&app)).await;
         Job::ExpiryNotices.run(webhooks::announce_expiries(&app)).await;
         Job::Sweep.run(sweep(&app)).await;
+        tokio::time::sleep(INTERVAL).await;
+    }
+}
+
+/// This has a loop of its own, since reviewing every contact after an edit to a programme would hold up expiry.
+async fn watch_tiers(app: App) {
+    loop {
+        Job::Tiers.run(review_tiers(&app)).await;
         tokio::time::sleep(INTERVAL).await;
     }
 }

@@ -34,7 +34,7 @@ pub(super) async fn peek(db: &mut PgConnection, requests: &[&Request], now: Time
     let scope = scope(db, requests).await?;
     let members = sqlx::query_as!(
         Member,
-        r#"SELECT id, locked, group_id AS group, $4 = ANY(permissions) AS "blocked!"
+        r#"SELECT id, locked, group_id AS group, tiers, tier_review_at, $4 = ANY(permissions) AS "blocked!"
            FROM (SELECT unnest($2::int8[] || $3::int8[]) AS wanted
                  UNION SELECT id FROM (SELECT DISTINCT (SELECT group_id FROM contacts WHERE org_id = $1 AND id = contact)
                                        FROM unnest($3) AS asked (contact)) pools (pool),
@@ -139,7 +139,7 @@ async fn lock_contacts(db: &mut PgConnection, scope: &Scope, groups: &[GroupId])
     let contacts = [scope.contacts.as_slice(), scope.redeemers.as_slice()].concat();
     sqlx::query_as!(
         Member,
-        r#"SELECT id, locked, group_id AS group, $4 = ANY(permissions) AS "blocked!"
+        r#"SELECT id, locked, group_id AS group, tiers, tier_review_at, $4 = ANY(permissions) AS "blocked!"
            FROM (SELECT unnest($2::int8[]) AS wanted
                  UNION SELECT id FROM unnest($3::int8[]) AS asked (pool),
                      LATERAL (SELECT id FROM contacts WHERE org_id = $1 AND group_id = pool OFFSET 0) members

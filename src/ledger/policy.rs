@@ -196,6 +196,13 @@ impl OperationKind {
                 referenced_among: Some(EventKind::Return),
                 answers: &[EventKind::Purchase],
             },
+            Self::GrantTier | Self::ReviewTiers => Policy {
+                permission: Permission::Manage,
+                scopes: &[],
+                counted: Counted::Nothing,
+                referenced_among: None,
+                answers: &[],
+            },
             Self::Terminate => Policy {
                 permission: Permission::Manage,
                 scopes: &[],

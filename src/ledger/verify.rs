@@ -108,6 +108,8 @@ mod tests {
             // What these credit to wallets and accounts need not be their amount.
             AwardCancellation | TopUpRequest | TopUpDecline | PassIssue | Purchase | PurchaseCancellation | Return
             | Termination => None,
+            // These have no entries.
+            TierGrant | TierChange => None,
         }
     }
 

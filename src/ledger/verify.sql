@@ -21,6 +21,15 @@ LEFT JOIN (SELECT org_id, id, sum(amount) AS total
            GROUP BY 1, 2) e USING (org_id, id)
 WHERE lifetime <> CASE WHEN account_id IS NULL THEN coalesce(total, 0) ELSE 0 END;
 
+-- check: a contact's grant of a tier is the last that an event made
+SELECT org_id, format('contact %s in programme %s has %s, and was granted %s', contact_id, programme_id, c.granted, v.granted)
+FROM (SELECT org_id, id AS contact_id, (record->>'programme')::int8 AS programme_id, record->'grant' AS granted
+      FROM contacts, jsonb_array_elements(tiers) record WHERE record ? 'grant') c
+FULL JOIN (SELECT DISTINCT ON (org_id, contact_id, programme_id) org_id, contact_id, programme_id, details->'tier_grant' AS granted
+           FROM events WHERE kind = 'TIER_GRANT' ORDER BY org_id, contact_id, programme_id, id DESC) v
+    USING (org_id, contact_id, programme_id)
+WHERE c.granted IS DISTINCT FROM v.granted;
+
 -- check: a lot's figures are those of its entries
 SELECT org_id, format('lot %s has amount, remaining, expired and taken back of %s, and entries of %s', id,
                       (l.amount, l.remaining, l.expired, l.taken_back), (e.amount, e.remaining, e.expired, e.taken_back))

@@ -17,5 +17,6 @@ mod redemptions;
 mod retries;
 mod reversals;
 mod support;
+mod tiers;
 mod v1;
 mod verify;

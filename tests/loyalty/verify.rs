@@ -9,6 +9,7 @@ const DAMAGE: &[(&str, &str)] = &[
     ("sum to zero", "UPDATE entries SET amount = amount - 1 WHERE book = 'ISSUED'"),
     ("a wallet's balance", "UPDATE wallets SET balance = balance + 0.001"),
     ("lifetime total", "UPDATE wallets SET lifetime = lifetime + 1"),
+    ("grant of a tier", "UPDATE contacts SET tiers = jsonb_set(tiers, '{0,grant,last_day}', '\"2099-01-01\"')"),
     ("a lot's figures", "UPDATE lots SET expired = 1"),
     ("repayments", "UPDATE lots SET repaid_by = jsonb_build_array(jsonb_build_object('lot', wallet_id, 'amount', 1))"),
     ("only while it is valid", "UPDATE lots SET expires_at = awarded_at"),
@@ -69,6 +70,8 @@ async fn books() -> TestApp {
         let wallet = make(&app, &format!("/accounts/{other}/wallets"), json!({})).await;
         make(&app, "/awards", json!({"wallet_id": wallet["id"], "amount": 8})).await;
     }
+    let grant = json!({"tier": "Member", "last_day": "2026-12-31"});
+    make(&app, &format!("/contacts/{}/tiers", guid(&app, ada).await), grant).await;
     let csr = app.as_role(Role::Csr).await;
     csr.post(&format!("/v2/customers/{ada}/awards"), json!({"points": 900})).await.expect(202);
     make(&app, "/payments", json!({"account_id": account, "amount": 5})).await;

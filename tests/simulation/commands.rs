@@ -35,6 +35,7 @@ fn simulated_as(operation: &Operation) -> &'static str {
         Operation::Return { .. } => "Return",
         Operation::Sale(_) | Operation::ReturnLines { .. } | Operation::ReturnRest { .. } => "the runs in `sales`",
         Operation::Terminate { .. } => "Terminate",
+        Operation::GrantTier { .. } | Operation::ReviewTiers { .. } => "a run in tiers.rs",
         Operation::Expire { .. } => "Expire",
     }
 }

@@ -9,6 +9,7 @@ mod properties;
 mod sales;
 mod script;
 mod step;
+mod tiers;
 mod world;
 
 use std::collections::HashSet;

@@ -80,6 +80,26 @@ async fn a_change_of_tier_is_announced() {
 }
 
 #[tokio::test]
+async fn a_grant_of_a_tier_and_its_lapse_are_announced() {
+    let scene = Scene::new(&[Topic::Tier]).await;
+    let caller = scene.app.caller().await;
+    let programme = catalogue::all::<ProgrammeRecord>(&caller).await.unwrap()[0].id;
+    let tier = |name: &str, from: i64| json!({ "name": name, "lifetime_points": from, "multiplier": 1 });
+    let tiers = Patch::default().with("tiers", [tier("Bronze", 0), tier("Gold", 100)]);
+    catalogue::update::<ProgrammeRecord>(&caller, programme, &tiers).await.unwrap();
+    let present = scene.app.clock.now();
+    scene.app.clock.set(present - chrono::TimeDelta::days(1));
+    scene.post(Operation::GrantTier { contact: scene.contact, tier: "Gold".into(), last_day: caller.today() }).await;
+    scene.app.clock.set(present);
+    purser::services::jobs::review_tiers(&scene.app.services).await.unwrap();
+
+    let messages = scene.deliver().await;
+    assert_eq!(each(&messages, "/data/kind"), json!(["TIER_GRANT", "TIER_CHANGE"]));
+    assert_eq!(each(&messages, "/data/tiers/0/from"), json!(["Bronze", "Gold"]));
+    assert_eq!(each(&messages, "/data/tiers/0/to"), json!(["Gold", "Bronze"]));
+}
+
+#[tokio::test]
 async fn a_pending_top_up_is_announced() {
     let scene = Scene::new(&[Topic::TopUp]).await;
     let caller = scene.app.caller().await;

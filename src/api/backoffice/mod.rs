@@ -20,6 +20,7 @@ mod receipts;
 mod reports;
 mod settings;
 mod shapes;
+mod tiers;
 mod wallets;
 mod webhooks;
 
@@ -29,6 +30,7 @@ pub fn routes(table: &mut RouteTable) {
     access::routes(table);
     contacts::routes(table);
     contact_details::routes(table);
+    tiers::routes(table);
     accounts::routes(table);
     funding::routes(table);
     wallets::routes(table);

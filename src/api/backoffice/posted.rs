@@ -109,6 +109,8 @@ pub fn kind_answered_by(kind: EventKind) -> Option<EventKind> {
         | EventKind::Transfer
         | EventKind::TopUpRequest
         | EventKind::PassIssue
+        | EventKind::TierGrant
+        | EventKind::TierChange
         | EventKind::Fee
         | EventKind::UseOfFunds
         | EventKind::Invoice

@@ -88,6 +88,7 @@ impl EventType {
             EventKind::Return | EventKind::PurchaseCancellation => ("ReturnBill", 106),
             EventKind::AwardCancellation => ("AwardCancellation", 107),
             EventKind::OpeningBalance => ("OpeningBalance", 108),
+            EventKind::TierGrant | EventKind::TierChange => ("SlabChange", 120),
             EventKind::Award
             | EventKind::TopUp
             | EventKind::TopUpRequest

@@ -10,6 +10,7 @@ mod rehearsal;
 mod restrictions;
 #[cfg(test)]
 mod tests;
+mod tiers;
 
 use self::draft::{Draft, Effect, Stop};
 use super::{
@@ -20,7 +21,9 @@ use crate::domain::{field::Field, *};
 
 /// Decides the requests in order, so that each sees what those before it did.
 pub(super) fn post_all(batch: &mut BatchState, requests: &[&Request]) -> Vec<Result<Outcome, Refusal>> {
-    requests.iter().map(|request| post(batch, request)).collect()
+    let outcomes = requests.iter().map(|request| post(batch, request)).collect();
+    tiers::reschedule_reviews(batch);
+    outcomes
 }
 
 /// [`post_all`] for a batch that will not be written, which is given the accounts that its opening balances lack.
@@ -85,6 +88,11 @@ fn decide_and_apply(batch: &mut BatchState, request: &Request) -> Result<Outcome
     if daily_limit::is_exceeded(batch, &effect.event) {
         return Ok(Outcome::Waiting(request_approval(batch, request, effect.event)));
     }
+    if let Some(announcement) = tiers::overdue_announcement(batch, request, &effect.event) {
+        // The announcement takes the id that the event was drafted with, so the request is decided again.
+        apply(batch, announcement);
+        return decide_and_apply(batch, request);
+    }
     let id = effect.event.id;
     apply(batch, effect);
     top_up_automatically(batch, request, id);
@@ -120,6 +128,9 @@ fn apply(batch: &mut BatchState, effect: Effect) {
     }
     if let Some(pass) = effect.pass {
         batch.put_pass(pass);
+    }
+    if let (Some(contact), Some(basis)) = (effect.event.contact, effect.tiers) {
+        batch.put_tiers(contact, basis);
     }
     for event in effect.preceding {
         batch.put_event(event);

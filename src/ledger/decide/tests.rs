@@ -19,7 +19,7 @@ const GROUP: GroupId = GroupId(1);
 
 /// Ada and Ben are in one group, and have nothing yet.
 fn batch() -> BatchState {
-    let member = |id| (id, Member { id, locked: false, group: Some(GROUP), blocked: false });
+    let member = |id| (id, Member { id, group: Some(GROUP), ..Member::default() });
     let programme = Programme { id: ProgrammeId(1), name: "Main".into(), is_default: true, terms: Terms::default() };
     BatchState {
         org: Organisation {
@@ -36,6 +36,7 @@ fn batch() -> BatchState {
         wallets: HashMap::new(),
         wallets_of: HashMap::new(),
         accounts: HashMap::new(),
+        earnings: HashMap::new(),
         catalogue: Catalogue { programmes: vec![programme], ..Catalogue::default() },
         history: History::default(),
         unused_event_ids: (1..=20).rev().map(EventId).collect(),

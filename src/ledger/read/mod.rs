@@ -9,6 +9,7 @@ pub mod load;
 pub(super) mod named;
 mod organisation;
 pub(super) mod promotions;
+mod tiers;
 
 use std::collections::HashMap;
 
@@ -34,7 +35,7 @@ pub(super) async fn batch(
     history.bonuses = promotions::given(db, org.id, requests, &locked.promotions).await?;
     let catalogue = catalogue::read(db, org.id, requests, locked.promotions).await?;
 
-    Ok(BatchState {
+    let mut batch = BatchState {
         org,
         now: holders.now,
         groups: members_by_group(&locked.groups, &locked.members),
@@ -42,11 +43,14 @@ pub(super) async fn batch(
         wallets_of: wallets_by_contact(&holders.wallets),
         wallets: holders.wallets.into_iter().map(|wallet| (wallet.id, wallet)).collect(),
         accounts: holders.accounts,
+        earnings: HashMap::new(),
         catalogue,
         history,
         unused_event_ids: start.event_ids,
         changes: Changes::default(),
-    })
+    };
+    tiers::read(db, &mut batch, &locked.scope.contacts, locked.purpose).await?;
+    Ok(batch)
 }
 
 /// Only the locked `groups` are listed, since `members` may hold just some of the members of any other.

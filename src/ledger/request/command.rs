@@ -81,6 +81,10 @@ fn tidy_operation(operation: &mut Operation) -> Result<(), Refusal> {
             *code = typed.replace(['-', ' '], "").to_uppercase();
             Ok(())
         }
+        Operation::GrantTier { tier, .. } => {
+            *tier = text::required("tier", Some(tier), text::SHORT)?;
+            Ok(())
+        }
         // These hold no text and no list.
         Operation::Award { .. }
         | Operation::CancelAward { .. }
@@ -93,6 +97,7 @@ fn tidy_operation(operation: &mut Operation) -> Result<(), Refusal> {
         | Operation::ConfirmTopUp { .. }
         | Operation::DeclineTopUp { .. }
         | Operation::IssuePass { .. }
+        | Operation::ReviewTiers { .. }
         | Operation::Fee { .. }
         | Operation::UseFunds { .. }
         | Operation::CancelPayment { .. }

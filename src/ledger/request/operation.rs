@@ -1,5 +1,6 @@
 //! The operations, and what each is given.
 
+use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use super::sale::Sale;
@@ -155,6 +156,16 @@ pub enum Operation {
     /// A return of all that is left. Unlike a cancellation, it can have a reference of its own.
     ReturnRest {
         purchase: EventId,
+    },
+    /// Gives the contact at least this tier of the note's programme, in place of any earlier grant there.
+    GrantTier {
+        contact: ContactId,
+        tier: String,
+        last_day: NaiveDate,
+    },
+    /// Announces any change of the contact's tiers that no event has reported, such as a lapse.
+    ReviewTiers {
+        contact: ContactId,
     },
     Terminate {
         account: AccountId,

@@ -82,6 +82,7 @@ impl Operation {
             Self::TopUp { wallet, .. } | Self::Fee { wallet, .. } | Self::Expire { wallet } => {
                 Targets::party(Party::Wallet(*wallet))
             }
+            Self::GrantTier { contact, .. } | Self::ReviewTiers { contact } => Targets::party(Party::Contact(*contact)),
             Self::IssuePass { .. } => Targets::default(),
             Self::RedeemPass { code, wallet } => {
                 Targets { pass_code: Some(code), ..Targets::party(Party::Wallet(*wallet)) }

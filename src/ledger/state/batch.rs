@@ -20,6 +20,8 @@ pub(crate) struct BatchState {
     pub wallets: HashMap<WalletId, Wallet>,
     pub wallets_of: HashMap<ContactId, Vec<WalletId>>,
     pub accounts: HashMap<AccountId, Account>,
+    /// It has an entry, perhaps an empty one, for just those contacts whose tiers can change without a posting.
+    pub earnings: HashMap<ContactId, EarnedByDay>,
     pub catalogue: Catalogue,
     pub history: History,
     /// The highest comes first, so that the next to use is the last.

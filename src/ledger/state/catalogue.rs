@@ -57,13 +57,6 @@ impl Catalogue {
         found.ok_or_else(|| Refusal::not_found_at(Field::Programme, Thing::Programme))
     }
 
-    /// The tiers that these lifetime points reach: in the `named` programme, and then in the default one.
-    pub fn standings(&self, named: Option<ProgrammeId>, lifetime: Amount) -> Vec<Standing> {
-        let default_last = self.programmes.iter().rev();
-        let relevant = default_last.filter(|programme| programme.is_default || Some(programme.id) == named);
-        relevant.map(|programme| programme.standing(lifetime)).collect()
-    }
-
     /// The unit, with an alternate currency spelt as it was defined.
     pub fn unit(&self, unit: &Unit) -> Result<Unit, Refusal> {
         let Unit::Alternate(name) = unit else { return Ok(unit.clone()) };

@@ -12,6 +12,8 @@ pub(crate) struct Changes {
     pub events: Vec<EventId>,
     pub wallets: BTreeSet<WalletId>,
     pub accounts: BTreeSet<AccountId>,
+    /// The contacts whose records of tiers have changed.
+    pub tiers: BTreeSet<ContactId>,
     pub pass_codes: BTreeSet<String>,
     pub keys: Vec<IdempotencyKey>,
     pub requested: Vec<Requested>,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::domain::{ContactId, Event, GroupId, OrgId, promotion::Promotion};
+use crate::domain::{ContactId, Event, GroupId, OrgId, TierRecords, Timestamp, promotion::Promotion};
 
 /// The contacts whose value a batch's requests can touch.
 pub(crate) struct Scope {
@@ -36,6 +36,7 @@ pub(crate) enum Purpose {
 }
 
 /// What the ledger needs to know of a contact.
+#[derive(Default)]
 pub(crate) struct Member {
     pub id: ContactId,
     /// An operator has locked the contact, so its value cannot be spent. This is not a database lock.
@@ -43,4 +44,7 @@ pub(crate) struct Member {
     pub group: Option<GroupId>,
     /// It may not redeem from its group's pool.
     pub blocked: bool,
+    pub tiers: TierRecords,
+    /// When one of its tiers or grants next ends.
+    pub tier_review_at: Option<Timestamp>,
 }

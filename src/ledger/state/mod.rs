@@ -6,6 +6,7 @@ mod catalogue;
 mod changes;
 mod history;
 mod locked;
+mod tiers;
 
 pub(super) use batch::BatchState;
 pub(super) use bonuses::Bonuses;

@@ -4,6 +4,7 @@ mod accounts;
 mod controls;
 mod events;
 mod sales;
+mod tiers;
 mod totals;
 mod wallets;
 
@@ -25,6 +26,7 @@ pub(super) async fn batch(db: &mut PgConnection, batch: &BatchState) -> sqlx::Re
         totals::add_given(db, batch, &posted).await?;
         sales::redemptions(db, batch, &posted).await?;
     }
+    tiers::records(db, batch).await?;
     controls::requested_approvals(db, batch).await?;
     controls::granted_approvals(db, batch).await?;
     controls::idempotency_keys(db, batch).await?;

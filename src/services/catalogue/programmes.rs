@@ -37,6 +37,8 @@ pub struct ProgrammeRecord {
     /// How many days pass before an award can be spent.
     pub delay_days: u32,
     pub tiers: Vec<Tier>,
+    /// A tier is reached by the points earned in this many months, and kept for as long again. Null is lifetime points.
+    pub tier_window_months: Option<u32>,
 }
 
 impl ProgrammeRecord {
@@ -55,6 +57,7 @@ impl ProgrammeRecord {
             expiry: terms.expiry,
             delay_days: terms.delay_days,
             tiers: terms.tiers,
+            tier_window_months: terms.tier_window_months,
         }
     }
 
@@ -72,6 +75,7 @@ impl ProgrammeRecord {
             expiry: self.expiry,
             delay_days: self.delay_days,
             tiers: self.tiers.clone(),
+            tier_window_months: self.tier_window_months,
         };
         terms.check()?;
         Ok(terms)

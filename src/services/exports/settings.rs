@@ -39,6 +39,7 @@ pub(super) async fn programmes(caller: &Caller, search: Option<&str>, window: &W
         "expiry_after": i64::from(programme.expiry.after),
         "delay_days": i64::from(programme.delay_days),
         "tiers": joined(programme.tiers.iter().map(tier_in_words)),
+        "tier_window_months": programme.tier_window_months.map(i64::from),
     }))
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
+use sqlx::PgConnection;
 
 use crate::{
     domain::*,
@@ -39,18 +40,21 @@ impl Holdings {
         self.wallets.iter().find(|wallet| wallet.unit == Unit::Points)
     }
 
-    /// The total that tiers go by.
+    /// All the points that were awarded, less what was undone.
     pub fn lifetime(&self) -> Amount {
         self.points().map_or(Amount::ZERO, |wallet| wallet.lifetime)
     }
 }
 
 pub async fn holdings(caller: &Caller, contact: ContactId) -> Result<Holdings> {
-    let mut db = caller.read(Permission::LookUp).await?;
+    load_holdings(&mut *caller.read(Permission::LookUp).await?, caller, contact).await
+}
+
+pub(super) async fn load_holdings(db: &mut PgConnection, caller: &Caller, contact: ContactId) -> Result<Holdings> {
     Ok(Holdings {
-        contact: contacts::load(&mut db, caller, contact).await?,
-        wallets: load::wallets(&mut db, caller.org.id, &[contact], None, &[]).await?,
-        programmes: load::programmes(&mut db, caller.org.id).await?,
+        contact: contacts::load(db, caller, contact).await?,
+        wallets: load::wallets(db, caller.org.id, &[contact], None, &[]).await?,
+        programmes: load::programmes(db, caller.org.id).await?,
         now: caller.now(),
     })
 }

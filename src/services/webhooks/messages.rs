@@ -56,7 +56,7 @@ struct Posting<'a> {
     till_id: Option<TillId>,
     journals: Vec<Journal<'a>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
-    tiers: Vec<TierChange<'a>>,
+    tiers: Vec<TierMove<'a>>,
     #[serde(flatten)]
     top_up: Option<PaymentRequest>,
 }
@@ -77,7 +77,7 @@ struct Journal<'a> {
 }
 
 #[derive(Serialize)]
-struct TierChange<'a> {
+struct TierMove<'a> {
     program_id: ProgrammeId,
     from: Option<&'a str>,
     to: &'a str,
@@ -135,11 +135,11 @@ fn journal<'a>(event: &Event, entry: &'a Entry, amount: Amount, customers: &Cust
     }
 }
 
-fn tier_changes(details: &Details) -> Vec<TierChange<'_>> {
+fn tier_changes(details: &Details) -> Vec<TierMove<'_>> {
     let mut changes = Vec::new();
     for new in &details.new_tiers {
         let old = details.tiers.iter().find(|old| old.programme == new.programme);
-        changes.push(TierChange { program_id: new.programme, from: old.map(|old| &*old.tier), to: &new.tier });
+        changes.push(TierMove { program_id: new.programme, from: old.map(|old| &*old.tier), to: &new.tier });
     }
     changes
 }
@@ -155,7 +155,7 @@ fn payment_request(event: &Event) -> Option<PaymentRequest> {
         }),
         Award | AwardCancellation | Redemption | Reversal | Expiry | Adjustment | OpeningBalance | Transfer | TopUp
         | TopUpDecline | PassIssue | PassRedemption | Fee | UseOfFunds | Invoice | Payment | PaymentCancellation
-        | CreditNote | Refund | Purchase | PurchaseCancellation | Return | Termination => None,
+        | CreditNote | Refund | Purchase | PurchaseCancellation | Return | Termination | TierGrant | TierChange => None,
     }
 }
 

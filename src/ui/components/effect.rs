@@ -108,7 +108,7 @@ impl EventEffect<'_> {
     /// The event's warnings, and the balances that it leaves.
     pub fn aftermath(&self) -> Option<AnyView> {
         let warnings = &self.event.details.warnings;
-        let facts = figures_left(self.event);
+        let facts = figures_left(self.event, self.names);
         if warnings.is_empty() && facts.is_empty() {
             return None;
         }
@@ -119,7 +119,7 @@ impl EventEffect<'_> {
 }
 
 /// The figures that the event leaves behind, each a [`Fact`].
-fn figures_left(event: &Event) -> Vec<AnyView> {
+fn figures_left(event: &Event, names: &Names) -> Vec<AnyView> {
     let Event { details, unit, .. } = event;
     let figure = |label: &str, value: Amount| {
         view! { <Fact label value=view! { <Quantity unit=unit.clone() value /> } /> }.into_any()
@@ -153,8 +153,11 @@ fn figures_left(event: &Event) -> Vec<AnyView> {
         let owed = view! { <Owed unit=unit.clone() balance=-balance /> };
         facts.push(view! { <Fact label="Account after" value=owed /> }.into_any());
     }
-    if let Some(standing) = details.new_tiers.first() {
-        let tier = view! { <Badge tone=Tone::Info label=standing.tier.clone() /> };
+    if let Some(grant) = wording::tier_grant(event) {
+        facts.push(view! { <Fact label="Granted" value=grant /> }.into_any());
+    }
+    for standing in &details.new_tiers {
+        let tier = view! { <Badge tone=Tone::Info label=wording::standing(standing, names) /> };
         facts.push(view! { <Fact label="New tier" value=tier /> }.into_any());
     }
     facts

@@ -2,7 +2,7 @@
 
 use uuid::Uuid;
 
-use super::{dotted, grouped, quantity};
+use super::{dotted, grouped, quantity, standing, tier_grant, tier_moves};
 use crate::{domain::*, services::history::names::Names};
 
 pub fn kind(kind: EventKind) -> &'static str {
@@ -32,6 +32,8 @@ pub fn kind(kind: EventKind) -> &'static str {
         PurchaseCancellation => "Purchase cancellation",
         Return => "Return",
         Termination => "Termination",
+        TierGrant => "Tier grant",
+        TierChange => "Tier change",
     }
 }
 
@@ -113,6 +115,8 @@ pub fn sentence(event: &Event, names: &Names, contact: ContactId) -> String {
         Purchase => format!("Purchase of {whole}{at}"),
         PurchaseCancellation => format!("Purchase of {whole}{at} cancelled"),
         Return => format!("Returned {whole} of a purchase{at}"),
+        TierGrant => format!("Granted {}", tier_grant(event).unwrap_or_default()),
+        TierChange => tier_moves(event, names),
         Termination => {
             let number = name_of(names, event.holder).map_or("", String::as_str);
             if is_theirs {
@@ -134,14 +138,16 @@ pub fn payment_kind(method: PaymentKind) -> String {
 
 /// Where, why and under which reference, as far as they were recorded.
 pub fn circumstances(event: &Event, names: &Names) -> String {
-    let tier = event.details.new_tiers.first().map(|standing| format!("now {}", standing.tier));
+    let new_tiers: Vec<String> = event.details.new_tiers.iter().map(|new| standing(new, names)).collect();
+    // The sentence of a change of tier already names them.
+    let has_tiers_to_add = !new_tiers.is_empty() && event.kind != EventKind::TierChange;
     dotted([
         event.till.and_then(|till| names.tills.get(&till).cloned()),
         event.details.transaction_number.as_ref().map(|number| format!("order {number}")),
         event.reference.as_ref().map(|reference| format!("ref. {reference}")),
         event.reason.clone(),
-        (event.kind == EventKind::Adjustment).then(|| format!("by {}", event.actor)),
-        tier,
+        matches!(event.kind, EventKind::Adjustment | EventKind::TierGrant).then(|| format!("by {}", event.actor)),
+        has_tiers_to_add.then(|| format!("now {}", new_tiers.join(", "))),
     ])
 }
 

@@ -3,7 +3,9 @@
 mod events;
 mod figures;
 mod rules;
+mod tiers;
 
 pub use events::*;
 pub use figures::*;
 pub use rules::*;
+pub use tiers::*;

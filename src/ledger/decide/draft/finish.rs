@@ -9,9 +9,9 @@ use crate::domain::*;
 
 impl Draft<'_> {
     pub fn finish(mut self) -> Effect {
-        self.finish_event();
+        let tiers = self.finish_event();
         let Self { preceding, event, wallets, accounts, pass, .. } = self;
-        Effect { preceding, event, wallets, accounts, pass }
+        Effect { preceding, event, wallets, accounts, pass, tiers }
     }
 
     /// Makes another event, which is posted just before the command's own, or not at all. The command's own must not
@@ -27,17 +27,18 @@ impl Draft<'_> {
     }
 
     /// Repays debts, marks the journals, and records the balance and the tiers.
-    fn finish_event(&mut self) {
+    fn finish_event(&mut self) -> Option<TierBasis> {
         let changed: Vec<WalletId> = self.wallets.keys().copied().collect();
         for id in changed {
             self.repay_debts(id);
         }
         mark_journals(&mut self.event.entries);
         self.event.details.balance = self.reported_wallet().map(|wallet| wallet.available(self.now));
-        self.record_tiers();
+        let tiers = self.record_tiers();
 
         let is_balanced = self.totals_by_unit().iter().all(|(_, total)| total.is_zero());
         assert!(is_balanced, "the entries of a {} do not balance", self.event.kind);
+        tiers
     }
 
     /// The wallet whose balance the event reports. After a termination, that is the wallet which took over.
@@ -59,34 +60,6 @@ impl Draft<'_> {
     fn wallet_that_took_over(&self, wallet: &Wallet) -> Option<&Wallet> {
         let heir = self.account(wallet.account?).transferred_to?;
         self.wallet_of_account(self.successor(heir).ok()?)
-    }
-
-    fn record_tiers(&mut self) {
-        let Some(contact) = self.event.contact else { return };
-        let lifetime_before = self.lifetime_points_before(contact);
-        let lifetime_after = self.lifetime_points(contact);
-        let moves_alternate_currency = self.event.entries.iter().any(|entry| matches!(entry.unit, Unit::Alternate(_)));
-        if !(self.event.kind.reports_tiers() || lifetime_before != lifetime_after || moves_alternate_currency) {
-            return;
-        }
-        let catalogue = &self.batch.catalogue;
-        let programme = self.event.programme;
-        let tiers = catalogue.standings(programme, lifetime_before);
-        let mut new_tiers = catalogue.standings(programme, lifetime_after);
-        new_tiers.retain(|standing| !tiers.contains(standing));
-        self.event.details.tiers = tiers;
-        self.event.details.new_tiers = new_tiers;
-
-        let recipient = self.event.entries.iter().filter_map(|entry| entry.contact).find(|other| *other != contact);
-        if let Some(recipient) = recipient {
-            self.event.details.recipient_tiers = catalogue.standings(programme, self.lifetime_points(recipient));
-        }
-    }
-
-    /// The contact's lifetime points as they were before this draft.
-    fn lifetime_points_before(&self, contact: ContactId) -> Amount {
-        let Some(wallet) = self.loyalty_wallet(contact, &Unit::Points) else { return Amount::ZERO };
-        self.batch.wallets.get(&wallet.id).map_or(Amount::ZERO, |before| before.lifetime)
     }
 }
 

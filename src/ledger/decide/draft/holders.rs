@@ -73,9 +73,9 @@ impl<'a> Draft<'a> {
         self.loyalty_wallet(contact, &Unit::Points).map_or(Amount::ZERO, |wallet| wallet.lifetime)
     }
 
-    /// The index of the contact's tier in a programme.
+    /// The index of the contact's tier in a programme, as it was before this draft.
     pub fn tier_in(&self, programme: &Programme, contact: ContactId) -> usize {
-        programme.terms.tier(self.lifetime_points(contact))
+        self.batch.tier_basis(contact).held(programme).index
     }
 
     /// The account's effective wallet, or else a terminated one, so that a refusal can name it.

@@ -9,6 +9,7 @@ mod finish;
 mod holders;
 mod items;
 mod lots;
+mod tiers;
 mod undo;
 
 use std::collections::BTreeMap;
@@ -49,6 +50,8 @@ pub(super) struct Effect {
     pub wallets: BTreeMap<WalletId, Wallet>,
     pub accounts: BTreeMap<AccountId, Account>,
     pub pass: Option<Pass>,
+    /// What the tiers of the event's contact depend on afterwards, if the event reports them.
+    pub tiers: Option<TierBasis>,
 }
 
 /// Why a command posts nothing.

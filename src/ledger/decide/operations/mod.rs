@@ -9,6 +9,7 @@ mod points;
 mod purchases;
 mod returns;
 mod termination;
+mod tiers;
 mod top_ups;
 
 pub(super) use top_ups::auto_top_up;
@@ -30,6 +31,8 @@ pub(super) fn decide(draft: &mut Draft, operation: &Operation) -> Decision {
         }
         Operation::Fee { wallet, amount } => adjustments::charge_fee(draft, *wallet, *amount),
         Operation::Expire { wallet } => adjustments::expire(draft, *wallet),
+        Operation::GrantTier { contact, tier, last_day } => tiers::grant(draft, *contact, tier, *last_day),
+        Operation::ReviewTiers { contact } => tiers::review(draft, *contact),
         Operation::Transfer { from, to, amount } => funds::transfer(draft, from, to, *amount),
         Operation::UseFunds { account, amount } => funds::use_funds(draft, *account, *amount),
         Operation::TopUp { wallet, amount, method, condition } => {

@@ -5,12 +5,14 @@
 //! `= ANY`, and statistics from when an index was empty, it would read the organisation's whole part of that index.
 
 mod accounts;
+mod earnings;
 mod events;
 mod keys;
 mod lots;
 mod wallets;
 
 pub(super) use accounts::accounts;
+pub(crate) use earnings::earnings;
 pub(super) use events::answer_rows;
 pub use events::{answers, events};
 pub(in crate::ledger) use keys::distinct;

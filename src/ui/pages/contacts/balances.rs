@@ -1,11 +1,11 @@
 //! The headline figures of a contact: each wallet, the group's pool and the tier.
 
 use crate::{
-    services::loyalty::{self, Holdings, groups::Pool},
+    services::loyalty::{self, Holdings, TierStatus, groups::Pool},
     ui::pages::prelude::*,
 };
 
-pub fn figures(caller: &Caller, holdings: &Holdings, pool: Option<&Pool>) -> AnyView {
+pub fn figures(caller: &Caller, holdings: &Holdings, tier: Option<&TierStatus>, pool: Option<&Pool>) -> AnyView {
     let wallet_stat = |wallet: &Wallet| wallet_stat(wallet, caller.org.calendar, holdings.now);
     let points = match holdings.points() {
         Some(wallet) => wallet_stat(wallet),
@@ -14,7 +14,7 @@ pub fn figures(caller: &Caller, holdings: &Holdings, pool: Option<&Pool>) -> Any
     let pool = if caller.org.settings.cross_member_redemption { pool.map(pool_stat) } else { None };
     let is_listed = |wallet: &&Wallet| wallet.unit != Unit::Points && wallet.state == WalletState::Effective;
     let other_wallets = holdings.wallets.iter().filter(is_listed).map(wallet_stat).collect_view();
-    let tier = holdings.programmes.first().map(|programme| tier_stat(&programme.terms, holdings.lifetime()));
+    let tier = tier.map(tier_stat);
     view! { <dl class="stats">{points}{pool}{other_wallets}{tier}</dl> }.into_any()
 }
 
@@ -48,21 +48,32 @@ fn pool_stat(pool: &Pool) -> AnyView {
     view! { <Stat label="Group pool" figure><dd class="note">{note}</dd></Stat> }.into_any()
 }
 
-fn tier_stat(terms: &Terms, lifetime: Amount) -> AnyView {
-    let index = terms.tier(lifetime);
-    let reached = &terms.tiers[index];
-    let notes = match terms.tiers.get(index + 1) {
+fn tier_stat(status: &TierStatus) -> AnyView {
+    let points = status.qualifying_points;
+    let progress = match status.next_tier() {
         Some(next) => {
-            let part = lifetime - reached.lifetime_points;
-            let whole = next.lifetime_points - reached.lifetime_points;
-            let to_go = quantity(&Unit::Points, next.lifetime_points - lifetime);
+            // A tier that is kept or granted can be held with fewer points than it begins at.
+            let part = (points - status.tier().lifetime_points).at_least_zero();
+            let whole = next.lifetime_points - status.tier().lifetime_points;
+            let to_go = quantity(&Unit::Points, next.lifetime_points - points);
             view! {
                 <dd class="note"><Meter tone=Tone::Info part whole /></dd>
                 <dd class="note">{format!("{to_go} to {}", next.name)}</dd>
             }
             .into_any()
         }
-        None => view! { <dd class="note">{format!("{} earned", quantity(&Unit::Points, lifetime))}</dd> }.into_any(),
+        None => {
+            let window = status.programme.terms.tier_window_months;
+            let period = window.map(|months| format!(" in {}", count(months, "month", "months"))).unwrap_or_default();
+            view! { <dd class="note">{format!("{} earned{period}", quantity(&Unit::Points, points))}</dd> }.into_any()
+        }
     };
-    view! { <Stat label="Tier" figure=reached.name.clone()>{notes}</Stat> }.into_any()
+    let term = tier_term(status).map(|term| view! { <dd class="note">{term}</dd> });
+    view! { <Stat label="Tier" figure=status.tier().name.clone()>{progress}{term}</Stat> }.into_any()
+}
+
+/// How long a tier lasts, if it can lapse.
+pub fn tier_term(status: &TierStatus) -> Option<String> {
+    let how = if status.held.is_granted { "Granted" } else { "Kept" };
+    Some(format!("{how} until {}", date(status.last_day()?)))
 }

@@ -10,7 +10,7 @@ use crate::{
     services::{
         contacts::{Contact, addresses, payment_methods},
         loyalty::{
-            self, Holdings,
+            self, Holdings, Membership, TierStatus,
             groups::{self, Pool},
         },
         money::accounts::{self, AccountSummary},
@@ -29,7 +29,7 @@ const MOST_ACCOUNTS: i64 = 50;
 
 pub async fn contact_page(path: ContactPath, query: TimelineQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let holdings = loyalty::holdings(&caller, path.contact).await?;
+    let Membership { holdings, tiers } = loyalty::membership(&caller, path.contact).await?;
     let contact = &holdings.contact;
     let pool = match contact.group_id {
         Some(group) => Some(groups::pool(&caller, group).await?),
@@ -40,9 +40,9 @@ pub async fn contact_page(path: ContactPath, query: TimelineQuery) -> Result<imp
     let addresses = addresses_card(&caller, contact.id).await?;
     let payment_methods = payment_methods_card(&caller, contact.id).await?;
 
-    let balances = balances::figures(&caller, &holdings, pool.as_ref());
-    let details = details_card(&caller, &holdings, pool.as_ref());
-    let actions = actions(contact);
+    let balances = balances::figures(&caller, &holdings, tiers.first(), pool.as_ref());
+    let details = details_card(&caller, &holdings, &tiers, pool.as_ref());
+    let actions = actions(contact, &tiers);
     let is_locked = contact.locked;
     let lock_notice = is_locked.then(|| view! { <Notice tone=Tone::Warn message=lock_explanation(contact) /> });
     Ok(view! {
@@ -64,9 +64,12 @@ fn lock_explanation(contact: &Contact) -> String {
     if contact.locked_by_manager { format!("{effect} Only a manager can unlock them.") } else { effect.to_owned() }
 }
 
-fn actions(contact: &Contact) -> AnyView {
+fn actions(contact: &Contact, tiers: &[TierStatus]) -> AnyView {
     let path = paths::contact(contact.id);
     let mut items = menu_links(&path, &[OnContact::Adjust, OnContact::Transfer, OnContact::Purchase]);
+    if tiers.iter().any(|status| status.programme.terms.tiers.len() > 1) {
+        items.extend(OnContact::GrantTier.link(&path, None));
+    }
     if may(if contact.locked_by_manager { Permission::Manage } else { Permission::Edit }) {
         items.push(view! { <LockButton is_locked=contact.locked /> }.into_any());
     }
@@ -90,7 +93,7 @@ fn LockButton(is_locked: bool) -> impl IntoView {
     }
 }
 
-fn details_card(caller: &Caller, holdings: &Holdings, pool: Option<&Pool>) -> AnyView {
+fn details_card(caller: &Caller, holdings: &Holdings, tiers: &[TierStatus], pool: Option<&Pool>) -> AnyView {
     let contact = &holdings.contact;
     let company = contact.company_name.clone().filter(|company| *company != contact.name);
     let phones = contact.phones.iter().map(|phone| {
@@ -101,9 +104,10 @@ fn details_card(caller: &Caller, holdings: &Holdings, pool: Option<&Pool>) -> An
         None => view! { <span class="muted">"None"</span> }.into_any(),
     };
     // The first programme's tier is among the headline figures.
-    let tiered = holdings.programmes.iter().skip(1).filter(|programme| programme.terms.tiers.len() > 1);
-    let other_tiers = tiered.map(|programme| {
-        view! { <Fact label=programme.name.clone() value=programme.standing(holdings.lifetime()).tier /> }
+    let tiered = tiers.iter().skip(1).filter(|status| status.programme.terms.tiers.len() > 1);
+    let other_tiers = tiered.map(|status| {
+        let value = dotted([Some(status.tier().name.clone()), balances::tier_term(status)]);
+        view! { <Fact label=status.programme.name.clone() value /> }
     });
     let facts = view! {
         <dl class="facts">

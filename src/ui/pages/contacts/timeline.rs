@@ -97,6 +97,8 @@ fn mark(event: &Event, contact: ContactId, change: Option<Amount>) -> (Tone, Sym
     match event.kind {
         Expiry => (Tone::Warn, Symbol::Clock),
         Transfer | Termination => (Tone::Info, Symbol::Exchange),
+        TierGrant => (Tone::Good, Symbol::Gift),
+        TierChange => (Tone::Warn, Symbol::Chart),
         Purchase => (Tone::Plain, Symbol::Receipt),
         AwardCancellation | Reversal | TopUpDecline | PaymentCancellation | PurchaseCancellation | Return => {
             (Tone::Info, Symbol::Back)

@@ -81,11 +81,25 @@ async fn figures(caller: &Caller, record: &Record) -> Result<Vec<AnyView>, Error
             }
             figures
         }
+        TierGrant | TierChange => tier_figures(event),
         Termination => vec![figure("Handed over from the wallet", event.amount)],
         Award | AwardCancellation | Reversal | Expiry | Adjustment | OpeningBalance | Transfer | TopUp
         | TopUpRequest | TopUpDecline | PassRedemption | Fee | UseOfFunds | Payment | PaymentCancellation
         | CreditNote | Refund | PurchaseCancellation | Return => vec![figure("Amount", event.amount)],
     })
+}
+
+/// The tier before and after, in the programme of a grant, or else in the first that changed.
+fn tier_figures(event: &Event) -> Vec<AnyView> {
+    let Details { tiers, new_tiers, .. } = &event.details;
+    let after = match event.programme {
+        Some(granted_in) => new_tiers.iter().chain(tiers).find(|standing| standing.programme == granted_in),
+        None => new_tiers.first(),
+    };
+    let Some(after) = after else { return Vec::new() };
+    let before = tiers.iter().find(|standing| standing.programme == after.programme).unwrap_or(after);
+    let figure = |label: &str, standing: &Standing| view! { <Stat label figure=standing.tier.clone() /> }.into_any();
+    vec![figure("Tier before", before), figure("Tier after", after)]
 }
 
 fn paid_from_wallet(purchase: &Event) -> Amount {
@@ -104,7 +118,8 @@ async fn unpaid_figure(caller: &Caller, invoice: &Event) -> Result<AnyView, Erro
 
 fn outcome_card(record: &Record, names: &Names, calendar: Calendar) -> Option<AnyView> {
     let event = &record.event;
-    if event.entries.is_empty() && event.details.warnings.is_empty() {
+    let is_about_tiers = matches!(event.kind, EventKind::TierGrant | EventKind::TierChange);
+    if event.entries.is_empty() && event.details.warnings.is_empty() && !is_about_tiers {
         return None;
     }
     let effect = EventEffect { event, names, calendar, is_posted: true };

@@ -1,10 +1,10 @@
-//! What is done to a contact: points and alternate currencies, and purchases.
+//! What is done to a contact: points and alternate currencies, purchases and tiers.
 
 use super::{
     fields::*,
     form::{Obstacle, OperationForm},
     offered::{Offered, Sheet},
-    purchase,
+    purchase, tier,
 };
 use crate::{
     ledger::OperationKind,
@@ -24,6 +24,7 @@ pub enum OnContact {
     Award,
     Adjust,
     Transfer,
+    GrantTier,
     Purchase,
 }
 
@@ -34,6 +35,7 @@ impl Offered for OnContact {
             Self::Award => "Award",
             Self::Adjust => "Adjust",
             Self::Transfer => "Transfer",
+            Self::GrantTier => "Grant a tier",
             Self::Purchase => "Record a purchase",
         }
     }
@@ -44,6 +46,7 @@ impl Offered for OnContact {
             Self::Award => OperationKind::Award,
             Self::Adjust => OperationKind::Adjust,
             Self::Transfer => OperationKind::Transfer,
+            Self::GrantTier => OperationKind::GrantTier,
             Self::Purchase => OperationKind::Purchase,
         }
     }
@@ -57,6 +60,7 @@ pub async fn sheet(caller: &Caller, id: ContactId, operation: OnContact, sent: &
         OnContact::Award => award_fields(amount, till_choices(caller).await?, programme_choices(caller).await?),
         OnContact::Adjust => adjust_fields(amount),
         OnContact::Transfer => transfer_fields(amount),
+        OnContact::GrantTier => tier::fields(&holdings.programmes),
         OnContact::Purchase => purchase::fields(caller, id, sent).await?,
     };
     Ok(Sheet {
@@ -176,6 +180,7 @@ pub async fn read(
             validity,
             allow_below_zero: form.allow_below_zero,
         },
+        OnContact::GrantTier => tier::read(contact, form, caller.org.calendar)?,
         OnContact::Transfer => {
             let amount = form.amount.amount(&unit)?;
             let recipient = required(form.destination.name(), Scope::Contact.pick(caller, &form.destination).await?)?;

@@ -45,6 +45,10 @@ pub struct OperationForm {
     pub valid_to: Typed,
     pub spend_condition_id: Option<ConditionId>,
 
+    // The grant of a tier.
+    pub tier: Typed,
+    pub last_day: Typed,
+
     // Where value goes.
     pub destination: Typed,
     pub into: Option<TransferEnd>,

@@ -18,6 +18,7 @@ mod pass;
 mod preview;
 mod purchase;
 mod subject;
+mod tier;
 mod wallet;
 
 pub use account::OnAccount;

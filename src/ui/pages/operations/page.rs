@@ -107,5 +107,8 @@ fn what_was_posted(event: &Event) -> String {
     if event.kind == EventKind::Termination {
         return "Account terminated.".to_owned();
     }
+    if let Some(grant) = wording::tier_grant(event) {
+        return format!("Granted {grant}.");
+    }
     format!("{} of {} posted.", wording::kind(event.kind), quantity(&event.unit, event.amount))
 }

@@ -73,6 +73,7 @@ fn button_label(event: &Event) -> String {
     use EventKind::*;
     let verb = match event.kind {
         Termination => return "Terminate the account for good".to_owned(),
+        TierGrant => return format!("Grant {}", wording::tier_grant(event).unwrap_or_default()),
         Adjustment if event.total(Movement::Credit).is_positive() => "Add",
         Adjustment => "Remove",
         Redemption => "Redeem",
@@ -92,7 +93,7 @@ fn button_label(event: &Event) -> String {
         // The names of these are verbs too.
         Award | Transfer | Invoice | Refund | Return => wording::kind(event.kind),
         // No form posts these.
-        Expiry | OpeningBalance | TopUpRequest => wording::kind(event.kind),
+        Expiry | OpeningBalance | TopUpRequest | TierChange => wording::kind(event.kind),
     };
     format!("{verb} {}", quantity(&event.unit, event.amount))
 }

@@ -12,6 +12,7 @@ pub struct ProgrammeForm {
     expiry: ExpiryForm,
     delay_days: Typed,
     pub tiers: Vec<TierRow>,
+    tier_window_months: Typed,
     /// The total of the example purchase, which is not saved.
     pub example: Typed,
     pub _add_row: bool,
@@ -88,7 +89,15 @@ pub fn ProgrammeFields(
             value=programme.delay_days.to_string()
             width=Third
         />
-        <h2>"Tiers, by lifetime points"</h2>
+        <h2>"Tiers"</h2>
+        <FormField
+            name=field!(ProgrammeForm.tier_window_months)
+            label="Count points earned in the last"
+            control=Control::figure("months")
+            value=programme.tier_window_months
+            hint="A tier is then kept for as long again, and can lapse. Blank counts lifetime points."
+            optional=true
+        />
         {tier_fields.collect_view()}
         <h2>"Try it"</h2>
         <FormField
@@ -183,6 +192,7 @@ impl ProgrammeForm {
             currency_code: self.currency_code.clone(),
             delay_days: self.delay_days.whole_number()?.unwrap_or_default(),
             tiers: tier_rows.iter().map(|row| self.tiers[*row].read()).collect::<Result<_, _>>()?,
+            tier_window_months: self.tier_window_months.whole_number()?,
             ..ProgrammeRecord::default()
         };
         match programme.terms() {
