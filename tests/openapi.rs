@@ -95,12 +95,13 @@ async fn just_the_routes_that_can_wait_for_a_manager_say_so() {
     let pending = text(&office.column("/topups?state=PENDING", "/id").await[0]);
     let pass = office.post("/passes", json!({"value": 1})).await.ok();
     // One body serves every route, since each ignores the fields of the others.
-    let body = json!({
+    let mut body = json!({
         "amount": 1, "value": 1, "total_amount": 1, "points": 1, "pointsToBeAdjusted": 1, "pointsTobeTransferred": 1,
         "wallet_id": ann.wallet, "account_id": ann.account, "contact_id": ann.contact, "code": pass["code"],
-        "origin": {"wallet_id": ann.wallet}, "destination": {"wallet_id": bob.wallet}, "type": "CREDIT", "reason": "Why",
+        "origin": {"wallet_id": ann.wallet}, "destination": {"wallet_id": bob.wallet}, "reason": "Why",
         "fromCustomerIdentifier": {"type": "ID", "value": ada}, "toCustomerIdentifier": {"type": "ID", "value": 1},
-        "lines": [{"amount": 1}],
+        "lines": [{"amount": 1}], "billNumber": "B1", "billAmount": 1,
+        "root": {"transaction": {"number": "B2", "amount": 1, "customer": {"id": ada}}},
     });
 
     let document: Value = serde_json::from_str(purser::api::document()).unwrap();
@@ -114,7 +115,9 @@ async fn just_the_routes_that_can_wait_for_a_manager_say_so() {
             _ => ann.wallet.clone(),
         };
         said.extend(item["post"]["responses"].get("202").map(|_| path));
-        if csr.post(&path.replace("{id}", &id), &body).await.status == 202 {
+        body["type"] = if path == "/v2/transactions" { "REGULAR" } else { "CREDIT" }.into();
+        let url = format!("{}?identifierName=id&identifierValue={ada}", path.replace("{id}", &id));
+        if csr.post(&url, &body).await.status == 202 {
             waited.push(path);
         }
     }

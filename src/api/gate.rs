@@ -17,6 +17,7 @@ use super::{
     credentials,
     fault::Fault,
     fields::{self, Ignored, KnownFields},
+    json_only,
     scopes::Scopes,
     style::{BACK_OFFICE_V2, Dialect, RouteStyle},
     wording::{self, RefusalStatus},
@@ -65,10 +66,7 @@ pub async fn pass(
             Err(error) => return wording::reply_to(error.into(), style, RefusalStatus::Http),
         }
     }
-    let refusal_status = match &caller {
-        Some(caller) if caller.refusals_as_200 => RefusalStatus::Ok,
-        _ => RefusalStatus::Http,
-    };
+    let refusal_status = caller.as_ref().map_or(RefusalStatus::Http, RefusalStatus::from);
     let reply_to = |fault: Fault| wording::reply_to(fault, style, refusal_status);
 
     let body = match admit(caller.as_mut(), scopes, &parts, body).await {
@@ -80,7 +78,13 @@ pub async fn pass(
         return reply_to(Error::internal("a route is missing from the OpenAPI document").into());
     };
     let mut ignored = Ignored::new();
-    parts.uri = fields::respell_query(route, parts.uri, &mut ignored);
+    let uri = fields::respell_query(route, parts.uri.clone(), &mut ignored);
+    if style.dialect.is_version_1()
+        && let Err(refusal) = json_only::require_json(&parts, &body, &mut ignored)
+    {
+        return reply_to(refusal.into());
+    }
+    parts.uri = uri;
     parts.extensions.insert(fields::respell_body(route, body, &mut ignored));
     let replay = caller.as_ref().map(|caller| caller.replay.clone());
     if let Some(caller) = caller {

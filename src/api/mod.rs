@@ -11,6 +11,7 @@ mod extract;
 mod fault;
 mod fields;
 mod gate;
+mod json_only;
 mod loyalty;
 mod openapi;
 mod scopes;

@@ -7,7 +7,12 @@ use serde_json::{Value, json};
 use super::{
     descriptions,
     style::{Dialect, RouteStyle},
-    wording::{backoffice, envelope::Envelope, loyalty},
+    wording::{
+        backoffice,
+        envelope::Envelope,
+        lists::{RefusedCustomers, RefusedTransactions},
+        loyalty,
+    },
 };
 use crate::domain::text;
 
@@ -27,6 +32,8 @@ const ERROR_STATUSES: [(u16, &str); 9] = [
 pub fn describe_style(operation: TransformOperation<'_>, style: RouteStyle) -> TransformOperation<'_> {
     let mut operation = match style.dialect {
         Dialect::BackOffice => operation.response::<400, Json<backoffice::ErrorBody>>(),
+        Dialect::V1Customers => operation.response::<400, Json<RefusedCustomers>>(),
+        Dialect::V1Transactions => operation.response::<400, Json<RefusedTransactions>>(),
         Dialect::Loyalty => operation.response::<400, Json<loyalty::ErrorBody>>(),
         Dialect::V1Redeem | Dialect::V1Redeemable => operation.response::<400, Json<Envelope>>(),
     };
@@ -41,6 +48,8 @@ pub fn describe_style(operation: TransformOperation<'_>, style: RouteStyle) -> T
 /// Describes the 202 of a route whose operation may have to wait for a manager.
 pub fn describe_waiting(operation: TransformOperation<'_>, dialect: Dialect) -> TransformOperation<'_> {
     match dialect {
+        Dialect::V1Customers => operation.response::<202, Json<RefusedCustomers>>(),
+        Dialect::V1Transactions => operation.response::<202, Json<RefusedTransactions>>(),
         Dialect::BackOffice => operation.response::<202, Json<backoffice::Waiting>>(),
         Dialect::Loyalty | Dialect::V1Redeem | Dialect::V1Redeemable => {
             operation.response::<202, Json<loyalty::Waiting>>()

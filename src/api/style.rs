@@ -7,6 +7,10 @@ use crate::{domain::field::Field, error::Error};
 pub enum Dialect {
     BackOffice,
     Loyalty,
+    /// The envelope in which Capillary's version 1.1 lists customers.
+    V1Customers,
+    /// The envelope in which Capillary's version 1.1 lists sales and returns.
+    V1Transactions,
     /// The envelope in which Capillary's version 1.1 replies to a redemption.
     V1Redeem,
     /// The envelope in which Capillary's version 1.1 says whether points can be redeemed.
@@ -14,10 +18,16 @@ pub enum Dialect {
 }
 
 impl Dialect {
+    /// Whether it is one of version 1.1's envelopes.
+    pub const fn is_version_1(self) -> bool {
+        !matches!(self, Self::BackOffice | Self::Loyalty)
+    }
+
     /// What comes before the path of each of its routes.
     pub const fn path_prefix(self) -> &'static str {
         match self {
             Self::BackOffice => "/backoffice/v1",
+            Self::V1Customers | Self::V1Transactions => "",
             Self::Loyalty | Self::V1Redeem | Self::V1Redeemable => "",
         }
     }

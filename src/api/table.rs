@@ -101,11 +101,28 @@ impl Section<'_> {
         I: OperationInput,
         O: OperationOutput,
     {
+        self.post_operation_for(kind.policy().scopes, kind, path, summary, handler);
+    }
+
+    /// [`Self::post_operation`] for a route that can post other operations too, and so names its own scopes.
+    pub fn post_operation_for<H, T, I, O>(
+        &mut self,
+        scopes: Scopes,
+        kind: OperationKind,
+        path: &str,
+        summary: &str,
+        handler: H,
+    ) where
+        H: Handler<T, ()> + OperationHandler<I, O>,
+        T: 'static,
+        I: OperationInput,
+        O: OperationOutput,
+    {
         let route = post_with(handler, |operation| {
             let operation = self.describe(operation, summary);
             if kind.policy().may_wait() { openapi::describe_waiting(operation, self.style.dialect) } else { operation }
         });
-        self.add(kind.policy().scopes, path, route);
+        self.add(scopes, path, route);
     }
 
     fn describe<'a>(&self, operation: TransformOperation<'a>, summary: &str) -> TransformOperation<'a> {

@@ -99,13 +99,18 @@ impl Amount {
         Self(exact).truncated(decimals)
     }
 
+    /// Rounded half up to `decimals`.
+    pub(crate) fn rounded(self, decimals: u32) -> Self {
+        Self(self.0.round_dp_with_strategy(decimals, RoundingStrategy::MidpointAwayFromZero))
+    }
+
     /// `self × part / whole`, rounded half up to `decimals`. All of `self` when the part is the whole.
     pub fn share(self, part: Self, whole: Self, decimals: u32) -> Self {
         if part == whole {
             return self;
         }
         let exact = self.0.saturating_mul(part.0) / whole.0;
-        Self(exact.round_dp_with_strategy(decimals, RoundingStrategy::MidpointAwayFromZero))
+        Self(exact).rounded(decimals)
     }
 
     /// Padded to at least `decimals` places: `-350.000`.

@@ -41,6 +41,7 @@ mod state;
 pub mod verify;
 mod write;
 
+pub(crate) use decide::NEWCOMER;
 pub(crate) use policy::Policy;
 pub use queue::Ledger;
 pub use read::load;

@@ -20,6 +20,7 @@ pub mod webhooks;
 mod app;
 mod caller;
 pub(crate) mod first_error;
+mod listed_writes;
 mod listing;
 mod owners;
 mod replay;
@@ -29,6 +30,7 @@ mod write;
 
 pub use app::{App, ping, verify};
 pub use caller::{Caller, REQUEST_ID};
+pub(crate) use listed_writes::MOST_LISTED_WRITES;
 pub(crate) use listing::Select;
 pub use listing::{Order, Page, Sort, Span, Window};
 pub use replay::Replay;

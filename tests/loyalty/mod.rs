@@ -18,5 +18,7 @@ mod retries;
 mod reversals;
 mod support;
 mod tiers;
+mod till_customers;
+mod till_sales;
 mod v1;
 mod verify;

@@ -118,7 +118,10 @@ async fn a_phone_that_is_probably_from_elsewhere_is_warned_of() {
     let profiles = json!({"profiles": [{"identifiers": [{"type": "mobile", "value": "07700 900123"}]}]});
     assert_eq!(
         office.app.post("/v2/customers", profiles).await.ok()["warnings"],
-        json!([notice(&format!("mobile {doubt}"))])
+        json!([
+            notice(&format!("mobile {doubt}")),
+            notice("mobile +107700900123 is already another customer's, so alone it finds neither"),
+        ])
     );
 }
 

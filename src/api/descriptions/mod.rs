@@ -6,7 +6,8 @@ use super::style::Dialect;
 
 /// One or more `## METHOD /path` headings share the prose beneath them. A fenced block marked `request` or `reply`
 /// is an example. `~` stands for the back office's prefix.
-const PAGES: [&str; 3] = [include_str!("loyalty.md"), include_str!("money.md"), include_str!("records.md")];
+const PAGES: [&str; 4] =
+    [include_str!("tills.md"), include_str!("loyalty.md"), include_str!("money.md"), include_str!("records.md")];
 
 #[derive(Default)]
 struct Section<'a> {

@@ -43,6 +43,7 @@ pub async fn report(response: Response, ignored: &Ignored, route: &RouteFields, 
         }
         Dialect::Loyalty if route.replies_with_warnings => with_warnings(reply, &warnings, IfNoList::Add),
         Dialect::BackOffice | Dialect::Loyalty => with_warnings(reply, &warnings, IfNoList::Leave),
+        Dialect::V1Customers | Dialect::V1Transactions => with_enclosed_warnings(reply, &warnings),
         Dialect::V1Redeem | Dialect::V1Redeemable => with_enclosed_warnings(reply, &warnings),
     });
     parts.headers.remove(header::CONTENT_LENGTH);
@@ -91,6 +92,7 @@ impl BoundedNames {
         }
         let warning = |message: String| match dialect {
             Dialect::BackOffice => json!(message),
+            Dialect::V1Customers | Dialect::V1Transactions => json!(Notice::warning(message)),
             Dialect::Loyalty | Dialect::V1Redeem | Dialect::V1Redeemable => json!(Notice::warning(message)),
         };
         messages.into_iter().map(warning).collect()

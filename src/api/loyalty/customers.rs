@@ -74,8 +74,12 @@ struct Enrolled {
 async fn enrol(Auth(caller): Auth, Body(enrolment): Body<Enrolment>) -> Reply<Enrolled> {
     let fields = merge_profiles(enrolment.profiles)?;
     let doubts = fields.phones.iter().filter_map(|phone| phone.doubt("mobile", &caller.org.country));
-    let warnings = doubts.map(Notice::warning).collect();
+    let mut warnings: Warnings = doubts.map(Notice::warning).collect();
     let contact = contacts::create(&caller, fields).await?;
+    for number in contacts::phones_already_known(&caller, &contact).await? {
+        warnings
+            .push(Notice::warning(format!("mobile {number} is already another customer's, so alone it finds neither")));
+    }
     Ok(Json(Enrolled { created_id: contact.id, warnings }))
 }
 

@@ -4,8 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
+    api::fields::ignore,
     domain::{Refusal, Scalar, Thing, field::Field, text},
-    error::Result,
+    error::{Error, Result},
     services::{
         Caller,
         contacts::{self, Contact, Identifier},
@@ -33,8 +34,7 @@ impl SentIdentifier<'_> {
     }
 
     pub async fn find(&self, caller: &Caller) -> Result<Contact> {
-        let identifier = self.read()?;
-        contacts::find(caller, &identifier).await.map_err(|error| error.respelt(&[(Field::Contact, self.value_field)]))
+        find_by_all(caller, std::slice::from_ref(self)).await
     }
 }
 
@@ -59,23 +59,59 @@ impl CustomerIdentifier {
     }
 }
 
+/// The customer who has all of the identifiers. If nobody has, the first is used alone and the others are reported as
+/// ignored, because tills have been free to send stale ones. `prefix` comes before their names in the request.
+pub async fn find_by_all_or_first(caller: &Caller, sent: &[SentIdentifier<'_>], prefix: &str) -> Result<Contact> {
+    let (first, others) = sent.split_first().ok_or_else(|| Refusal::required("mobile, email or external_id"))?;
+    if !others.is_empty() {
+        match find_by_all(caller, sent).await {
+            Err(Error::Refused(Refusal::NotFound { .. })) => {}
+            found => return found,
+        }
+    }
+    for other in others {
+        ignore(&format!("{prefix}{}", other.value_field));
+    }
+    first.find(caller).await
+}
+
+/// There is at least one identifier, and a refusal names the first.
+async fn find_by_all(caller: &Caller, sent: &[SentIdentifier<'_>]) -> Result<Contact> {
+    let identifiers: Vec<Identifier> = sent.iter().map(SentIdentifier::read).collect::<Result<_, _>>()?;
+    let found = contacts::find_by_all(caller, &identifiers).await;
+    found.map_err(|error| error.respelt(&[(Field::Contact, sent[0].value_field)]))
+}
+
 #[derive(Deserialize, JsonSchema)]
 #[serde(rename_all = "camelCase")]
 pub struct CustomerQuery {
-    /// `id`, `mobile`, `email` or `externalId`.
+    /// `id`, `mobile`, `email` or `externalId`. Several, with commas between them, narrow the match.
     identifier_name: String,
+    /// A value for each name, in the same order, with commas between them.
     identifier_value: String,
 }
 
+/// A customer has four kinds of identifier, so more than this could narrow nothing.
+const MOST_IDENTIFIERS: usize = 4;
+
 impl CustomerQuery {
     pub async fn find(&self, caller: &Caller) -> Result<Contact> {
-        let sent = SentIdentifier {
-            kind: &self.identifier_name,
+        let kinds: Vec<&str> = self.identifier_name.split(',').collect();
+        text::list("identifierName", &kinds, MOST_IDENTIFIERS)?;
+        // The last value keeps any further commas, since an external id may hold some.
+        let values: Vec<&str> = self.identifier_value.splitn(kinds.len(), ',').collect();
+        if values.len() < kinds.len() {
+            let problem = format!("must have {} values, one for each identifierName", kinds.len());
+            return Err(Refusal::invalid("identifierValue", problem).into());
+        }
+        let sent = |(kind, value)| SentIdentifier {
+            kind,
             kind_field: "identifierName",
-            value: &self.identifier_value,
+            value,
             value_field: "identifierValue",
         };
-        sent.find(caller).await
+        let sent: Vec<SentIdentifier> = kinds.into_iter().zip(values).map(sent).collect();
+        find_by_all(caller, &sent).await
     }
 }
 

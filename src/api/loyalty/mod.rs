@@ -10,6 +10,7 @@ mod ledger;
 mod points;
 mod reversals;
 mod shapes;
+mod tills;
 mod tokens;
 mod transfers;
 mod v1;
@@ -26,5 +27,6 @@ pub fn routes(table: &mut RouteTable) {
     ledger::routes(table);
     das::routes(table);
     v1::routes(table);
+    tills::routes(table);
     tokens::routes(table);
 }

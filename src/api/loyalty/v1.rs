@@ -5,12 +5,14 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{identifiers::SentIdentifier, inputs::required_amount};
+use super::{
+    identifiers::{SentIdentifier, find_by_all_or_first},
+    inputs::required_amount,
+};
 use crate::{
     api::{
         extract::{Auth, Body, Query},
         fault::{Fault, Reply, post},
-        fields::ignore,
         scopes::REDEEM,
         style::{Dialect, RouteStyle},
         table::RouteTable,
@@ -44,7 +46,7 @@ pub fn routes(table: &mut RouteTable) {
     section.get(REDEEM, "/v1.1/points/isredeemable", "Ask whether points can be redeemed (version 1.1)", is_redeemable);
 }
 
-/// One of the three. Where there are several, the first of them here is used.
+/// It needs at least one. Several narrow the match, and if nobody has them all, the first of them here is used.
 #[derive(Deserialize, JsonSchema)]
 struct Customer {
     mobile: Option<Scalar>,
@@ -55,20 +57,14 @@ struct Customer {
 impl Customer {
     /// `prefix` is what comes before the names of its fields in the request.
     async fn find(&self, caller: &Caller, prefix: &str) -> Result<ContactId> {
-        let mut chosen = None;
+        let mut sent = Vec::new();
         for (field, value) in [("mobile", &self.mobile), ("email", &self.email), ("external_id", &self.external_id)] {
             let value = value.as_ref().map_or("", |value| value.0.trim());
-            if value.is_empty() {
-                continue;
-            }
-            if chosen.is_none() {
-                chosen = Some(SentIdentifier { kind: field, kind_field: field, value, value_field: field });
-            } else {
-                ignore(&format!("{prefix}{field}"));
+            if !value.is_empty() {
+                sent.push(SentIdentifier { kind: field, kind_field: field, value, value_field: field });
             }
         }
-        let chosen = chosen.ok_or_else(|| Refusal::required("mobile, email or external_id"))?;
-        Ok(chosen.find(caller).await?.id)
+        Ok(find_by_all_or_first(caller, &sent, prefix).await?.id)
     }
 }
 

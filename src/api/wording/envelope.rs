@@ -38,7 +38,7 @@ struct RedeemablePoints {
 }
 
 #[derive(Serialize, JsonSchema)]
-struct Status {
+pub(super) struct Status {
     /// "true" or "false".
     success: String,
     code: u32,
@@ -73,18 +73,18 @@ struct Redeemable {
 }
 
 impl Status {
-    fn success(code: u32, message: &str) -> Self {
+    pub(super) fn success(code: u32, message: &str) -> Self {
         Self { success: "true".to_owned(), code, message: message.to_owned() }
     }
 
-    fn refusal(code: u32, message: &str) -> Self {
+    pub(super) fn refusal(code: u32, message: &str) -> Self {
         Self { success: "false".to_owned(), code, message: message.to_owned() }
     }
 }
 
 /// The envelope's own code says only whether the request succeeded. The code of its item says why not.
-const SUCCESS_CODE: u32 = 200;
-const REFUSAL_CODE: u32 = 500;
+pub(super) const SUCCESS_CODE: u32 = 200;
+pub(super) const REFUSAL_CODE: u32 = 500;
 const ITEM_SUCCESS_CODE: u32 = 800;
 
 impl Envelope {

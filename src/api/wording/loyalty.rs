@@ -14,6 +14,8 @@ pub const BAD_AMOUNT_CODE: u32 = 801;
 /// Capillary's code for an alternate currency that is missing or unknown.
 pub const BAD_ALTERNATE_CURRENCY_CODE: u32 = 8911;
 
+const WAITS_FOR_APPROVAL: &str = "this is past the daily limit, and waits for a manager's approval";
+
 /// An error or a warning.
 #[derive(Clone, Serialize, JsonSchema)]
 pub struct Notice {
@@ -27,6 +29,11 @@ pub type Warnings = Vec<Notice>;
 impl Notice {
     pub fn warning(message: impl Into<String>) -> Self {
         Self { status: true, code: 0, message: message.into() }
+    }
+
+    /// Why one item of a list is not yet posted.
+    pub(super) fn waiting() -> Self {
+        Self { status: false, code: 202, message: WAITS_FOR_APPROVAL.into() }
     }
 
     /// Where Capillary has no code for a cause, the code is the HTTP status.
@@ -129,7 +136,7 @@ pub struct Waiting {
 
 impl Waiting {
     pub fn new(approval_id: ApprovalId) -> Self {
-        let warning = Notice::warning("this is past the daily limit, and waits for a manager's approval");
+        let warning = Notice::warning(WAITS_FOR_APPROVAL);
         Self { approval_id, status: ApprovalState::Pending, warnings: vec![warning] }
     }
 }

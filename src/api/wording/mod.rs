@@ -2,6 +2,7 @@
 
 pub mod backoffice;
 pub mod envelope;
+pub mod lists;
 pub mod loyalty;
 
 use axum::{
@@ -10,7 +11,11 @@ use axum::{
     response::{IntoResponse, Response},
 };
 
-use self::{envelope::Envelope, loyalty::Notice};
+use self::{
+    envelope::Envelope,
+    lists::{RefusedCustomers, RefusedTransactions},
+    loyalty::Notice,
+};
 use super::{
     fault::Fault,
     style::{Dialect, RouteStyle},
@@ -18,6 +23,7 @@ use super::{
 use crate::{
     domain::{ApprovalId, Refusal},
     error::Error,
+    services::Caller,
 };
 
 /// The status with which a credential wants the loyalty API's refusals.
@@ -27,6 +33,12 @@ pub enum RefusalStatus {
     Http,
     /// 200, for a client that reads only the body.
     Ok,
+}
+
+impl From<&Caller> for RefusalStatus {
+    fn from(caller: &Caller) -> Self {
+        if caller.refusals_as_200 { Self::Ok } else { Self::Http }
+    }
 }
 
 pub fn reply_to(fault: Fault, style: RouteStyle, refusal_status: RefusalStatus) -> Response {
@@ -39,6 +51,10 @@ pub fn reply_to(fault: Fault, style: RouteStyle, refusal_status: RefusalStatus) 
 
 fn waiting_reply(approval: ApprovalId, dialect: Dialect) -> Response {
     match dialect {
+        // A list says in each of its items that it waits, so these routes never give this fault themselves.
+        Dialect::V1Customers | Dialect::V1Transactions => {
+            (StatusCode::ACCEPTED, Json(loyalty::Waiting::new(approval))).into_response()
+        }
         Dialect::BackOffice => (StatusCode::ACCEPTED, Json(backoffice::Waiting::new(approval))).into_response(),
         Dialect::Loyalty | Dialect::V1Redeem | Dialect::V1Redeemable => {
             (StatusCode::ACCEPTED, Json(loyalty::Waiting::new(approval))).into_response()
@@ -55,16 +71,22 @@ fn error_reply(error: &Error, code: Option<u32>, style: RouteStyle, refusal_stat
         }
         notice
     };
-    let mut response = match style.dialect {
+    let response = match style.dialect {
         Dialect::BackOffice => Json(backoffice::ErrorBody::new(error, style.spellings)).into_response(),
+        Dialect::V1Customers => Json(RefusedCustomers::refused(&notice())).into_response(),
+        Dialect::V1Transactions => Json(RefusedTransactions::refused(&notice())).into_response(),
         Dialect::Loyalty => Json(loyalty::ErrorBody::new(notice())).into_response(),
         Dialect::V1Redeem => Json(Envelope::not_redeemed(&notice())).into_response(),
         Dialect::V1Redeemable => Json(Envelope::not_redeemable(&notice(), None)).into_response(),
     };
+    with_status_of(error, response, style.dialect, refusal_status)
+}
+
+fn with_status_of(error: &Error, mut response: Response, dialect: Dialect, refusal_status: RefusalStatus) -> Response {
     if let Some((name, value)) = advice_header(error) {
         response.headers_mut().insert(name, value);
     }
-    *response.status_mut() = status(error, style.dialect, refusal_status);
+    *response.status_mut() = status(error, dialect, refusal_status);
     response
 }
 

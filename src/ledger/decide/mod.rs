@@ -13,6 +13,7 @@ mod tests;
 mod tiers;
 
 use self::draft::{Draft, Effect, Stop};
+pub(crate) use self::rehearsal::NEWCOMER;
 use super::{
     request::{Note, Outcome, Preview, Request},
     state::{Approved, BatchState, IdempotencyKey, KeyUse, Requested, StoredResult},
@@ -26,11 +27,12 @@ pub(super) fn post_all(batch: &mut BatchState, requests: &[&Request]) -> Vec<Res
     outcomes
 }
 
-/// [`post_all`] for a batch that will not be written, which is given the accounts that its opening balances lack.
+/// [`post_all`] for a batch that will not be written, which is given the accounts and the buyer that it lacks.
 pub(super) fn rehearse(batch: &mut BatchState, requests: &[&Request]) -> Vec<Result<Outcome, Refusal>> {
     let mut outcomes = Vec::with_capacity(requests.len());
     for request in requests {
         rehearsal::suppose_account(batch, &request.command.operation);
+        rehearsal::suppose_newcomer(batch, &request.command.operation);
         outcomes.push(post(batch, request));
     }
     outcomes

@@ -1,12 +1,21 @@
-//! What a rehearsal supposes, because an import will have seen to it by the time that it posts.
+//! What a rehearsal supposes, because its caller will have seen to it by the time that it posts.
 
 use crate::{
     domain::*,
     ledger::{
         request::{Operation, Purse},
-        state::BatchState,
+        state::{BatchState, Member},
     },
 };
+
+/// In a rehearsal, the buyer in a sale to someone who is not yet enrolled. No contact has this id.
+pub(crate) const NEWCOMER: ContactId = ContactId(0);
+
+pub(super) fn suppose_newcomer(batch: &mut BatchState, operation: &Operation) {
+    if matches!(operation, Operation::Sale(sale) if sale.contact == NEWCOMER) {
+        batch.members.insert(NEWCOMER, Member { id: NEWCOMER, ..Member::default() });
+    }
+}
 
 /// Gives the contact of an opening balance of money an account in that currency, unless it has a live one.
 pub(super) fn suppose_account(batch: &mut BatchState, operation: &Operation) {

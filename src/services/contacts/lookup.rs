@@ -24,7 +24,7 @@ pub enum Identifier {
     ExternalId(String),
 }
 
-fn unknown_contact() -> Refusal {
+pub(super) fn unknown_contact() -> Refusal {
     Refusal::not_found_at(Field::Contact, Thing::Contact)
 }
 
@@ -45,12 +45,14 @@ pub async fn get(caller: &Caller, id: ContactId) -> Result<Contact> {
 
 /// The one contact with this identifier. Relatives may share a phone, and then it picks none.
 pub async fn find(caller: &Caller, identifier: &Identifier) -> Result<Contact> {
-    let select = select(caller, identifier)?;
-    let mut db = caller.read(Permission::LookUp).await?;
-    let window = Window::after(None, MOST_MATCHES);
-    let mut found = select.page::<Contact>(&mut db, "t.*", &[("id", "int8")], &window).await?.rows;
+    find_by_all(caller, std::slice::from_ref(identifier)).await
+}
+
+/// The one contact that has every one of these identifiers, of which there is at least one.
+pub(crate) async fn find_by_all(caller: &Caller, identifiers: &[Identifier]) -> Result<Contact> {
+    let mut found = matches(&mut *caller.read(Permission::LookUp).await?, caller, identifiers).await?;
     // A code that spells another contact's GUID must not put that contact out of reach.
-    if let Identifier::Key(key) = identifier
+    if let [Identifier::Key(key)] = identifiers
         && found.len() > 1
     {
         found.retain(|contact| key.trim().parse() == Ok(contact.guid));
@@ -61,9 +63,37 @@ pub async fn find(caller: &Caller, identifier: &Identifier) -> Result<Contact> {
     Ok(found.pop().ok_or_else(unknown_contact)?)
 }
 
-fn select(caller: &Caller, identifier: &Identifier) -> Result<Select, Refusal> {
-    let contacts = Select::new("contacts t", caller.org.id);
-    Ok(match identifier {
+/// Those of the contact's phone numbers that a contact who was added earlier has too.
+pub(crate) async fn phones_already_known(caller: &Caller, contact: &Contact) -> Result<Vec<String>> {
+    let mut known = Vec::new();
+    for phone in &contact.phones {
+        let mut db = caller.read(Permission::LookUp).await?;
+        let holders = matches(&mut db, caller, &[Identifier::Phone(phone.number.clone())]).await?;
+        if holders.iter().any(|holder| holder.id < contact.id) {
+            known.push(phone.number.clone());
+        }
+    }
+    Ok(known)
+}
+
+/// The contacts that have every one of these identifiers.
+pub(super) async fn matches(
+    db: &mut PgConnection,
+    caller: &Caller,
+    identifiers: &[Identifier],
+) -> Result<Vec<Contact>> {
+    let mut select = Select::new("contacts t", caller.org.id);
+    for identifier in identifiers {
+        let Some(narrower) = narrow(select, identifier, &caller.org.country) else { return Ok(Vec::new()) };
+        select = narrower;
+    }
+    let window = Window::after(None, MOST_MATCHES);
+    Ok(select.page(db, "t.*", &[("id", "int8")], &window).await?.rows)
+}
+
+/// It is None for a phone that is no number, and so matches nobody.
+fn narrow(contacts: Select, identifier: &Identifier, home: &str) -> Option<Select> {
+    Some(match identifier {
         Identifier::Id(id) => contacts.matching("id = {}", *id),
         Identifier::Key(key) => {
             let code = key.trim().to_owned();
@@ -79,7 +109,7 @@ fn select(caller: &Caller, identifier: &Identifier) -> Result<Select, Refusal> {
         Identifier::Phone(number) => contacts.matching(
             "id IN (SELECT contact_id FROM contact_terms WHERE org_id = $1 AND term = {})
              AND phones @> jsonb_build_array(jsonb_build_object('number', {}))",
-            e164(number, &caller.org.country).ok_or_else(unknown_contact)?,
+            e164(number, home)?,
         ),
     })
 }

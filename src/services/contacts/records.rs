@@ -47,7 +47,6 @@ pub async fn list(caller: &Caller, filter: &Filter, window: &Window) -> Result<P
 }
 
 pub async fn create(caller: &Caller, mut fields: ContactFields) -> Result<Contact> {
-    // A route that sells may enrol on the way, so its own scope is not enough.
     caller.restrictions.require_any(&[ApiScope::Enrol])?;
     let mut write = match caller.write(Permission::Enrol).await? {
         Begun::New(write) => write,
@@ -137,6 +136,23 @@ pub async fn update(caller: &Caller, id: ContactId, patch: &Patch) -> Result<Con
     }
     let is_set_by_manager = patch.has("locked") && caller.may(Permission::Manage);
     let locked_by_manager = fields.locked && (current.locked_by_manager || is_set_by_manager);
+    save(write.db(), caller, id, &fields, locked_by_manager).await?;
+    if let Some(addresses) = fields.addresses {
+        addresses::replace(write.db(), caller, id, addresses).await?;
+    }
+    let contact = load(write.db(), caller, id).await?;
+    write.commit(Saved { id }).await?;
+    Ok(contact)
+}
+
+/// Stores tidy fields, but for their addresses, on a contact that is locked.
+pub(super) async fn save(
+    db: &mut PgConnection,
+    caller: &Caller,
+    id: ContactId,
+    fields: &ContactFields,
+    locked_by_manager: bool,
+) -> Result<()> {
     sqlx::query!(
         "WITH unindexed AS (DELETE FROM contact_terms WHERE org_id = $1 AND contact_id = $2)
          UPDATE contacts SET (updated_at, external_id, contact_type, first_name, last_name, company_name, name, email, phones,
@@ -157,13 +173,7 @@ pub async fn update(caller: &Caller, id: ContactId, patch: &Patch) -> Result<Con
         fields.locked,
         locked_by_manager,
     )
-    .execute(write.db())
+    .execute(&mut *db)
     .await?;
-    add_search_terms(write.db(), caller, &[id], std::slice::from_ref(&fields)).await?;
-    if let Some(addresses) = fields.addresses {
-        addresses::replace(write.db(), caller, id, addresses).await?;
-    }
-    let contact = load(write.db(), caller, id).await?;
-    write.commit(Saved { id }).await?;
-    Ok(contact)
+    add_search_terms(db, caller, &[id], std::slice::from_ref(fields)).await
 }

@@ -3,8 +3,10 @@
 mod balances;
 pub(crate) mod groups;
 mod ledger_lines;
+mod summary;
 mod tiers;
 
 pub use balances::{Expiring, Holdings, holdings, schedule};
 pub use ledger_lines::{LedgerFilter, LedgerLine, ledger, ledger_by_event};
+pub(crate) use summary::{CustomerSummary, summary};
 pub(crate) use tiers::{Membership, TierStatus, membership};
