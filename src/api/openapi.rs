@@ -35,7 +35,9 @@ pub fn describe_style(operation: TransformOperation<'_>, style: RouteStyle) -> T
         Dialect::V1Customers => operation.response::<400, Json<RefusedCustomers>>(),
         Dialect::V1Transactions => operation.response::<400, Json<RefusedTransactions>>(),
         Dialect::Loyalty => operation.response::<400, Json<loyalty::ErrorBody>>(),
-        Dialect::V1Redeem | Dialect::V1Redeemable => operation.response::<400, Json<Envelope>>(),
+        Dialect::V1Redeem | Dialect::V1Redeemable | Dialect::V1ValidationCode => {
+            operation.response::<400, Json<Envelope>>()
+        }
     };
     if style.needs_credentials {
         for scheme in ["apiKey", "basic", "bearer", "oauthToken"] {
@@ -51,7 +53,7 @@ pub fn describe_waiting(operation: TransformOperation<'_>, dialect: Dialect) -> 
         Dialect::V1Customers => operation.response::<202, Json<RefusedCustomers>>(),
         Dialect::V1Transactions => operation.response::<202, Json<RefusedTransactions>>(),
         Dialect::BackOffice => operation.response::<202, Json<backoffice::Waiting>>(),
-        Dialect::Loyalty | Dialect::V1Redeem | Dialect::V1Redeemable => {
+        Dialect::Loyalty | Dialect::V1Redeem | Dialect::V1Redeemable | Dialect::V1ValidationCode => {
             operation.response::<202, Json<loyalty::Waiting>>()
         }
     }

@@ -18,5 +18,6 @@ pub const LIST: Scopes = &[ApiScope::List];
 /// The route is a list that can be narrowed to one customer. Its handler requires [`LIST`] when it is not.
 pub const LOOK_UP_OR_LIST: Scopes = &[ApiScope::LookUp, ApiScope::List];
 pub const REDEEM: Scopes = &[ApiScope::Redeem];
+pub const LOOK_UP_OR_REDEEM: Scopes = &[ApiScope::LookUp, ApiScope::Redeem];
 /// The route posts sales and returns, and each is held to the scopes of its own operation.
 pub const SELL_OR_UNDO: Scopes = &[ApiScope::Sell, ApiScope::UndoOwn, ApiScope::UndoAny];

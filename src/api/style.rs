@@ -15,6 +15,8 @@ pub enum Dialect {
     V1Redeem,
     /// The envelope in which Capillary's version 1.1 says whether points can be redeemed.
     V1Redeemable,
+    /// The envelope in which Capillary's version 1.1 says that it has issued a one-time code.
+    V1ValidationCode,
 }
 
 impl Dialect {
@@ -27,8 +29,12 @@ impl Dialect {
     pub const fn path_prefix(self) -> &'static str {
         match self {
             Self::BackOffice => "/backoffice/v1",
-            Self::V1Customers | Self::V1Transactions => "",
-            Self::Loyalty | Self::V1Redeem | Self::V1Redeemable => "",
+            Self::Loyalty
+            | Self::V1Customers
+            | Self::V1Transactions
+            | Self::V1Redeem
+            | Self::V1Redeemable
+            | Self::V1ValidationCode => "",
         }
     }
 }

@@ -88,6 +88,11 @@ impl Amount {
         Self(self.0.saturating_mul(rate.0)).truncated(decimals)
     }
 
+    /// What is left once `block`, which must be above zero, has been taken away as often as it can be.
+    pub(crate) fn remainder(self, block: Self) -> Self {
+        Self(self.0 % block.0)
+    }
+
     /// Cut down to `decimals`.
     pub(crate) fn truncated(self, decimals: u32) -> Self {
         Self(self.0.trunc_with_scale(decimals).normalize())

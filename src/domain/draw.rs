@@ -17,6 +17,11 @@ impl Share {
     pub(crate) fn all_of(wallet: &Wallet, lot: &Lot) -> Self {
         Self { wallet: wallet.id, lot: lot.id, amount: lot.remaining }
     }
+
+    /// All that remains in a lot and is not held.
+    pub(crate) fn unheld_of(wallet: &Wallet, lot: &Lot, now: Timestamp) -> Self {
+        Self { wallet: wallet.id, lot: lot.id, amount: lot.unheld(now) }
+    }
 }
 
 /// The wallets' lots that pass `eligible`, in draw order: earliest expiry, earliest award,
@@ -34,7 +39,7 @@ pub fn in_order<'a>(
     lots
 }
 
-/// Up to `wanted` from the spendable lots that pass `eligible`.
+/// Up to `wanted` from the spendable lots that pass `eligible`, leaving what is held.
 pub fn plan<'a>(
     wallets: impl IntoIterator<Item = &'a Wallet>,
     eligible: impl Fn(&Lot) -> bool,
@@ -42,7 +47,7 @@ pub fn plan<'a>(
     now: Timestamp,
 ) -> Vec<Share> {
     let lots = in_order(wallets, |lot| lot.is_spendable(now) && eligible(lot));
-    take(lots.into_iter().map(|(wallet, lot)| Share::all_of(wallet, lot)), wanted)
+    take(lots.into_iter().map(|(wallet, lot)| Share::unheld_of(wallet, lot, now)), wanted)
 }
 
 /// The next `wanted` of `drawn` to go back, last drawn first, after `returned` has already gone.

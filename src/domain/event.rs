@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
 use super::{
-    AccountId, Amount, CatalogueId, ContactId, EventId, EventKind, Expiry, GroupId, IdentityId, LotId, MerchantId,
-    PaymentKind, PaymentMethodId, ProgrammeId, ReturnRecord, SaleRecord, Standing, TierGrant, TillId, Timestamp, Unit,
+    AccountId, Amount, CatalogueId, ContactId, EventId, EventKind, Expiry, GroupId, HeldLot, Hold, IdentityId, LotId,
+    MerchantId, PaymentKind, PaymentMethodId, ProgrammeId, ReturnRecord, SaleRecord, Standing, TierGrant, TillId, Timestamp, Unit,
     WalletId, draw::Share, stored_as_json, words,
 };
 
@@ -64,7 +64,7 @@ pub struct Event {
     pub unit: Unit,
     pub amount: Amount,
     pub reference: Option<String>,
-    /// The earlier event that it reverses, returns, cancels, confirms, declines or redeems.
+    /// The earlier event that it reverses, returns, cancels, confirms, declines, redeems, captures or releases.
     pub answers: Option<EventId>,
     pub reason: Option<String>,
     pub actor: String,
@@ -135,7 +135,13 @@ pub struct Details {
     pub reversed_to_date: Option<Amount>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub approved_by: Option<String>,
-    /// For a return, that its reference is the caller's and not the purchase's.
+    /// For a hold, what it set aside and until when.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hold: Option<Hold>,
+    /// The customer agreed to it with a one-time code.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub confirmed_by_code: bool,
+    /// For a return or a capture, that its reference is unique among its kind and is not merely shown.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub has_own_reference: bool,
     /// What was undone of awards that had expired unspent. It moves no value, but no longer counts towards a tier.
@@ -153,6 +159,13 @@ pub struct Details {
 }
 
 stored_as_json!(Details);
+
+impl Details {
+    /// The lots that a hold set aside. Any other event has none.
+    pub fn held_lots(&self) -> &[HeldLot] {
+        self.hold.as_ref().map_or(&[], |hold| &hold.lots)
+    }
+}
 
 /// A line of an invoice or a purchase.
 #[derive(Clone, Debug, Serialize, Deserialize, schemars::JsonSchema)]

@@ -11,6 +11,7 @@ words!(EventKind in "event_kind" {
     Invoice, Payment, PaymentCancellation, CreditNote, Refund,
     Purchase, PurchaseCancellation, Return, Termination,
     TierGrant, TierChange,
+    Hold, HoldRelease, HoldLapse,
 });
 
 words!(EventStatus {
@@ -26,6 +27,10 @@ words!(EventStatus {
     PartlyReturned,
     Returned,
     Cancelled,
+    Held,
+    Captured,
+    Released,
+    Lapsed,
 });
 
 /// It has no defaults, so that a new kind cannot compile without choosing each of these.
@@ -75,7 +80,7 @@ impl EventKind {
                 is_guarded: true,
                 reports_tiers: false,
                 unanswered: Posted,
-                answer: Answer::Never,
+                answer: Answer::Whole(Captured),
             },
             Self::Reversal => Facts {
                 number_prefix: None,
@@ -231,11 +236,32 @@ impl EventKind {
                 unanswered: Posted,
                 answer: Answer::Never,
             },
+            Self::Hold => Facts {
+                number_prefix: None,
+                is_guarded: true,
+                reports_tiers: false,
+                unanswered: Held,
+                answer: Answer::Never,
+            },
+            Self::HoldRelease => Facts {
+                number_prefix: None,
+                is_guarded: false,
+                reports_tiers: false,
+                unanswered: Posted,
+                answer: Answer::Whole(Released),
+            },
+            Self::HoldLapse => Facts {
+                number_prefix: None,
+                is_guarded: false,
+                reports_tiers: false,
+                unanswered: Posted,
+                answer: Answer::Whole(Lapsed),
+            },
         }
     }
 
-    /// Whether a repeat of its reference gives back the first event, and posts nothing. The unique indexes
-    /// `events_reference` and `events_return_reference` enforce the same, and a test compares them with this.
+    /// Whether a repeat of its reference gives back the first event, and posts nothing. Unique indexes on
+    /// `events` enforce the same, and a test compares them with this.
     pub fn is_guarded(self) -> bool {
         self.facts().is_guarded
     }
@@ -274,11 +300,15 @@ mod tests {
 
     #[test]
     fn the_unique_indexes_cover_exactly_the_guarded_kinds() {
-        let migrations =
-            [include_str!("../../migrations/0004_ledger.sql"), include_str!("../../migrations/0008_controls.sql")]
-                .concat();
+        let migrations = [
+            include_str!("../../migrations/0004_ledger.sql"),
+            include_str!("../../migrations/0008_controls.sql"),
+            include_str!("../../migrations/0013_holds.sql"),
+        ]
+        .concat();
         let statement = |start: &str| migrations.split(';').find(|sql| sql.contains(start)).unwrap();
-        let indexes = [statement("UNIQUE INDEX events_reference"), statement("UNIQUE INDEX events_return_reference")];
+        let indexes = ["events_reference", "events_return_reference", "events_hold_reference"]
+            .map(|name| statement(&format!("UNIQUE INDEX {name}")));
         for kind in EventKind::VARIANTS {
             let is_indexed = indexes.iter().any(|index| index.contains(&format!("'{kind}'")));
             assert_eq!(kind.is_guarded(), is_indexed, "{kind}");

@@ -51,6 +51,7 @@ pub(crate) enum Field {
     Programme,
     TransactionNumber,
     Source,
+    ValidationCode,
 
     // Other records.
     Name,
@@ -126,6 +127,7 @@ impl Field {
             Self::Programme => "program_id".into(),
             Self::TransactionNumber => "transaction_number".into(),
             Self::Source => "source".into(),
+            Self::ValidationCode => "validation_code".into(),
             Self::Name => "name".into(),
             Self::FirstName => "first_name".into(),
             Self::LastName => "last_name".into(),

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Amount, ConditionId, EventId, Expiry, LotId, ProgrammeId, Timestamp};
+use super::{Amount, ConditionId, EventId, Expiry, LotId, ProgrammeId, Reservation, Timestamp};
 
 /// One credit to a wallet, with what remains of it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -18,6 +18,9 @@ pub struct Lot {
     pub terms: LotTerms,
     /// The lots that paid its debts and have not had that back, in the order in which they paid.
     pub repaid_by: Vec<Repayment>,
+    /// One for each hold on it that no event has ended, though its time may be up.
+    #[serde(default)]
+    pub reservations: Vec<Reservation>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -65,6 +68,7 @@ impl Lot {
             taken_back: Amount::ZERO,
             terms,
             repaid_by: Vec::new(),
+            reservations: Vec::new(),
         }
     }
 
@@ -90,6 +94,19 @@ impl Lot {
         self.terms.condition.is_none()
     }
 
+    /// How much of what remains is set aside by holds. They may have reserved more, if its award was taken back since.
+    pub fn held(&self, now: Timestamp) -> Amount {
+        let in_force = self.reservations.iter().filter(|reservation| !reservation.has_lapsed(now));
+        let reserved: Amount = in_force.map(|reservation| reservation.amount).sum();
+        reserved.min(self.remaining.at_least_zero())
+    }
+
+    /// What remains and is not held. Only this part can be drawn, repay a debt or expire.
+    pub fn unheld(&self, now: Timestamp) -> Amount {
+        self.remaining - self.held(now)
+    }
+
+    /// Whether it holds value and is within its dates. Some or all of that value may be [held](Self::held).
     pub fn is_spendable(&self, now: Timestamp) -> bool {
         self.remaining.is_positive() && self.terms.valid_from <= now && !self.terms.has_expired(now)
     }
@@ -101,7 +118,7 @@ impl Lot {
 
     /// Whether it holds value that has expired, and whose expiry is not yet posted.
     pub fn is_due(&self, now: Timestamp) -> bool {
-        self.remaining.is_positive() && self.terms.has_expired(now)
+        self.unheld(now).is_positive() && self.terms.has_expired(now)
     }
 }
 

@@ -91,6 +91,15 @@ pub enum Refusal {
     #[error("the account owes {} and its wallet holds {}; name an account to transfer them to", .unit.figure(*.owed), .unit.figure(*.held))]
     BalanceRemains { unit: Unit, owed: Amount, held: Amount },
 
+    #[error("{field} must be at least {minimum}, and is {asked}")]
+    RedemptionTooSmall { field: String, minimum: Amount, asked: Amount },
+    #[error("{field} must be at most {maximum}, and is {asked}")]
+    RedemptionTooLarge { field: String, maximum: Amount, asked: Amount },
+    #[error("{field} must be a multiple of {multiple}, and is {asked}")]
+    NotAMultiple { field: String, multiple: Amount, asked: Amount },
+    #[error("{field} {problem}")]
+    BadValidationCode { field: String, problem: String },
+
     #[error("reversals are switched off for this organisation")]
     ReversalsOff,
     #[error("the customer has reached the limit of {limit} reversals a day")]
@@ -138,6 +147,7 @@ pub enum Thing {
     Delivery,
     Event,
     Group,
+    Hold,
     Import,
     Invoice,
     Journal,
@@ -226,6 +236,10 @@ impl Refusal {
             | Self::BackwardsRange { field }
             | Self::ExceedsQuantity { field, .. }
             | Self::CredentialLimitExceeded { field, .. }
+            | Self::RedemptionTooSmall { field, .. }
+            | Self::RedemptionTooLarge { field, .. }
+            | Self::NotAMultiple { field, .. }
+            | Self::BadValidationCode { field, .. }
             | Self::UnitMismatch { field, .. } => Some(field),
             _ => None,
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Amount, Calendar, LimitRule, OrgId, Refusal, Unit, WalletRules, stored_as_json, text};
+use super::{Amount, Calendar, LimitRule, OrgId, RedemptionRules, Refusal, Unit, WalletRules, stored_as_json, text};
 
 /// The tenant.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -28,6 +28,10 @@ pub struct Settings {
     pub reversals_allowed: bool,
     /// The most reversals for one customer in a day. Null is no limit.
     pub daily_reversal_limit: Option<u32>,
+    /// The sizes that a redemption or a hold of points may have.
+    pub redemption_rules: RedemptionRules,
+    /// Whether a partner's redemption or hold needs a one-time code from the customer.
+    pub redemption_codes: bool,
     /// The floor of money wallets that have none of their own.
     pub minimum_balance: Option<Amount>,
     /// The rules of money wallets that have none of their own.
@@ -70,6 +74,8 @@ impl Default for Settings {
             cross_member_redemption: true,
             reversals_allowed: true,
             daily_reversal_limit: None,
+            redemption_rules: RedemptionRules::default(),
+            redemption_codes: false,
             minimum_balance: None,
             limit_rules: Vec::new(),
             default_credit_limit: None,
@@ -100,6 +106,7 @@ impl Settings {
         check_figures_by_unit("csr_limits", &self.csr_limits)?;
         check_figures_by_unit("unit_values", &self.unit_values)?;
         LimitRule::check_all(&self.limit_rules, SHARED_DECIMALS)?;
+        self.redemption_rules.check()?;
         if self.requests_per_second == 0 {
             return Err(Refusal::invalid("requests_per_second", "must be above zero"));
         }

@@ -27,7 +27,7 @@ pub struct Wallet {
     pub lifetime: Amount,
     /// The request for an auto top-up that waits to be confirmed or declined.
     pub pending_top_up: Option<EventId>,
-    /// The time of its last entry.
+    /// The time of its last entry, or of the last event that placed or ended a hold on its lots.
     pub posted_at: Option<Timestamp>,
     /// It holds at least every lot with value or a debt, in the order of their ids. A wallet that is read only for a
     /// pooled redemption has just those that the redemption can reach, and those that cannot be spent now.
@@ -89,7 +89,14 @@ impl Wallet {
 
     /// What can be spent now, less any debt. This is the balance that people are shown.
     pub fn available(&self, now: Timestamp) -> Amount {
-        self.balance - self.total(|lot| lot.remaining.is_positive() && !lot.is_spendable(now))
+        let out_of_reach =
+            |lot: &Lot| if lot.is_spendable(now) { lot.held(now) } else { lot.remaining.at_least_zero() };
+        self.balance - self.lots.iter().map(out_of_reach).sum()
+    }
+
+    /// What holds have set aside, whichever member of its group they are for.
+    pub fn held(&self, now: Timestamp) -> Amount {
+        self.lots.iter().map(|lot| lot.held(now)).sum()
     }
 
     /// What has been credited, but is not yet valid.

@@ -14,10 +14,11 @@ use crate::{
 /// Each of these wallets' contacts stays locked until the batch commits.
 const WALLETS_AT_ONCE: i64 = 200;
 
-/// Posts the expiry of what remains of every expired lot, and says how many events that took.
+/// Posts the expiry of what remains of every expired lot and is not held, and says how many events that took.
 pub async fn expire(app: &App) -> Result<usize> {
     let query = sqlx::query_scalar!(
-        "SELECT id FROM organisations o WHERE EXISTS (SELECT FROM lots WHERE org_id = o.id AND live AND expires_at <= $1 AND remaining > 0)",
+        "SELECT id FROM organisations o WHERE EXISTS (SELECT FROM lots WHERE org_id = o.id AND live AND expires_at <= $1
+                                                        AND remaining > coalesce(reserved(reservations, $1), 0))",
         app.clock.now()
     );
     let organisations = query.fetch_all(&mut *Connection::acquire(&app.pool).await?).await?;
@@ -46,7 +47,8 @@ pub(crate) async fn expire_for(caller: &Caller) -> Result<usize> {
     loop {
         let query = sqlx::query_scalar!(
             "SELECT DISTINCT wallet_id FROM (SELECT wallet_id FROM lots WHERE org_id = $1 AND live AND expires_at <= $2
-                                             AND remaining > 0 AND wallet_id <> ALL($3) LIMIT $4) due",
+                                             AND remaining > coalesce(reserved(reservations, $2), 0)
+                                             AND wallet_id <> ALL($3) LIMIT $4) due",
             caller.org_id(),
             now,
             &left_out,

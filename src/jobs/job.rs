@@ -13,6 +13,7 @@ use crate::{
 #[derive(Clone, Copy, strum::IntoStaticStr, strum::VariantArray)]
 #[strum(serialize_all = "snake_case")]
 pub(super) enum Job {
+    Holds,
     Expiry,
     ExpiryNotices,
     Tiers,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::task::JoinSet;
 
-use super::{expiry::expire, job::Job, tiers::review_tiers};
+use super::{expiry::expire, holds::lapse_holds, job::Job, tiers::review_tiers};
 use crate::{
     db::deadline,
     error::Result,
@@ -34,6 +34,7 @@ pub async fn run(app: App) {
 
 async fn keep_house(app: App) {
     loop {
+        Job::Holds.run(lapse_holds(&app)).await;
         Job::Expiry.run(expire(&app)).await;
         Job::ExpiryNotices.run(webhooks::announce_expiries(&app)).await;
         Job::Sweep.run(sweep(&app)).await;

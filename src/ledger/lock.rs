@@ -85,6 +85,9 @@ async fn scope(db: &mut PgConnection, requests: &[&Request]) -> sqlx::Result<Sco
         contacts.extend(event.contact);
         holders.extend(event.holder);
         holders.extend(event.entries.iter().filter_map(|entry| entry.holder));
+        contacts.extend(event.details.held_lots().iter().map(|held| held.owner));
+        // The capture of a pooled hold reports the pool's balance, as any pooled redemption does.
+        redeemers.extend(named::pool_draw_of_hold(event).map(|draw| draw.redeemer));
     }
     if !holders.is_empty() {
         contacts.extend(owners(db, org, &holders).await?);

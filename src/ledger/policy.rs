@@ -70,6 +70,27 @@ impl OperationKind {
                 referenced_among: None,
                 answers: &[EventKind::Redemption],
             },
+            Self::Hold => Policy {
+                permission: Permission::Trade,
+                scopes: &[ApiScope::Redeem],
+                counted: Counted::Nothing,
+                referenced_among: Some(EventKind::Hold),
+                answers: &[],
+            },
+            Self::CaptureHold | Self::ReleaseHold => Policy {
+                permission: Permission::Trade,
+                scopes: &[ApiScope::Redeem],
+                counted: Counted::Nothing,
+                referenced_among: None,
+                answers: &[EventKind::Hold],
+            },
+            Self::LapseHold => Policy {
+                permission: Permission::Manage,
+                scopes: &[],
+                counted: Counted::Nothing,
+                referenced_among: None,
+                answers: &[EventKind::Hold],
+            },
             Self::Adjust => Policy {
                 permission: Permission::Post,
                 scopes: &[],

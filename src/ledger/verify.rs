@@ -107,7 +107,7 @@ mod tests {
             | Invoice | Payment | PaymentCancellation | CreditNote | Refund => Some(CREDITS_ITS_AMOUNT),
             // What these credit to wallets and accounts need not be their amount.
             AwardCancellation | TopUpRequest | TopUpDecline | PassIssue | Purchase | PurchaseCancellation | Return
-            | Termination => None,
+            | Termination | Hold | HoldRelease | HoldLapse => None,
             // These have no entries.
             TierGrant | TierChange => None,
         }

@@ -76,15 +76,70 @@ FROM (SELECT org_id, side.id, side.sign * (paid->>'amount')::numeric AS amount
 GROUP BY org_id, id HAVING sum(amount) <> 0;
 
 -- check: a lot is drawn only while it is valid, and expires only after that
-SELECT e.org_id, format('event %s has a %s of lot %s at %s', e.event_id, lower(movement::text), l.id, posted_at)
+-- A capture may draw a lot that was valid when it was held.
+SELECT e.org_id, format('event %s has a %s of lot %s at %s', e.event_id, lower(movement::text), l.id, e.posted_at)
 FROM entries e JOIN lots l ON (l.org_id, l.id) = (e.org_id, e.lot_id)
-WHERE movement = 'DRAW' AND (posted_at < valid_from OR posted_at >= expires_at)
-   OR movement = 'EXPIRE' AND (posted_at >= expires_at) IS NOT TRUE;
+LEFT JOIN (SELECT c.org_id, c.id, h.posted_at FROM events h JOIN events c ON (c.org_id, c.answers) = (h.org_id, h.id)
+           WHERE h.kind = 'HOLD') held ON (held.org_id, held.id) = (e.org_id, e.event_id),
+LATERAL coalesce(held.posted_at, e.posted_at) AS taken_at
+WHERE movement = 'DRAW' AND (taken_at < valid_from OR taken_at >= expires_at)
+   OR movement = 'EXPIRE' AND (e.posted_at >= expires_at) IS NOT TRUE;
 
 -- check: no lot gets back more than an event drew from it
-SELECT v.org_id, format('lot %s got back %s too much of event %s', lot_id, sum(e.amount), coalesce(answers, v.id))
-FROM entries e JOIN events v ON (v.org_id, v.id) = (e.org_id, e.event_id)
-WHERE movement IN ('DRAW', 'RESTORE') GROUP BY v.org_id, coalesce(answers, v.id), lot_id HAVING sum(e.amount) > 0;
+SELECT v.org_id, format('lot %s got back %s too much of event %s', lot_id, sum(e.amount), drawn_by)
+FROM entries e JOIN events v ON (v.org_id, v.id) = (e.org_id, e.event_id),
+LATERAL (SELECT CASE movement WHEN 'DRAW' THEN v.id ELSE answers END) AS draw (drawn_by)
+WHERE movement IN ('DRAW', 'RESTORE') GROUP BY v.org_id, drawn_by, lot_id HAVING sum(e.amount) > 0;
+
+-- check: a lot's reservations are those of the holds that have not ended
+SELECT org_id, format('lot %s reserves %s for hold %s, which holds %s of it', lot, (l.amount, l.until), hold, (h.amount, h.until))
+FROM (SELECT org_id, id AS lot, r.* FROM lots, jsonb_to_recordset(reservations) AS r (hold int8, amount numeric, until timestamptz)
+      WHERE reservations IS NOT NULL) l
+FULL JOIN (SELECT org_id, id AS hold, held.*, (details->'hold'->>'until')::timestamptz AS until
+           FROM events v, jsonb_to_recordset(details->'hold'->'lots') AS held (lot uuid, amount numeric)
+           WHERE kind = 'HOLD' AND NOT EXISTS (SELECT FROM events WHERE org_id = v.org_id AND answers = v.id)) h
+    USING (org_id, lot, hold)
+WHERE (l.amount, l.until) IS DISTINCT FROM (h.amount, h.until);
+
+-- check: a hold sets aside its amount, and ends once and in time
+SELECT h.org_id, format('hold %s', h.id)
+FROM events h,
+LATERAL (SELECT sum(amount) AS amount FROM jsonb_to_recordset(h.details->'hold'->'lots') AS held (amount numeric)) lots,
+LATERAL (SELECT count(*) AS count,
+                bool_or((kind = 'HOLD_LAPSE') = (posted_at < (h.details->'hold'->>'until')::timestamptz)) AS is_mistimed
+         FROM events WHERE org_id = h.org_id AND answers = h.id) ends
+WHERE h.kind = 'HOLD' AND (lots.amount IS DISTINCT FROM h.amount OR ends.count > 1 OR ends.is_mistimed);
+
+-- check: a capture draws only what its hold set aside
+SELECT h.org_id, format('event %s draws %s from lot %s', c.id, -e.amount, e.lot_id)
+FROM events h
+JOIN events c ON (c.org_id, c.answers) = (h.org_id, h.id)
+JOIN entries e ON (e.org_id, e.event_id) = (c.org_id, c.id) AND movement = 'DRAW'
+WHERE h.kind = 'HOLD' AND NOT EXISTS (
+    SELECT FROM jsonb_to_recordset(h.details->'hold'->'lots') AS held (lot uuid, amount numeric)
+    WHERE held.lot = e.lot_id AND held.amount >= -e.amount);
+
+-- check: what is held is not spent, expired or held again
+-- Each event that takes from a lot, other than a capture or a take-back, must leave enough for the holds then in force.
+WITH held AS MATERIALIZED (
+    SELECT h.org_id, h.id AS hold, h.posted_at, share.*, (h.details->'hold'->>'until')::timestamptz AS until,
+           (SELECT min(id) FROM events WHERE org_id = h.org_id AND answers = h.id) AS ended_by
+    FROM events h, jsonb_to_recordset(h.details->'hold'->'lots') AS share (lot uuid, amount numeric) WHERE h.kind = 'HOLD'
+), takings AS (
+    SELECT org_id, lot, hold AS event, posted_at FROM held
+    UNION
+    SELECT e.org_id, lot_id, event_id, e.posted_at FROM entries e JOIN events v ON (v.org_id, v.id) = (e.org_id, e.event_id)
+    WHERE (e.org_id, lot_id) IN (SELECT org_id, lot FROM held) AND movement IN ('DRAW', 'EXPIRE')
+      AND NOT (movement = 'DRAW' AND v.answers IS NOT NULL)
+), needs AS (
+    SELECT org_id, lot, event, sum(held.amount) AS needed FROM takings t JOIN held USING (org_id, lot)
+    WHERE hold <= event AND t.posted_at < until AND (ended_by <= event) IS NOT TRUE GROUP BY 1, 2, 3
+)
+SELECT org_id, format('event %s leaves %s in lot %s, of which %s is held', event, remaining, lot, needed)
+FROM needs, LATERAL (
+    SELECT sum(amount) FILTER (WHERE event_id < event OR amount > 0 OR movement IN ('DRAW', 'EXPIRE')) AS remaining
+    FROM entries WHERE org_id = needs.org_id AND lot_id = lot AND event_id <= event) after
+WHERE remaining < needed;
 
 -- check: an account's balance is the sum of its entries and of its open items
 SELECT a.org_id, format('account %s has balance %s, entries %s, items %s', number, balance, coalesce(e.total, 0), coalesce(i.total, 0))
@@ -138,9 +193,16 @@ FROM wallets w JOIN accounts a ON (a.org_id, a.id) = (w.org_id, w.account_id)
 WHERE (w.contact_id, w.unit) <> (a.contact_id, a.unit);
 
 -- check: a wallet or an account knows the time of its last entry
+-- Placing or ending a hold counts as an entry on each wallet whose lots it reserves.
 SELECT org_id, format('%s says %s, and its last entry is at %s', id, h.posted_at, e.posted_at)
 FROM (SELECT org_id, id, posted_at FROM wallets UNION ALL SELECT org_id, id, posted_at FROM accounts) h
-LEFT JOIN (SELECT org_id, holder_id AS id, max(posted_at) AS posted_at FROM entries GROUP BY 1, 2) e USING (org_id, id)
+LEFT JOIN (SELECT org_id, holder_id AS id, max(posted_at) AS posted_at
+           FROM (SELECT org_id, holder_id, posted_at FROM entries
+                 UNION ALL
+                 SELECT v.org_id, held.wallet, coalesce(ending.posted_at, v.posted_at)
+                 FROM events v LEFT JOIN events ending ON (ending.org_id, ending.answers) = (v.org_id, v.id),
+                      jsonb_to_recordset(v.details->'hold'->'lots') AS held (wallet uuid) WHERE v.kind = 'HOLD') times
+           GROUP BY 1, 2) e USING (org_id, id)
 WHERE h.posted_at IS DISTINCT FROM e.posted_at;
 
 -- check: a wallet names the top-up that waits to be confirmed

@@ -34,6 +34,13 @@ impl Caller {
         }
     }
 
+    /// Begins a write that is not the request's result, and so leaves its idempotency key alone. It ends with
+    /// [`Write::commit_unstored`].
+    pub(super) async fn write_unstored(&self, permission: Permission) -> Result<Write<'_>> {
+        self.actor.require(permission)?;
+        Write::begin(self).await
+    }
+
     /// Whether the idempotency key already has a stored result. It waits for any request that is using the key.
     pub(crate) async fn is_repeat(&self) -> Result<bool> {
         match self.write::<IgnoredAny>(Permission::Read).await? {
@@ -79,6 +86,10 @@ impl<'a> Write<'a> {
             .fetch_one(self.db())
             .await?;
         Ok(())
+    }
+
+    pub(super) async fn commit_unstored(self) -> Result<()> {
+        Ok(self.transaction.commit().await?)
     }
 
     /// Commits, storing `result` for repeats of the request. It must hold no secret.

@@ -5,7 +5,7 @@ mod binary;
 mod client;
 mod database;
 pub mod money;
-mod points;
+pub mod points;
 
 use std::time::{Duration, Instant};
 

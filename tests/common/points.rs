@@ -5,6 +5,11 @@ use serde_json::{Value, json};
 
 use super::{Client, Reply};
 
+/// The path of the hold that a reply names.
+pub fn hold_path(reply: &Value) -> String {
+    format!("/v2/holds/{}", reply["holdId"].as_str().unwrap())
+}
+
 impl Client {
     /// Enrols a customer with this first name, and gives the customer id.
     pub async fn customer(&self, name: &str) -> i64 {
@@ -57,6 +62,24 @@ impl Client {
         let request =
             json!({"redemptionId": redemption["redemptionId"], "pointsToBeReversed": points, "identifier": identifier});
         self.post("/v2/points/reverse", request).await
+    }
+
+    pub async fn hold_with(&self, customer: i64, request: Value) -> Reply {
+        self.post(&format!("/v2/customers/{customer}/holds"), request).await
+    }
+
+    /// Holds points for the usual time, and gives the hold's path.
+    pub async fn hold(&self, customer: i64, points: impl Serialize) -> String {
+        hold_path(&self.hold_with(customer, json!({"points": points})).await.ok())
+    }
+
+    /// With `()` for `points`, captures all that is held.
+    pub async fn capture(&self, hold: &str, points: impl Serialize) -> Reply {
+        self.post(&format!("{hold}/capture"), json!({"points": points})).await
+    }
+
+    pub async fn release(&self, hold: &str) -> Reply {
+        self.post(&format!("{hold}/release"), "").await
     }
 
     /// The points that a customer's own wallet can spend now.

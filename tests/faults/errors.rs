@@ -71,7 +71,7 @@ async fn the_metrics_show_which_jobs_succeed() {
     logs(&server, "sign_in_attempts").await;
     assert_eq!(last_success("sweep").await, Some(0.));
     app.execute("ALTER TABLE mislaid RENAME TO sign_in_attempts").await;
-    for job in ["expiry", "expiry_notices", "sweep", "imports", "webhooks"] {
+    for job in ["holds", "expiry", "expiry_notices", "sweep", "imports", "webhooks"] {
         eventually(job, async || last_success(job).await.filter(|at| *at >= started)).await;
     }
 }

@@ -6,6 +6,7 @@ mod crashes;
 mod defaults;
 mod errors;
 mod forwarder;
+mod holds;
 mod interference;
 mod load;
 mod outside;

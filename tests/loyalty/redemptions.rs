@@ -20,7 +20,7 @@ async fn a_customer_outside_a_group_redeems_from_their_own_wallet() {
     let reply = app.redeem_with(ada, request).await.ok();
     let expected = json!({
         "redemptionId": reply["redemptionId"].as_str().unwrap(), "customerId": ada, "pointsRedeemed": 30.125,
-        "committed": true, "balance": 70.375, "externalReferenceNumber": "R-1", "warnings": [],
+        "value": 0.3, "committed": true, "balance": 70.375, "externalReferenceNumber": "R-1", "warnings": [],
     });
     assert_eq!(reply, expected);
     let event = read(&app, &format!("/events/{}", reply["redemptionId"].as_str().unwrap())).await;

@@ -5,7 +5,7 @@ pub use purser::domain::Role;
 pub use purser::services::jobs;
 pub use serde_json::{Value, json};
 
-pub use crate::common::{Client, Reply, TestApp, eventually};
+pub use crate::common::{Client, Reply, TestApp, eventually, points::hold_path};
 
 /// A server whose clock stands at noon on 1 March 2026.
 pub async fn in_march() -> TestApp {
@@ -164,6 +164,12 @@ pub async fn schedule(client: &Client, customer: i64) -> Value {
 pub async fn balances(client: &Client, customer: i64) -> Value {
     let reply = client.get(&format!("/v2/customers/points/balance/{customer}")).await.ok();
     json!([reply["mainPoints"], reply["promisedPoints"], reply["totalPoints"]])
+}
+
+/// The customer's spendable points and held points.
+pub async fn free_and_held(client: &Client, customer: i64) -> Value {
+    let reply = client.get(&format!("/v2/customers/points/balance/{customer}")).await.ok();
+    json!([reply["mainPoints"], reply["heldPoints"]])
 }
 
 /// Sends a request written as its method, its path, and perhaps its body.

@@ -28,6 +28,8 @@ async fn a_redemption_answers_in_the_envelope_and_can_be_reversed() {
     let code = reply["response"]["responses"]["points"]["redemption_id"].as_str().unwrap();
     let points = json!({
         "user_id": ada.to_string(), "redemption_id": code, "points_redeemed": "30", "balance": 70,
+        "mobile": "447400123456", "email": "ada@example.com", "external_id": "X1",
+        "redeemed_value": 0.3, "redeemed_local_value": 0.3,
         "item_status": {"success": "true", "code": 800, "message": "Points redeemed"},
     });
     let status = json!({"success": "true", "code": 200, "message": "Success"});

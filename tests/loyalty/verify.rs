@@ -42,11 +42,17 @@ const DAMAGE: &[(&str, &str)] = &[
     ("credits its own amount", "UPDATE events SET amount = amount + 1 WHERE kind = 'PAYMENT'"),
     ("the value that it was issued for", "UPDATE passes SET value = 500"),
     ("an approved request", "UPDATE approvals SET state = 'APPROVED', event_id = 1000"),
+    ("a lot's reservations", "UPDATE lots SET reservations = NULL"),
+    ("ends once and in time", "UPDATE events SET posted_at = posted_at + interval '1 day' WHERE kind = 'HOLD_RELEASE'"),
+    ("a capture draws only", "UPDATE entries SET amount = -7 WHERE movement = 'DRAW' AND amount = -4"),
+    ("what is held is not spent", "UPDATE entries SET amount = -75 WHERE movement = 'DRAW' AND amount = -4"),
     ("belongs to an event", "DELETE FROM events WHERE kind = 'AWARD'"),
 ];
 
 /// More damage, for checks that look at several figures.
 const OTHER_DAMAGE: &[(&str, &str)] = &[
+    ("ends once and in time", "UPDATE events SET amount = amount + 1 WHERE kind = 'HOLD'"),
+    ("what is held is not spent", "UPDATE entries SET amount = -75 WHERE movement = 'DRAW' AND amount = -2"),
     ("daily totals", "UPDATE daily_totals SET day = day + 1"),
     ("origin and terms", "UPDATE lots SET condition_id = NULL"),
     ("origin and terms", "UPDATE lots SET event_id = event_id + 1"),
@@ -62,6 +68,10 @@ async fn books() -> TestApp {
     let limited = app.credential(json!({"name": "Shop", "role": "PARTNER", "daily_limits": {"POINTS": 100}})).await;
     limited.award_until(ada, 100, "2030-01-31").await;
     app.reverse(&app.redeem(ada, 30).await.ok(), 10).await.ok();
+    app.capture(&app.hold(ada, 6).await, 4).await.ok();
+    app.release(&app.hold(ada, 3).await).await.ok();
+    app.hold(ada, 9).await;
+    app.redeem(ada, 2).await.ok();
     let account = make(&app, &format!("/contacts/{}/accounts", guid(&app, ada).await), json!({})).await["id"].take();
     for _ in 0..2 {
         make(&app, "/invoices", json!({"account_id": account, "lines": [{"amount": 20}]})).await;

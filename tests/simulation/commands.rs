@@ -37,6 +37,10 @@ fn simulated_as(operation: &Operation) -> &'static str {
         Operation::Terminate { .. } => "Terminate",
         Operation::GrantTier { .. } | Operation::ReviewTiers { .. } => "a run in tiers.rs",
         Operation::Expire { .. } => "Expire",
+        Operation::Hold { .. } => "Hold",
+        Operation::CaptureHold { .. } => "CaptureHold",
+        Operation::ReleaseHold { .. } => "ReleaseHold",
+        Operation::LapseHold { .. } => "LapseHold",
     }
 }
 
@@ -188,6 +192,17 @@ impl World {
                 transfer_to: heir.map(|heir| self.accounts[heir]),
             },
             Simulated::Expire { purse } => Operation::Expire { wallet: self.wallet_of(purse)? },
+            Simulated::Hold { who, unit: held, amount: sum, until } => Operation::Hold {
+                contact: self.contacts[who],
+                unit: unit(held),
+                amount: amount(sum),
+                until: until.map(|until| When::Moment(time(until))),
+            },
+            Simulated::CaptureHold { of, amount: sum } => {
+                Operation::CaptureHold { hold: event(of)?, amount: sum.map(amount) }
+            }
+            Simulated::ReleaseHold { of } => Operation::ReleaseHold { hold: event(of)? },
+            Simulated::LapseHold { of } => Operation::LapseHold { hold: event(of)? },
         })
     }
 }

@@ -2,6 +2,7 @@
 //! the same ledger when the same steps come in batches.
 
 mod commands;
+mod holds;
 mod model;
 mod observe;
 mod partners;
@@ -86,15 +87,18 @@ async fn in_batches(seed: u64, script: &[Line]) -> Vec<String> {
     world.ledger().await
 }
 
+async fn agree_singly_and_in_batches(seed: u64, script: &[Line]) {
+    let (singly, batched) = tokio::join!(one_at_a_time(seed, script), in_batches(seed, script));
+    for (single, batch) in singly.iter().zip(&batched) {
+        assert_eq!(single, batch, "seed {seed}");
+    }
+    assert_eq!(singly.len(), batched.len(), "seed {seed}");
+}
+
 #[tokio::test]
 async fn the_engine_agrees_with_the_model_singly_and_in_batches() {
     for seed in seeds() {
-        let script = script(seed);
-        let (singly, batched) = tokio::join!(one_at_a_time(seed, &script), in_batches(seed, &script));
-        for (single, batch) in singly.iter().zip(&batched) {
-            assert_eq!(single, batch, "seed {seed}");
-        }
-        assert_eq!(singly.len(), batched.len(), "seed {seed}");
+        agree_singly_and_in_batches(seed, &script(seed)).await;
     }
 }
 

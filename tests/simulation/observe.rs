@@ -17,7 +17,8 @@ const LEDGER: &str = "
     SELECT line FROM (
         SELECT 1, event.place, 0, concat_ws(' ', 'event', event.place, kind, posted_at, contact_id, holder.name, group_id, unit,
                    trim_scale(amount), reference, answered.place, actor, limited_by IS NULL,
-                   regexp_replace((details - '{warnings, lines, undone_after_expiry}'::text[])::text, '[-0-9a-f]{36}', 'GUID', 'g'),
+                   regexp_replace((details - '{warnings, lines, undone_after_expiry, hold}'::text[])::text, '[-0-9a-f]{36}', 'GUID', 'g'),
+                   details->'hold'->'until',
                    jsonb_array_length(details->'warnings'))
         FROM events JOIN event USING (id) LEFT JOIN holder ON holder.id = holder_id LEFT JOIN event answered ON answered.id = answers
         UNION ALL
@@ -25,7 +26,8 @@ const LEDGER: &str = "
                    unit, trim_scale(amount), trim_scale(balance_after), trim_scale(journal))
         FROM entries JOIN event ON event.id = event_id LEFT JOIN holder ON holder.id = holder_id LEFT JOIN lot ON lot.id = lot_id
         UNION ALL
-        SELECT 2, lot.place, 0, concat_ws(' ', 'lot', lot.place, trim_scale(remaining), awarded_at, valid_from, expires_at, c.name)
+        SELECT 2, lot.place, 0, concat_ws(' ', 'lot', lot.place, trim_scale(remaining), awarded_at, valid_from, expires_at, c.name,
+                   jsonb_path_query_array(reservations, '$[*].amount'))
         FROM lots JOIN lot USING (id) LEFT JOIN spend_conditions c ON c.id = condition_id
         UNION ALL
         SELECT 3, row_number() OVER (ORDER BY i.id), 0, concat_ws(' ', 'item', holder.name, trim_scale(amount), trim_scale(open), due_at)
@@ -68,9 +70,15 @@ impl World {
                 Some(account) => step::Purse::Money { account: self.account_place(account) },
                 None => step::Purse::Loyalty { who, unit: held },
             };
-            for lot in wallet.lots.iter().filter(|lot| !lot.is_due(now)) {
+            for lot in &wallet.lots {
+                let left = if lot.is_due(now) { lot.held(now) } else { lot.remaining };
                 let until = lot.terms.expiry.map(|expiry| (expiry.at - time(0)).num_hours());
-                picture.lots.push((purse, until, self.condition_of(lot), thousandths(lot.remaining)));
+                if !left.is_zero() {
+                    picture.lots.push((purse, until, self.condition_of(lot), thousandths(left)));
+                }
+            }
+            if !wallet.held(now).is_zero() {
+                picture.held.push((purse, thousandths(wallet.held(now))));
             }
             if !wallet.available(now).is_zero() {
                 picture.available.push((purse, thousandths(wallet.available(now))));
@@ -81,6 +89,7 @@ impl World {
         }
         picture.lots.sort();
         picture.available.sort();
+        picture.held.sort();
         let oldest_first = Window::after(None, 1000).sorted(Sort::CreatedDate, Order::Asc);
         for account in accounts::list(&self.admin, &Default::default(), &oldest_first).await.unwrap().rows {
             picture.accounts.push(AccountPicture {
@@ -112,8 +121,8 @@ impl World {
             let is_redeemed = |pass: &Event| self.events.iter().any(|event| event.answers == Some(pass.id));
             let passes = self.events.iter().filter(|it| it.kind == EventKind::PassIssue && it.unit == unit);
             assert_eq!(report.unredeemed_passes, passes.filter(|it| !is_redeemed(it)).map(|it| it.amount).sum());
-            let expiring =
-                lots.iter().filter(|lot| lot.terms.expiry.is_some()).map(|lot| lot.remaining.at_least_zero());
+            let will_expire = |lot: &&&Lot| lot.terms.expiry.is_some_and(|expiry| expiry.at > admin.now());
+            let expiring = lots.iter().filter(will_expire).map(|lot| lot.remaining.at_least_zero());
             let dashboard = reports::dashboard(admin, &unit).await.unwrap();
             assert_eq!(dashboard.expiring, [expiring.sum(); 3], "{unit}: no lot lasts for 30 days");
         }

@@ -1,5 +1,7 @@
 //! Makes up a seeded run. It looks at the model only to choose steps that are likely to be interesting.
 
+mod holds;
+
 use rand::{RngExt, SeedableRng, rngs::StdRng, seq::IndexedRandom};
 
 use super::model::{Event, Model, State};
@@ -14,6 +16,11 @@ pub struct Line {
 
 /// `length` steps that pass `wanted`, after those that set everyone's accounts up.
 pub fn generate(seed: u64, length: usize, wanted: impl Fn(&Step) -> bool) -> Vec<Line> {
+    generate_with_holds(seed, length, 0.1, wanted)
+}
+
+/// [`generate`], where about `share_of_holds` of the steps are about holds and redemption rules.
+pub fn generate_with_holds(seed: u64, length: usize, share_of_holds: f64, wanted: impl Fn(&Step) -> bool) -> Vec<Line> {
     let mut author =
         Author { random: StdRng::seed_from_u64(seed), model: Model::default(), lines: Vec::new(), last_account: 0 };
     for who in 0..PEOPLE {
@@ -31,7 +38,8 @@ pub fn generate(seed: u64, length: usize, wanted: impl Fn(&Step) -> bool) -> Vec
     }
     let end = author.lines.len() + length;
     while author.lines.len() < end {
-        if let Some(step) = author.step().filter(&wanted) {
+        let step = if author.chance(share_of_holds) { author.about_holds() } else { author.step() };
+        if let Some(step) = step.filter(&wanted) {
             author.add(step);
         }
     }
@@ -305,7 +313,7 @@ impl Author {
                 Operation::Redeem { who, unit, amount }
             }
             4..7 => {
-                let of = self.earlier_named(&["Redeem"])?;
+                let of = self.earlier_named(&["Redeem", "CaptureHold"])?;
                 let amount = self.around(Unit::Points, self.model.events[of].unanswered());
                 Operation::Reverse { of, amount: self.chance(0.6).then_some(amount) }
             }

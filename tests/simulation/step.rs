@@ -96,6 +96,13 @@ pub struct Rules {
     pub auto_top_up: Option<AutoTopUp>,
 }
 
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RedemptionRules {
+    pub least: Option<i64>,
+    pub most: Option<i64>,
+    pub multiple: Option<i64>,
+}
+
 /// One for each of the ledger's operations, under the same name. `of` is the number of an earlier event.
 #[derive(Clone, Copy, Debug, strum::IntoStaticStr, strum::VariantNames)]
 pub enum Operation {
@@ -210,6 +217,23 @@ pub enum Operation {
     Expire {
         purse: Purse,
     },
+    /// With no `until`, for 15 minutes.
+    Hold {
+        who: usize,
+        unit: Unit,
+        amount: i64,
+        until: Option<i64>,
+    },
+    CaptureHold {
+        of: usize,
+        amount: Option<i64>,
+    },
+    ReleaseHold {
+        of: usize,
+    },
+    LapseHold {
+        of: usize,
+    },
 }
 
 /// A change that goes round the ledger. These are only generated where they are allowed.
@@ -225,6 +249,7 @@ pub enum Change {
     SetWalletState { account: usize, effective: bool },
     SetRules { account: usize, rules: Rules },
     Fund { member: usize, parent: usize, funding: Funding },
+    SetRedemptionRules(RedemptionRules),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -262,6 +287,8 @@ pub struct Picture {
     pub lots: Vec<(Purse, Option<i64>, Condition, i64)>,
     /// What each purse can spend, where that is not zero. Sorted.
     pub available: Vec<(Purse, i64)>,
+    /// What is held of each purse, where that is not zero. Sorted.
+    pub held: Vec<(Purse, i64)>,
     pub lifetime_points: [i64; PEOPLE],
     pub accounts: Vec<AccountPicture>,
     pub events: usize,

@@ -206,6 +206,11 @@ impl World {
             Change::SetRules { account, rules } => {
                 wallets::update(admin, self.wallet(account)?, &Patch::of(&wallet_rules(rules))).await.map(drop)
             }
+            Change::SetRedemptionRules(rules) => {
+                let [minimum, maximum, multiple] = [rules.least, rules.most, rules.multiple].map(|it| it.map(amount));
+                self.office.settings(json!({"redemption_rules": RedemptionRules { minimum, maximum, multiple }})).await;
+                Ok(())
+            }
             Change::Fund { member, parent, funding } => {
                 let (funding_scope, products) = match funding {
                     step::Funding::Everything => (FundingScope::Fully, Vec::new()),

@@ -5,6 +5,7 @@ mod deliveries;
 mod messages;
 mod receiver;
 mod receivers;
+mod validation_codes;
 
 use purser::{
     domain::*,

@@ -125,13 +125,13 @@ impl From<EventStatus> for DocumentState {
     fn from(status: EventStatus) -> Self {
         match status {
             EventStatus::Posted | EventStatus::Unused => Self::Posted,
-            EventStatus::Pending => Self::Pending,
+            EventStatus::Pending | EventStatus::Held => Self::Pending,
             EventStatus::Confirmed => Self::Confirmed,
             EventStatus::Declined => Self::Declined,
-            EventStatus::Redeemed => Self::Redeemed,
+            EventStatus::Redeemed | EventStatus::Captured => Self::Redeemed,
             EventStatus::PartlyReversed | EventStatus::PartlyReturned => Self::PartiallyReturned,
             EventStatus::Reversed | EventStatus::Returned => Self::Returned,
-            EventStatus::Cancelled => Self::Cancelled,
+            EventStatus::Cancelled | EventStatus::Released | EventStatus::Lapsed => Self::Cancelled,
         }
     }
 }

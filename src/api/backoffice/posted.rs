@@ -101,8 +101,9 @@ pub fn kind_answered_by(kind: EventKind) -> Option<EventKind> {
         EventKind::PassRedemption => Some(EventKind::PassIssue),
         EventKind::PaymentCancellation => Some(EventKind::Payment),
         EventKind::PurchaseCancellation | EventKind::Return => Some(EventKind::Purchase),
+        EventKind::Redemption | EventKind::HoldRelease | EventKind::HoldLapse => Some(EventKind::Hold),
         EventKind::Award
-        | EventKind::Redemption
+        | EventKind::Hold
         | EventKind::Expiry
         | EventKind::Adjustment
         | EventKind::OpeningBalance

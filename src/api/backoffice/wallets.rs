@@ -47,6 +47,8 @@ pub struct WalletItem {
     open_balance: Amount,
     /// Credited, but not yet valid.
     promised_balance: Amount,
+    /// Set aside by holds, and so not in `balance`.
+    held_balance: Amount,
     /// The floor and limits in force: the wallet's own, or else the organisation's.
     #[serde(flatten)]
     rules: WalletRules,
@@ -70,6 +72,7 @@ impl WalletItem {
             commerce_balance: wallet.commerce(now),
             open_balance: wallet.open(now),
             promised_balance: wallet.promised(now),
+            held_balance: wallet.held(now),
             rules,
         }
     }

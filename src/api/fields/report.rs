@@ -43,8 +43,11 @@ pub async fn report(response: Response, ignored: &Ignored, route: &RouteFields, 
         }
         Dialect::Loyalty if route.replies_with_warnings => with_warnings(reply, &warnings, IfNoList::Add),
         Dialect::BackOffice | Dialect::Loyalty => with_warnings(reply, &warnings, IfNoList::Leave),
-        Dialect::V1Customers | Dialect::V1Transactions => with_enclosed_warnings(reply, &warnings),
-        Dialect::V1Redeem | Dialect::V1Redeemable => with_enclosed_warnings(reply, &warnings),
+        Dialect::V1Customers
+        | Dialect::V1Transactions
+        | Dialect::V1Redeem
+        | Dialect::V1Redeemable
+        | Dialect::V1ValidationCode => with_enclosed_warnings(reply, &warnings),
     });
     parts.headers.remove(header::CONTENT_LENGTH);
     let body = match warned {
@@ -92,8 +95,12 @@ impl BoundedNames {
         }
         let warning = |message: String| match dialect {
             Dialect::BackOffice => json!(message),
-            Dialect::V1Customers | Dialect::V1Transactions => json!(Notice::warning(message)),
-            Dialect::Loyalty | Dialect::V1Redeem | Dialect::V1Redeemable => json!(Notice::warning(message)),
+            Dialect::Loyalty
+            | Dialect::V1Customers
+            | Dialect::V1Transactions
+            | Dialect::V1Redeem
+            | Dialect::V1Redeemable
+            | Dialect::V1ValidationCode => json!(Notice::warning(message)),
         };
         messages.into_iter().map(warning).collect()
     }

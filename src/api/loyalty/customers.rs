@@ -148,6 +148,9 @@ struct PointsBalance {
     main_points: Amount,
     /// Not yet valid.
     promised_points: Amount,
+    /// Set aside by holds, and so not in `mainPoints`.
+    held_points: Amount,
+    /// The sum of the three.
     total_points: Amount,
     warnings: Warnings,
 }
@@ -157,13 +160,15 @@ async fn balance(Auth(caller): Auth, path: PathParams) -> Reply<PointsBalance> {
     let wallet = holdings.points();
     let main_points = wallet.map_or(Amount::ZERO, |wallet| wallet.available(holdings.now));
     let promised_points = wallet.map_or(Amount::ZERO, |wallet| wallet.promised(holdings.now));
+    let held_points = wallet.map_or(Amount::ZERO, |wallet| wallet.held(holdings.now));
     Ok(Json(PointsBalance {
         entity_id: holdings.contact.id,
         entity_type: "CUSTOMER",
         program_id: holdings.programmes.first().map(|programme| programme.id),
         main_points,
         promised_points,
-        total_points: main_points + promised_points,
+        held_points,
+        total_points: main_points + promised_points + held_points,
         warnings: Vec::new(),
     }))
 }

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-use crate::domain::{Amount, Calendar, Refusal, Thing, Unit, When, field::Field, text};
+use crate::domain::{Amount, Calendar, OneTimeCode, Refusal, Scalar, Thing, Unit, When, field::Field, text};
 
 /// The request's own type leaves the amount optional, so that a missing one is refused as [`Field::Amount`] and gets
 /// the code of a bad amount.
@@ -21,6 +21,11 @@ pub fn read_unit(name: Option<&str>) -> Result<Unit, Refusal> {
         return Err(Refusal::not_found_at(Field::Unit, Thing::AlternateCurrency));
     }
     Ok(unit)
+}
+
+/// A blank code counts as left out.
+pub fn read_code(sent: Option<Scalar>) -> Option<OneTimeCode> {
+    OneTimeCode::read(&sent?.0)
 }
 
 /// Blank text counts as left out.

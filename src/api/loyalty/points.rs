@@ -5,8 +5,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    inputs::{read_unit, read_when, required_amount},
-    shapes::{batch_date, three_places},
+    inputs::{read_code, read_unit, read_when, required_amount},
+    redeemed::{Attempt, Redeemed},
+    shapes::three_places,
 };
 use crate::{
     api::{
@@ -15,21 +16,21 @@ use crate::{
         fields::ignore_if,
         style::RouteStyle,
         table::RouteTable,
-        wording::loyalty::{BAD_ALTERNATE_CURRENCY_CODE, BAD_AMOUNT_CODE, Notice, Warnings},
+        wording::loyalty::{BAD_ALTERNATE_CURRENCY_CODE, BAD_AMOUNT_CODE, Warnings},
     },
     domain::{
-        Amount, ContactId, Direction, Entry, Event, EventId, Expiry, Movement, ProgrammeId, Refusal, Scalar, Thing,
-        TillId, Unit, field::Field, iso, words,
+        Amount, ContactId, Direction, EventId, Expiry, Movement, ProgrammeId, Refusal, Scalar, Thing, TillId, Unit,
+        field::Field, iso, words,
     },
     error::Error,
     ledger::OperationKind,
     services::{
         Caller,
-        postings::{self, Note, Operation, Purse, Validity},
+        postings::{Note, Operation, Purse, Validity},
     },
 };
 
-const STYLE: RouteStyle = RouteStyle::LOYALTY.with_spellings(&[
+pub(super) const STYLE: RouteStyle = RouteStyle::LOYALTY.with_spellings(&[
     (Field::Amount, "points"),
     (Field::Contact, "id"),
     (Field::Unit, "alternateCurrencyName"),
@@ -38,6 +39,7 @@ const STYLE: RouteStyle = RouteStyle::LOYALTY.with_spellings(&[
     (Field::Till, "tillId"),
     (Field::Programme, "programId"),
     (Field::Expiry, "expiresAt"),
+    (Field::ValidationCode, "validationCode"),
 ]);
 
 pub fn routes(table: &mut RouteTable) {
@@ -83,38 +85,10 @@ struct RedemptionRequest {
     source: Option<String>,
     /// False previews the redemption, and posts nothing. Defaults to true.
     commit: Option<Flag>,
-    /// Not checked.
+    /// The customer's one-time code, which a partner needs while `redemption_codes` is on.
     validation_code: Option<Scalar>,
     alternate_currency_name: Option<String>,
     till_id: Option<TillId>,
-}
-
-#[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-struct Redeemed {
-    /// Null in a preview.
-    redemption_id: Option<String>,
-    customer_id: ContactId,
-    points_redeemed: Amount,
-    committed: bool,
-    /// What the customer's own wallet holds afterwards.
-    balance: Option<Amount>,
-    external_reference_number: Option<String>,
-    /// Only when pooled.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    group_balance: Option<Amount>,
-    /// Only when pooled: one row for each lot, in draw order.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    cross_member_redemption_breakup: Option<Vec<Drawn>>,
-    warnings: Warnings,
-}
-
-#[derive(Serialize, JsonSchema)]
-#[serde(rename_all = "camelCase")]
-struct Drawn {
-    member_id: Option<ContactId>,
-    points_redeemed: Amount,
-    expiry_batch_date: Option<String>,
 }
 
 async fn redeem(Auth(caller): Auth, path: PathParams, Body(request): Body<RedemptionRequest>) -> Reply<Redeemed> {
@@ -129,44 +103,12 @@ async fn redeem(Auth(caller): Auth, path: PathParams, Body(request): Body<Redemp
         reference: request.external_reference_number.map(|reference| reference.0),
         transaction_number: request.transaction_number.map(|number| number.0),
         source: request.source,
+        validation_code: read_code(request.validation_code),
         till: request.till_id,
         ..Note::default()
     });
-
-    let mut warnings = Vec::new();
-    if request.validation_code.is_some() {
-        warnings.push(Notice::warning("validationCode is not checked"));
-    }
-    let committed = request.commit.is_none_or(|commit| commit.0);
-    let event = if committed {
-        post(&caller, command).await?
-    } else {
-        let preview = postings::preview(&caller, command).await?;
-        if preview.repeated {
-            warnings.push(Notice::warning("this reference is already redeemed, and these are its figures"));
-        }
-        preview.event
-    };
-    Ok(Json(Redeemed {
-        redemption_id: if committed { Some(event.id.code()) } else { None },
-        customer_id: contact,
-        points_redeemed: event.amount,
-        committed,
-        balance: event.details.balance,
-        group_balance: event.details.group_balance,
-        cross_member_redemption_breakup: if event.group.is_some() { Some(lots_drawn(&event)) } else { None },
-        external_reference_number: event.reference,
-        warnings,
-    }))
-}
-
-fn lots_drawn(redemption: &Event) -> Vec<Drawn> {
-    let drawn = |entry: &Entry| Drawn {
-        member_id: entry.contact,
-        points_redeemed: -entry.amount,
-        expiry_batch_date: entry.expiry.map(batch_date),
-    };
-    redemption.moved(Movement::Draw).map(drawn).collect()
+    let attempt = Attempt::make(&caller, command, request.commit).await?;
+    Ok(Json(attempt.into()))
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -80,9 +80,10 @@ pub struct EventType {
 impl EventType {
     pub fn of(kind: EventKind) -> Self {
         let (name, id) = match kind {
-            EventKind::Redemption => ("PointsRedemption", 101),
+            EventKind::Redemption | EventKind::Hold => ("PointsRedemption", 101),
             EventKind::Reversal => ("PointsRedemptionReversal", 102),
-            EventKind::Expiry => ("PointsExpiry", 103),
+            // The end of a hold is in a ledger only if what it freed had expired.
+            EventKind::Expiry | EventKind::HoldRelease | EventKind::HoldLapse => ("PointsExpiry", 103),
             EventKind::Adjustment => ("ManualPointsAdjustment", 104),
             EventKind::Transfer => ("PointsTransfer", 105),
             EventKind::Return | EventKind::PurchaseCancellation => ("ReturnBill", 106),

@@ -53,7 +53,11 @@ fn shared_code(refusal: &Refusal) -> Option<u32> {
     match refusal {
         Refusal::InvalidAmount { .. } => Some(BAD_AMOUNT_CODE),
         Refusal::Required { .. } if refusal.is_missing(Field::Amount) => Some(BAD_AMOUNT_CODE),
+        Refusal::NotAMultiple { .. } => Some(807),
+        Refusal::BadValidationCode { .. } => Some(808),
         Refusal::InsufficientBalance { .. } => Some(818),
+        Refusal::RedemptionTooLarge { .. } => Some(819),
+        Refusal::RedemptionTooSmall { .. } => Some(821),
         Refusal::TooPrecise { .. } => Some(878),
         Refusal::NotFound { what: Thing::Programme, .. } => Some(885),
         Refusal::NotAMember => Some(1620),

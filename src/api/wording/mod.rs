@@ -56,7 +56,7 @@ fn waiting_reply(approval: ApprovalId, dialect: Dialect) -> Response {
             (StatusCode::ACCEPTED, Json(loyalty::Waiting::new(approval))).into_response()
         }
         Dialect::BackOffice => (StatusCode::ACCEPTED, Json(backoffice::Waiting::new(approval))).into_response(),
-        Dialect::Loyalty | Dialect::V1Redeem | Dialect::V1Redeemable => {
+        Dialect::Loyalty | Dialect::V1Redeem | Dialect::V1Redeemable | Dialect::V1ValidationCode => {
             (StatusCode::ACCEPTED, Json(loyalty::Waiting::new(approval))).into_response()
         }
     }
@@ -78,6 +78,7 @@ fn error_reply(error: &Error, code: Option<u32>, style: RouteStyle, refusal_stat
         Dialect::Loyalty => Json(loyalty::ErrorBody::new(notice())).into_response(),
         Dialect::V1Redeem => Json(Envelope::not_redeemed(&notice())).into_response(),
         Dialect::V1Redeemable => Json(Envelope::not_redeemable(&notice(), None)).into_response(),
+        Dialect::V1ValidationCode => Json(Envelope::code_not_issued(&notice())).into_response(),
     };
     with_status_of(error, response, style.dialect, refusal_status)
 }

@@ -1,7 +1,8 @@
 //! Decides each command in turn, in memory. Nothing here does I/O, and a refusal affects that command alone.
 //!
 //! `operations` holds the rules of each operation, which build an event in a `draft`. This file applies what is common
-//! to them all: idempotency keys, the daily limits, a credential's restrictions, approvals and auto top-ups.
+//! to them all: idempotency keys, the daily limits, a credential's restrictions, one-time codes, approvals and auto
+//! top-ups.
 
 mod daily_limit;
 mod draft;
@@ -11,6 +12,7 @@ mod restrictions;
 #[cfg(test)]
 mod tests;
 mod tiers;
+mod validation_code;
 
 use self::draft::{Draft, Effect, Stop};
 pub(crate) use self::rehearsal::NEWCOMER;
@@ -78,7 +80,7 @@ fn post(batch: &mut BatchState, request: &Request) -> Result<Outcome, Refusal> {
 }
 
 fn decide_and_apply(batch: &mut BatchState, request: &Request) -> Result<Outcome, Refusal> {
-    let effect = match decide(batch, request) {
+    let mut effect = match decide(batch, request) {
         Ok(effect) => effect,
         Err(Stop::Refused(refusal)) => return Err(refusal),
         Err(Stop::Repeat(first)) => {
@@ -95,6 +97,7 @@ fn decide_and_apply(batch: &mut BatchState, request: &Request) -> Result<Outcome
         apply(batch, announcement);
         return decide_and_apply(batch, request);
     }
+    validation_code::redeem(batch, request, &mut effect.event)?;
     let id = effect.event.id;
     apply(batch, effect);
     top_up_automatically(batch, request, id);

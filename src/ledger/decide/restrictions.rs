@@ -7,11 +7,12 @@ use crate::{
     ledger::{request::Request, state::BatchState},
 };
 
-/// Refuses to undo another's event for a credential that may undo only its own.
+/// Refuses to undo another's event for a credential that may undo only its own. To end a hold counts as undoing it.
 pub(super) fn require_may_undo(batch: &BatchState, request: &Request) -> Result<(), Refusal> {
     let operation = &request.command.operation;
     let policy = operation.policy();
-    if !policy.scopes.contains(&ApiScope::UndoOwn) || request.restrictions().allows(ApiScope::UndoAny) {
+    let undoes = policy.scopes.contains(&ApiScope::UndoOwn) || policy.answers.contains(&EventKind::Hold);
+    if !undoes || request.restrictions().allows(ApiScope::UndoAny) {
         return Ok(());
     }
     // The operation itself refuses an event that is unknown or of the wrong kind.

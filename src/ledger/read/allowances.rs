@@ -1,4 +1,4 @@
-//! Reads whatever can be used once, or up to a total: reversals in a day, daily limits, passes and approvals.
+//! Reads whatever can be used once, or up to a total: reversals in a day, daily limits, codes, passes and approvals.
 
 use std::collections::HashMap;
 
@@ -27,6 +27,9 @@ pub(super) async fn read(
     }
     history.limit_used = limit_used_since(db, org.id, requests, start_of_day).await?;
     history.given_today = given_on(db, org.id, requests, org.calendar.day(now)).await?;
+    if org.settings.redemption_codes {
+        history.codes = load::issued_codes(db, org.id, &named::code_owners(requests)).await?;
+    }
     history.passes = passes(db, org.id, requests).await?;
     history.approvals = approvals(db, org.id, requests).await?;
     Ok(())

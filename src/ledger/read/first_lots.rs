@@ -29,8 +29,8 @@ fn pool_of(locked: &Locked, contact: ContactId) -> Pool {
     }
 }
 
-/// Gives each wallet its first lots in draw order, and every lot that is not yet valid. Expired lots come first in
-/// that order, so the wallet's spendable balance is exact.
+/// Gives each wallet its first lots in draw order, and every lot that is not yet valid or is reserved. Expired lots
+/// come first in that order, so the wallet's spendable balance is exact.
 pub(super) async fn read(
     db: &mut PgConnection,
     locked: &Locked,
@@ -39,7 +39,8 @@ pub(super) async fn read(
     now: Timestamp,
 ) -> sqlx::Result<()> {
     let mut asked: HashMap<Pool, Amount> = HashMap::new();
-    for draw in named::targets(requests).filter_map(|targets| targets.pool_draw) {
+    let of_holds = locked.scope.answered.iter().filter_map(named::pool_draw_of_hold);
+    for draw in named::targets(requests).filter_map(|targets| targets.pool_draw).chain(of_holds) {
         // The amount has not been checked yet, and a negative one must not hide what the others ask.
         *asked.entry(pool_of(locked, draw.redeemer)).or_default() += draw.amount.clamp(Amount::ZERO, Amount::MAX);
     }
@@ -54,13 +55,21 @@ pub(super) async fn read(
         unfinished.retain(|wallet| {
             let may_have_more = wallet.lots.len() as i64 >= count;
             let asked_of_pool = asked.get(&pool_of(locked, wallet.contact));
-            may_have_more && asked_of_pool.is_some_and(|asked| spendable(wallet, now) < *asked)
+            let falls_short = asked_of_pool.is_some_and(|asked| spendable(wallet, now) < *asked);
+            may_have_more && (falls_short || has_lapsed_hold(wallet, now))
         });
     }
     Ok(())
 }
 
-/// What the lots that have been read so far could pay.
+/// What the lots that have been read so far could pay. A reserved lot does not count: it is read wherever it comes in
+/// the draw order, so unread lots may come before it.
 fn spendable(wallet: &Wallet, now: Timestamp) -> Amount {
-    wallet.lots.iter().filter(|lot| lot.is_spendable(now)).map(|lot| lot.remaining).sum()
+    let counted = wallet.lots.iter().filter(|lot| lot.is_spendable(now) && lot.reservations.is_empty());
+    counted.map(|lot| lot.remaining).sum()
+}
+
+/// What such a hold has let go must first repay the wallet's debts, which may be anywhere in the draw order.
+fn has_lapsed_hold(wallet: &Wallet, now: Timestamp) -> bool {
+    wallet.lots.iter().flat_map(|lot| &lot.reservations).any(|reservation| reservation.has_lapsed(now))
 }

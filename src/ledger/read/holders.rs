@@ -32,7 +32,8 @@ pub(super) async fn read(
 
     // An answer can put value back into a lot that is empty, and from there into the lots that repaid its debts.
     let answered_entries = locked.scope.answered.iter().flat_map(|event| &event.entries);
-    let answered_lots = answered_entries.filter_map(|entry| entry.lot).collect();
+    let held_lots = locked.scope.answered.iter().flat_map(|event| event.details.held_lots()).map(|held| held.lot);
+    let answered_lots = answered_entries.filter_map(|entry| entry.lot).chain(held_lots).collect();
     let answered_lots = load::with_payers(db, org.id, answered_lots).await?;
     let mut wallets = load::wallets(db, org.id, &contacts, None, &answered_lots).await?;
     let accounts = accounts(db, org.id, &contacts, requests).await?;

@@ -1,8 +1,8 @@
 //! What a batch's requests name between them. Locking and reading both ask here, so they cannot disagree.
 
 use crate::{
-    domain::{ApprovalId, ContactId, EventId, IdentityId},
-    ledger::request::{Request, Sale, Targets},
+    domain::{ApprovalId, ContactId, Event, EventId, IdentityId},
+    ledger::request::{PoolDraw, Request, Sale, Targets},
 };
 
 pub(crate) fn targets<'a>(requests: &[&'a Request]) -> impl Iterator<Item = Targets<'a>> {
@@ -45,4 +45,16 @@ pub(crate) fn pass_codes<'a>(requests: &[&'a Request]) -> Vec<&'a str> {
 
 pub(crate) fn approvals(requests: &[&Request]) -> Vec<ApprovalId> {
     requests.iter().filter_map(|request| request.approves).collect()
+}
+
+/// What the event asked of a group's pool, if it is a pooled hold.
+pub(crate) fn pool_draw_of_hold(event: &Event) -> Option<PoolDraw> {
+    event.details.hold.as_ref()?.group?;
+    Some(PoolDraw { redeemer: event.contact?, amount: event.amount })
+}
+
+/// The contacts whose one-time codes the requests bring.
+pub(crate) fn code_owners(requests: &[&Request]) -> Vec<ContactId> {
+    let with_codes = requests.iter().filter(|request| request.command.note.validation_code.is_some());
+    with_codes.filter_map(|request| request.command.operation.targets().code_of).collect()
 }

@@ -6,7 +6,7 @@ use super::named;
 use crate::{
     domain::*,
     ledger::{
-        request::Request,
+        request::{OperationKind, Request},
         state::{Locked, Purpose},
     },
 };
@@ -34,6 +34,10 @@ pub(super) async fn read(db: &mut PgConnection, locked: &Locked, requests: &[&Re
             references.push(reference);
             kinds.push(kind);
         }
+    }
+    for reference in references_of_holds(locked, requests) {
+        references.push(reference);
+        kinds.push(EventKind::Redemption);
     }
     let row = sqlx::query!(
         r#"SELECT name, timezone, country, currency, settings,
@@ -65,6 +69,15 @@ pub(super) async fn read(db: &mut PgConnection, locked: &Locked, requests: &[&Re
     event_ids.resize(most_events, EventId(0));
     event_ids.sort_unstable_by(|first, second| second.cmp(first));
     Ok(Start { org, event_ids, referenced: row.referenced })
+}
+
+/// A capture is a redemption with its hold's reference, so that reference must be free among redemptions too.
+fn references_of_holds<'a>(locked: &'a Locked, requests: &[&'a Request]) -> Vec<&'a str> {
+    let commands = requests.iter().map(|request| &request.command);
+    let new = commands.filter(|command| command.operation.kind() == OperationKind::Hold);
+    let answered = locked.scope.answered.iter().filter(|event| event.kind == EventKind::Hold);
+    let references = new.map(|command| &command.note.reference).chain(answered.map(|hold| &hold.reference));
+    references.filter_map(Option::as_deref).collect()
 }
 
 /// A redemption of points posts one event. Anything else may debit money, and so be followed by an auto top-up. A return

@@ -39,6 +39,9 @@ pub struct Note {
     /// Those of the credential that asks. The services set this from their caller, whatever it held.
     #[serde(skip)]
     pub restrictions: Restrictions,
+    /// What the customer gave to agree to a redemption or a hold. It is never stored.
+    #[serde(skip)]
+    pub validation_code: Option<OneTimeCode>,
 }
 
 impl From<Operation> for Command {
@@ -105,6 +108,10 @@ fn tidy_operation(operation: &mut Operation) -> Result<(), Refusal> {
         | Operation::Return { .. }
         | Operation::ReturnRest { .. }
         | Operation::Terminate { .. }
+        | Operation::Hold { .. }
+        | Operation::CaptureHold { .. }
+        | Operation::ReleaseHold { .. }
+        | Operation::LapseHold { .. }
         | Operation::Expire { .. } => Ok(()),
     }
 }

@@ -11,4 +11,4 @@ pub use envelope::{Outcome, Preview, Request, Retry};
 pub(crate) use operation::OperationKind;
 pub use operation::{Holder, Operation, Purchase, Purse, Remittance, SpendRequest, Validity};
 pub use sale::{Sale, SaleLine};
-pub(super) use targets::{Party, Targets};
+pub(super) use targets::{Party, PoolDraw, Targets};

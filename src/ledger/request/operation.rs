@@ -174,6 +174,25 @@ pub enum Operation {
     Expire {
         wallet: WalletId,
     },
+    /// Sets aside the lots that a redemption would draw. With no `until`, it lasts 15 minutes.
+    Hold {
+        contact: ContactId,
+        unit: Unit,
+        amount: Amount,
+        until: Option<When>,
+    },
+    /// Redeems what a hold set aside, and releases the rest. With no amount, it redeems all of it.
+    CaptureHold {
+        hold: EventId,
+        amount: Option<Amount>,
+    },
+    ReleaseHold {
+        hold: EventId,
+    },
+    /// Records that a hold's time ran out.
+    LapseHold {
+        hold: EventId,
+    },
 }
 
 impl Operation {

@@ -14,7 +14,7 @@ pub(crate) enum Party {
     Account(AccountId),
 }
 
-/// Points that are to be redeemed, which may come from the pool of the contact's group.
+/// Points that are to be redeemed or held, which may come from the pool of the contact's group.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct PoolDraw {
     pub redeemer: ContactId,
@@ -38,6 +38,8 @@ pub(crate) struct Targets<'a> {
     pub buyer: Option<ContactId>,
     /// Its products and its redemptions are read.
     pub sale: Option<&'a Sale>,
+    /// The contact whose one-time code it may need.
+    pub code_of: Option<ContactId>,
     pub lines: &'a [Line],
     /// The invoices that it settles first.
     pub invoices: &'a [EventId],
@@ -68,12 +70,12 @@ impl Operation {
             Self::Award { purse, .. } | Self::Adjust { purse, .. } | Self::OpeningBalance { purse, .. } => {
                 Targets::party(purse.into())
             }
-            Self::Redeem { contact, unit, amount } => {
+            Self::Redeem { contact, unit, amount } | Self::Hold { contact, unit, amount, .. } => {
                 let pool_draw = match unit {
                     Unit::Points => Some(PoolDraw { redeemer: *contact, amount: *amount }),
                     Unit::Money(_) | Unit::Alternate(_) => None,
                 };
-                Targets { pool_draw, ..Targets::party(Party::Contact(*contact)) }
+                Targets { pool_draw, code_of: Some(*contact), ..Targets::party(Party::Contact(*contact)) }
             }
             Self::Reverse { redemption, redeemer, .. } => {
                 Targets { reverser: Some(*redeemer), ..Targets::answering(*redemption) }
@@ -101,6 +103,9 @@ impl Operation {
             | Self::ConfirmTopUp { request: event }
             | Self::DeclineTopUp { request: event }
             | Self::CancelPayment { payment: event }
+            | Self::CaptureHold { hold: event, .. }
+            | Self::ReleaseHold { hold: event }
+            | Self::LapseHold { hold: event }
             | Self::CancelPurchase { purchase: event }
             | Self::ReturnLines { purchase: event, .. }
             | Self::ReturnRest { purchase: event }

@@ -15,6 +15,8 @@ pub(crate) struct Changes {
     /// The contacts whose records of tiers have changed.
     pub tiers: BTreeSet<ContactId>,
     pub pass_codes: BTreeSet<String>,
+    /// The contacts whose one-time codes were tried. A code that is no longer in the state was used.
+    pub tried_codes: BTreeSet<ContactId>,
     pub keys: Vec<IdempotencyKey>,
     pub requested: Vec<Requested>,
     pub approved: Vec<Approved>,

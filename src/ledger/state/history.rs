@@ -25,6 +25,8 @@ pub(crate) struct History {
     pub limit_used: HashMap<(IdentityId, String), Amount>,
     /// What each credential with a daily limit has given today, by the unit's name.
     pub given_today: HashMap<(IdentityId, String), Amount>,
+    /// The unused one-time codes of the contacts for whom a request brings one.
+    pub codes: HashMap<ContactId, IssuedCode>,
     /// Each pass under its code.
     pub passes: HashMap<String, Pass>,
     pub approvals: HashMap<ApprovalId, Approval>,

@@ -1,4 +1,4 @@
-//! The records that let something happen only once: passes, approvals and idempotency keys.
+//! The records that let something happen only once: passes, one-time codes, approvals and idempotency keys.
 
 use sqlx::{PgConnection, types::Json};
 
@@ -19,6 +19,27 @@ pub(super) async fn passes(db: &mut PgConnection, batch: &BatchState) -> sqlx::R
         column(&passes, |pass| pass.unit.as_str()) as _,
         column(&passes, |pass| pass.value) as _,
         column(&passes, |pass| pass.redeemed_by) as _,
+    )
+    .execute(db)
+    .await?;
+    Ok(())
+}
+
+/// Removes the codes that were used, and counts the wrong tries of the others.
+pub(super) async fn tried_codes(db: &mut PgConnection, batch: &BatchState) -> sqlx::Result<()> {
+    let contacts = &batch.changes.tried_codes;
+    if contacts.is_empty() {
+        return Ok(());
+    }
+    sqlx::query!(
+        "WITH tried AS (SELECT * FROM unnest($2::int8[], $3::int4[]) AS tried (contact, tries)), used AS (
+             DELETE FROM validation_codes USING tried WHERE org_id = $1 AND contact_id = ANY($2) AND contact_id = contact AND tries IS NULL
+         )
+         UPDATE validation_codes SET wrong_tries = tries FROM tried
+         WHERE org_id = $1 AND contact_id = ANY($2) AND contact_id = contact AND tries IS NOT NULL",
+        batch.org.id.0,
+        column(contacts, |contact| *contact) as _,
+        column(contacts, |contact| batch.history.codes.get(contact).map(|unused| unused.wrong_tries)) as _,
     )
     .execute(db)
     .await?;

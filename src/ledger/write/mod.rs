@@ -27,6 +27,7 @@ pub(super) async fn batch(db: &mut PgConnection, batch: &BatchState) -> sqlx::Re
         sales::redemptions(db, batch, &posted).await?;
     }
     tiers::records(db, batch).await?;
+    controls::tried_codes(db, batch).await?;
     controls::requested_approvals(db, batch).await?;
     controls::granted_approvals(db, batch).await?;
     controls::idempotency_keys(db, batch).await?;

@@ -27,10 +27,11 @@ struct GroupKey {
 
 /// Rows that no contact's lock covers are taken in key order, so that two batches cannot deadlock on them.
 pub(super) async fn add(db: &mut PgConnection, batch: &BatchState, events: &[&Event]) -> sqlx::Result<()> {
-    let journals: Vec<(&Entry, Amount)> = events.iter().flat_map(|event| event.journals()).collect();
-    if journals.is_empty() {
+    // The end of a hold may only repay a debt. That is in no journal, but it changes what is left to expire.
+    if events.iter().all(|event| event.entries.is_empty()) {
         return Ok(());
     }
+    let journals: Vec<(&Entry, Amount)> = events.iter().flat_map(|event| event.journals()).collect();
     let expiring = changes_in_what_expires(batch, events);
     let pooled = counts_by_group(events);
     // Nearly every batch adds to the same daily and expiry totals. So each is spread over 16 slots, and a connection

@@ -32,25 +32,37 @@ pub(super) async fn wallets(db: &mut PgConnection, batch: &BatchState) -> sqlx::
     Ok(())
 }
 
-/// Writes only the lots that the events moved.
+/// The lots that the events moved, and those of the holds that they placed or ended.
+fn changed_lots(batch: &BatchState, events: &[&Event]) -> HashSet<LotId> {
+    let mut changed = HashSet::new();
+    for &event in events {
+        changed.extend(event.entries.iter().filter_map(|entry| entry.lot));
+        let answered = event.answers.and_then(|id| batch.history.events.get(&id));
+        changed.extend(answered.unwrap_or(event).details.held_lots().iter().map(|held| held.lot));
+    }
+    changed
+}
+
+/// Writes only the lots that the events changed.
 pub(super) async fn lots(db: &mut PgConnection, batch: &BatchState, events: &[&Event]) -> sqlx::Result<()> {
-    let moved: HashSet<LotId> = events.iter().flat_map(|event| &event.entries).filter_map(|entry| entry.lot).collect();
+    let changed = changed_lots(batch, events);
     let mut wallet_ids: Vec<WalletId> = Vec::new();
     let mut lots: Vec<&Lot> = Vec::new();
     for wallet in batch.changed_wallets() {
-        for lot in wallet.lots.iter().filter(|lot| moved.contains(&lot.id)) {
+        for lot in wallet.lots.iter().filter(|lot| changed.contains(&lot.id)) {
             wallet_ids.push(wallet.id);
             lots.push(lot);
         }
     }
     sqlx::query!(
         "INSERT INTO lots (org_id, wallet_id, id, event_id, amount, remaining, expired, taken_back, awarded_at, valid_from,
-                           expires_at, expires_on, condition_id, programme_id, repaid_by)
+                           expires_at, expires_on, condition_id, programme_id, repaid_by, reservations)
          SELECT $1, * FROM unnest($2::uuid[], $3::uuid[], $4::int8[], $5::numeric[], $6::numeric[], $7::numeric[],
              $8::numeric[], $9::timestamptz[], $10::timestamptz[], $11::timestamptz[], $12::date[], $13::uuid[], $14::int8[],
-             $15::jsonb[])
+             $15::jsonb[], $16::jsonb[])
          ON CONFLICT (org_id, id) DO UPDATE SET wallet_id = excluded.wallet_id, remaining = excluded.remaining,
-             expired = excluded.expired, taken_back = excluded.taken_back, repaid_by = excluded.repaid_by",
+             expired = excluded.expired, taken_back = excluded.taken_back, repaid_by = excluded.repaid_by,
+             reservations = excluded.reservations",
         batch.org.id.0,
         wallet_ids as _,
         column(&lots, |lot| lot.id) as _,
@@ -66,6 +78,7 @@ pub(super) async fn lots(db: &mut PgConnection, batch: &BatchState, events: &[&E
         column(&lots, |lot| lot.terms.condition) as _,
         column(&lots, |lot| lot.terms.programme) as _,
         column(&lots, |lot| if lot.repaid_by.is_empty() { None } else { Some(Json(&lot.repaid_by)) }) as _,
+        column(&lots, |lot| if lot.reservations.is_empty() { None } else { Some(Json(&lot.reservations)) }) as _,
     )
     .execute(db)
     .await?;

@@ -36,6 +36,14 @@ pub struct Contact {
     pub updated_at: Timestamp,
 }
 
+impl Contact {
+    /// The number of its mobile phone. If it has several, the primary one is chosen.
+    pub(crate) fn mobile(&self) -> Option<&str> {
+        let mobiles = self.phones.iter().filter(|phone| phone.phone_type == PhoneType::Mobile);
+        mobiles.min_by_key(|phone| !phone.is_primary).map(|phone| phone.number.as_str())
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
 pub struct ContactFields {

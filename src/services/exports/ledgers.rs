@@ -127,7 +127,7 @@ pub(super) async fn group(
         "time": time(caller, event.posted_at),
         "event": event.id.code(),
         "operation": label(event.kind),
-        "reverses": event.answers.map(EventId::code),
+        "reverses": if event.kind == EventKind::Reversal { event.answers.map(EventId::code) } else { None },
         "reference": event.reference.as_deref(),
         "customer_id": event.contact.map(|id| id.0),
         "customer": name(event.contact),

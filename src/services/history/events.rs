@@ -33,6 +33,11 @@ impl Record {
     pub fn status(&self) -> EventStatus {
         EventStatus::of(self.event.kind, self.last_answer, self.answered >= self.event.amount)
     }
+
+    /// Whether a later event can still answer it. A hold is ended by its first answer, even one for part of it.
+    pub(crate) fn can_be_answered(&self) -> bool {
+        self.answered < self.event.amount && self.status() != EventStatus::Captured
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -49,11 +54,15 @@ pub struct Filter {
     pub span: Span,
 }
 
-async fn records(db: &mut PgConnection, caller: &Caller, ids: &[EventId]) -> Result<Vec<Record>> {
+pub(crate) async fn records(db: &mut PgConnection, caller: &Caller, ids: &[EventId]) -> Result<Vec<Record>> {
     let answers = load::answers(db, caller.org.id, ids).await?;
     let events = load::events(db, caller.org.id, ids).await?;
     let record = |event: Event| match answers.get(&event.id) {
         Some(&(answered, kind)) => Record { event, answered, last_answer: Some(kind) },
+        // A hold has lapsed once its time is up, whether or not the job has posted that.
+        None if event.details.hold.as_ref().is_some_and(|hold| hold.has_lapsed(caller.now())) => {
+            Record { answered: event.amount, event, last_answer: Some(EventKind::HoldLapse) }
+        }
         None => Record { event, answered: Amount::ZERO, last_answer: None },
     };
     Ok(events.into_iter().map(record).collect())

@@ -25,6 +25,7 @@ pub async fn of<'a>(caller: &Caller, events: impl IntoIterator<Item = &'a Event>
     let mut others: Vec<Uuid> = Vec::new();
     for event in events {
         contacts.extend(event.contact);
+        contacts.extend(event.details.held_lots().iter().map(|held| held.owner));
         groups.extend(event.group);
         tills.extend(event.till);
         others.extend(event.holder);

@@ -2,6 +2,7 @@
 
 mod balances;
 pub(crate) mod groups;
+pub(crate) mod holds;
 mod ledger_lines;
 mod summary;
 mod tiers;

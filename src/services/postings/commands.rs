@@ -1,5 +1,6 @@
 //! Posts commands to the ledger, or asks what it would do with them.
 
+use super::validation_codes;
 use crate::{
     domain::{Event, EventId, Permission, Refusal, Role},
     error::Result,
@@ -78,10 +79,16 @@ pub(crate) async fn stored_event(caller: &Caller) -> Result<Option<Event>> {
     Ok(load::events(&mut db, caller.org.id, &ids).await?.pop())
 }
 
-/// What [`post`] would do now. It takes no locks and writes nothing.
+/// What [`post`] would do now. It needs no one-time code, and writes nothing but a wrong try of one.
 pub async fn preview(caller: &Caller, command: Command) -> Result<Preview> {
     let request = Request { retry: None, ..request(caller, command)? };
-    caller.app.ledger.preview(&request).await
+    let mut preview = caller.app.ledger.preview(&request).await?;
+    if let Some(code) = &request.command.note.validation_code
+        && !preview.repeated
+    {
+        validation_codes::check(caller, code, &mut preview.event).await?;
+    }
+    Ok(preview)
 }
 
 /// What posting all of these in order would do now, supposing that each contact had an account in the currency of its

@@ -2,6 +2,7 @@
 
 pub(crate) mod approvals;
 mod commands;
+pub(crate) mod validation_codes;
 
 pub use commands::{post, post_all, preview};
 pub(crate) use commands::{rehearse, stored_event};

@@ -38,6 +38,9 @@ pub enum Topic {
     #[serde(rename = "points.expiring")]
     #[sqlx(rename = "points.expiring")]
     Expiring,
+    #[serde(rename = "validation_code.issued")]
+    #[sqlx(rename = "validation_code.issued")]
+    ValidationCode,
 }
 
 impl std::fmt::Display for Topic {

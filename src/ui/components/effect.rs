@@ -4,7 +4,7 @@ use leptos::prelude::*;
 
 use super::{Badge, Column, Fact, Note, Notice, Owed, Posted, Quantity, Table, Tone, WhenEmpty, or_dash};
 use crate::{
-    domain::{Amount, Book, Calendar, Entry, Event, EventKind, Movement, text},
+    domain::{Amount, Book, Calendar, Entry, Event, EventKind, HeldLot, Movement, text},
     services::history::names::Names,
     ui::{
         paths,
@@ -29,7 +29,31 @@ pub struct EventEffect<'a> {
 impl EventEffect<'_> {
     /// The table and the notes, for the inside of a card.
     pub fn view(&self) -> AnyView {
-        view! { {self.breakdown("Effect")}{self.aftermath()} }.into_any()
+        let table = if self.event.kind == EventKind::Hold { self.held_lots() } else { self.breakdown("Effect") };
+        view! { {table}{self.aftermath()} }.into_any()
+    }
+
+    /// A row for each lot that a hold sets aside.
+    fn held_lots(&self) -> AnyView {
+        let row = |held: &HeldLot| {
+            let owner = wording::contact_name(self.names, Some(held.owner)).to_owned();
+            view! {
+                <tr>
+                    <td>{self.link(owner, Some(paths::contact(held.owner)))}</td>
+                    <td>{self.link(wording::expiry(self.calendar, held.expiry), Some(paths::lot(held.lot)))}</td>
+                    <td class="right"><Quantity unit=self.event.unit.clone() value=held.amount /></td>
+                </tr>
+            }
+        };
+        let rows = self.event.details.held_lots().iter().map(row).collect();
+        view! {
+            <Table label="Lots held" rows>
+                <Column label="From" />
+                <Column label="Expires" />
+                <Column label="Held" class="right" />
+            </Table>
+        }
+        .into_any()
     }
 
     /// A row for each lot or account that moves.
@@ -108,7 +132,10 @@ impl EventEffect<'_> {
     /// The event's warnings, and the balances that it leaves.
     pub fn aftermath(&self) -> Option<AnyView> {
         let warnings = &self.event.details.warnings;
-        let facts = figures_left(self.event, self.names);
+        let mut facts = figures_left(self.event, self.names);
+        if let Some(hold) = &self.event.details.hold {
+            facts.push(view! { <Fact label="Held until" value=wording::time(self.calendar, hold.until) /> }.into_any());
+        }
         if warnings.is_empty() && facts.is_empty() {
             return None;
         }
@@ -135,7 +162,10 @@ fn figures_left(event: &Event, names: &Names) -> Vec<AnyView> {
         facts.push(figure("Pool after", pooled));
     }
     let moves_wallet = event.entries.iter().any(|entry| entry.book == Book::Wallet && entry.unit == *unit);
-    if moves_wallet && let Some(balance) = details.balance {
+    let holds_or_frees = matches!(event.kind, EventKind::Hold | EventKind::HoldRelease | EventKind::HoldLapse);
+    if (moves_wallet || holds_or_frees)
+        && let Some(balance) = details.balance
+    {
         let label = if unit.is_money() {
             "Wallet after"
         } else if details.group_balance.is_some() || event.group.is_some() {

@@ -14,11 +14,16 @@ pub fn EventBadge(status: EventStatus) -> impl IntoView {
     let tone = match status {
         EventStatus::Posted => return None,
         EventStatus::Unused | EventStatus::Confirmed => Tone::Good,
-        EventStatus::Pending | EventStatus::PartlyReversed | EventStatus::PartlyReturned => Tone::Warn,
+        EventStatus::Pending | EventStatus::Held | EventStatus::PartlyReversed | EventStatus::PartlyReturned => {
+            Tone::Warn
+        }
         EventStatus::Declined
         | EventStatus::Redeemed
         | EventStatus::Reversed
         | EventStatus::Returned
+        | EventStatus::Captured
+        | EventStatus::Released
+        | EventStatus::Lapsed
         | EventStatus::Cancelled => Tone::Plain,
     };
     Some(view! { <Badge tone label=text::label(status) /> })

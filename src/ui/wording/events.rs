@@ -34,6 +34,9 @@ pub fn kind(kind: EventKind) -> &'static str {
         Termination => "Termination",
         TierGrant => "Tier grant",
         TierChange => "Tier change",
+        Hold => "Hold",
+        HoldRelease => "Release",
+        HoldLapse => "Lapsed hold",
     }
 }
 
@@ -71,6 +74,13 @@ pub fn sentence(event: &Event, names: &Names, contact: ContactId) -> String {
     match event.kind {
         Award => format!("Awarded {whole}"),
         AwardCancellation => format!("Award of {whole} cancelled"),
+        Hold => format!("Hold on {whole}"),
+        // Another member sees the end of a hold only if it drew their points or let them expire.
+        Redemption | HoldRelease | HoldLapse if !is_theirs && moved(Movement::Draw).is_zero() => {
+            format!("{} expired when a hold for {doer} ended", part(Movement::Expire))
+        }
+        HoldRelease => format!("Hold on {whole} released"),
+        HoldLapse => format!("Hold on {whole} lapsed"),
         Redemption if !is_theirs => format!("{} used by another member, {doer}", part(Movement::Draw)),
         Redemption if moved(Movement::Draw).is_zero() => format!("Redeemed {whole}, all from other members"),
         Redemption if other.is_some() => {

@@ -54,7 +54,7 @@ impl Model {
 
     pub fn available(&self, purse: Purse) -> i64 {
         let counts = |lot: &&Lot| lot.purse == purse && (lot.left < 0 || lot.from <= self.now);
-        self.lots.iter().filter(counts).map(|lot| lot.left).sum()
+        self.lots.iter().filter(counts).map(|lot| lot.left).sum::<i64>() - self.held_in(purse)
     }
 
     pub fn purses_with_unposted_expiry(&self) -> Vec<Purse> {
@@ -92,6 +92,7 @@ impl Model {
         if lot.counts_for_tiers {
             self.lifetime_points[self.owner(lot.purse)] += amount;
         }
+        self.touched.insert(lot.purse);
         self.lots.push(Lot { left: amount, ..lot });
         Share { lot: self.lots.len() - 1, amount }
     }
@@ -109,11 +110,11 @@ impl Model {
         self.in_draw_order(|lot| lot.left > 0 && lot.from <= self.now && wanted(lot))
     }
 
-    /// Up to `amount` from these lots, in their order. It changes nothing.
+    /// Up to `amount` from what is not held of these lots, in their order. It changes nothing.
     pub(super) fn plan(&self, places: Vec<usize>, mut amount: i64) -> Vec<Share> {
         let mut shares = Vec::new();
         for lot in places {
-            let part = amount.min(self.lots[lot].left);
+            let part = amount.min(self.unheld(lot));
             if part > 0 {
                 shares.push(Share { lot, amount: part });
                 amount -= part;
@@ -125,14 +126,16 @@ impl Model {
     pub(super) fn draw(&mut self, shares: &[Share]) {
         for share in shares {
             self.lots[share.lot].left -= share.amount;
+            self.touched.insert(self.lots[share.lot].purse);
         }
     }
 
-    /// Moves a lot to where its account's termination sent the rest.
+    /// Moves a lot that is about to change to where its account's termination sent the rest.
     fn follow(&mut self, lot: usize) -> Allowed {
         if let Purse::Money { account } = self.lots[lot].purse {
             self.lots[lot].purse = self.receiving_purse(self.successor(account)?)?;
         }
+        self.touched.insert(self.lots[lot].purse);
         Ok(())
     }
 
@@ -175,12 +178,13 @@ impl Model {
     }
 
     /// Gives the lots that lost value.
-    fn expire(&mut self) -> Vec<usize> {
-        let expired = self.in_draw_order(|lot| lot.left > 0 && lot.until.is_some_and(|until| until <= self.now));
+    pub(super) fn expire(&mut self) -> Vec<usize> {
+        let mut expired = self.in_draw_order(|lot| lot.until.is_some_and(|until| until <= self.now));
+        expired.retain(|place| self.unheld(*place) > 0);
         for &place in &expired {
-            let lot = &mut self.lots[place];
-            lot.gone += lot.left;
-            lot.left = 0;
+            let lost = self.unheld(place);
+            self.lots[place].gone += lost;
+            self.lots[place].left -= lost;
         }
         expired
     }
@@ -203,11 +207,19 @@ impl Model {
 
     pub(super) fn post_expiry(&mut self, purse: Purse) -> Allowed<Event> {
         require(self.catch_up_on_expiry(purse), "ALREADY_DONE")?;
+        self.touched.insert(purse);
         Ok(Event::of(self.unit(purse), 0))
     }
 
+    /// What a hold frees by lapsing repays nothing until something next happens to its purse.
     pub(super) fn repay_debts(&mut self) {
-        for debt in self.in_draw_order(|lot| lot.left < 0) {
+        let touched = std::mem::take(&mut self.touched);
+        self.repay_debts_of(|purse| matches!(purse, Purse::Money { .. }) || touched.contains(&purse));
+        self.touched.clear();
+    }
+
+    pub(super) fn repay_debts_of(&mut self, wanted: impl Fn(Purse) -> bool) {
+        for debt in self.in_draw_order(|lot| lot.left < 0 && wanted(lot.purse)) {
             let owed = self.lots[debt];
             let is_like = |lot: &Lot| lot.condition == owed.condition || lot.condition == Condition::Anywhere;
             let conditioned = |lot: &Lot| owed.condition != Condition::Open && is_like(lot);

@@ -1,6 +1,7 @@
 //! The rules again, as plainly as they can be put, sharing no code with the engine.
 
 mod accounts;
+mod holds;
 mod lots;
 mod purchases;
 mod wallets;
@@ -9,6 +10,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 pub use accounts::{Account, State};
 use accounts::{Item, Settlement};
+use holds::Hold;
 use lots::{Lot, Repayment, Share};
 pub use wallets::Wallet;
 
@@ -36,6 +38,8 @@ pub struct Event {
     draws: Vec<Share>,
     drawn: i64,
     credits: Vec<Share>,
+    /// For a redemption, who made it.
+    redeemer: Option<usize>,
 }
 
 #[derive(Clone)]
@@ -53,6 +57,9 @@ pub struct Model {
     pub accounts: Vec<Account>,
     pub events: Vec<Event>,
     pub requests: Vec<Request>,
+    pub redemption_rules: RedemptionRules,
+    /// Those that no event has ended.
+    pub holds: Vec<Hold>,
     lots: Vec<Lot>,
     repayments: Vec<Repayment>,
     items: Vec<Item>,
@@ -64,6 +71,8 @@ pub struct Model {
     counted: BTreeMap<Unit, i64>,
     /// The account whose wallet the operation in hand has debited.
     debited: Option<usize>,
+    /// The purses that the operation in hand has changed, and whose debts are repaid after it.
+    touched: BTreeSet<Purse>,
 }
 
 impl Model {
@@ -92,6 +101,7 @@ impl Model {
             Change::Suspend { account, suspended: false } => self.accounts[account].state = State::Active,
             Change::SetWalletState { account, effective } => self.wallet_mut(account).effective = effective,
             Change::SetRules { account, rules } => self.wallet_mut(account).rules = rules,
+            Change::SetRedemptionRules(rules) => self.redemption_rules = rules,
             Change::Fund { member, parent, funding } => self.accounts[member].funded_by = Some((parent, funding)),
         }
     }
@@ -105,7 +115,11 @@ impl Model {
 
     fn post(&mut self, posting: Posting, approved_unit: Option<Unit>) -> Allowed<Outcome> {
         let has_reference = |event: &&Event| event.posting.is_some_and(|it| it.reference == posting.reference);
-        if let Some(first) = self.events.iter().find(has_reference) {
+        if let Some(place) = self.events.iter().position(|event| has_reference(&event)) {
+            let first = &self.events[place];
+            if let Operation::Hold { .. } = posting.operation {
+                self.hold_in_force(place)?;
+            }
             require(first.answered == 0, "REFERENCE_REVERSED")?;
             return Ok(Outcome::Repeated);
         }
@@ -160,6 +174,10 @@ impl Model {
             Operation::Return { of, amount } => self.give_back(of, Some(amount)),
             Operation::Terminate { account, heir } => self.terminate(account, heir),
             Operation::Expire { purse } => self.post_expiry(purse),
+            Operation::Hold { who, unit, amount, until } => self.place_hold(who, unit, amount, until),
+            Operation::CaptureHold { of, amount } => self.capture_hold(of, amount),
+            Operation::ReleaseHold { of } => self.release_hold(of),
+            Operation::LapseHold { of } => self.lapse_hold(of),
         }
     }
 
@@ -182,10 +200,12 @@ impl Model {
         let mut lots = Vec::from_iter(live.map(|lot| (lot.purse, lot.until, lot.condition, lot.left)));
         lots.sort();
         let purses = BTreeSet::from_iter(self.lots.iter().map(|lot| lot.purse));
-        let available = purses.into_iter().map(|purse| (purse, self.available(purse)));
+        let available = purses.iter().map(|&purse| (purse, self.available(purse)));
+        let held = purses.iter().map(|&purse| (purse, self.held_in(purse)));
         Picture {
             lots,
             available: available.filter(|(_, amount)| *amount != 0).collect(),
+            held: held.filter(|(_, amount)| *amount != 0).collect(),
             lifetime_points: self.lifetime_points,
             accounts: (0..self.accounts.len()).map(|account| self.account_picture(account)).collect(),
             events: self.events.len(),
@@ -205,6 +225,7 @@ impl Event {
             draws: Vec::new(),
             drawn: 0,
             credits: Vec::new(),
+            redeemer: None,
         }
     }
 

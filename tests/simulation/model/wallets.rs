@@ -124,12 +124,20 @@ impl Model {
     }
 
     pub(super) fn redeem(&mut self, who: usize, unit: Unit, amount: i64) -> Allowed<Event> {
+        let draws = self.plan_redemption(who, unit, amount)?;
+        self.draw(&draws);
+        Ok(Event { draws, redeemer: Some(who), ..Event::of(unit, amount) })
+    }
+
+    pub(super) fn plan_redemption(&mut self, who: usize, unit: Unit, amount: i64) -> Allowed<Vec<Share>> {
         self.require_unlocked(who)?;
-        let pools =
-            |other: &usize| unit == Unit::Points && self.group[who].is_some() && self.group[*other] == self.group[who];
+        self.require_allowed_size(unit, amount)?;
+        let group = self.group;
+        let pools = |other: &usize| unit == Unit::Points && group[who].is_some() && group[*other] == group[who];
         let (mut available, mut drawable) = (0, Vec::new());
         for member in (0..PEOPLE).filter(|other| *other == who || pools(other)) {
             let purse = Purse::Loyalty { who: member, unit };
+            self.repay_debts_of(|other| other == purse);
             if self.locked[member] {
                 available += self.available(purse).min(0);
             } else {
@@ -138,14 +146,12 @@ impl Model {
             }
         }
         require(amount <= available, "INSUFFICIENT_BALANCE")?;
-        let draws = self.plan(self.spendable(|lot| drawable.contains(&lot.purse)), amount);
-        self.draw(&draws);
-        Ok(Event { draws, ..Event::of(unit, amount) })
+        Ok(self.plan(self.spendable(|lot| drawable.contains(&lot.purse)), amount))
     }
 
     pub(super) fn reverse(&mut self, of: usize, amount: Option<i64>) -> Allowed<Event> {
         let redemption = self.events[of].clone();
-        let Operation::Redeem { who, .. } = redemption.posting.unwrap().operation else { unreachable!() };
+        let who = redemption.redeemer.unwrap();
         let amount = amount.unwrap_or(redemption.unanswered());
         self.require_unlocked(who)?;
         require(redemption.unanswered() > 0, "ALREADY_REVERSED")?;
@@ -178,6 +184,7 @@ impl Model {
     ) -> Allowed<Event> {
         self.require_usable(purse)?;
         self.require_unlocked(self.owner(purse))?;
+        self.repay_debts_of(|other| other == purse);
         let mut shares = self.plan_under(purse, condition, amount);
         if below_zero {
             let debt = self.add_lot(self.open_lot(purse), 0);
@@ -221,6 +228,7 @@ impl Model {
         match (from, to) {
             (End::Wallet(purse), End::Account(account)) => self.pay_from_wallet(purse, account, amount, amount)?,
             (End::Wallet(from), End::Wallet(to)) => {
+                self.repay_debts_of(|other| other == from);
                 let shares = self.plan_under(from, Condition::Open, amount);
                 self.require_funds(from, total(&shares), amount)?;
                 self.debit(from, &shares, amount)?;

@@ -120,6 +120,7 @@ impl Draft<'_> {
         from: Source,
     ) -> Result<Vec<Share>, Refusal> {
         self.check_condition(id, from.condition)?;
+        self.repay_debts(id);
         let mut shares = self.plan_draw(id, |lot| lot.terms.condition == from.condition, amount);
         let found = draw::total(&shares);
         if !from.allow_below_zero {
@@ -194,10 +195,18 @@ impl Draft<'_> {
         self.balance_with(Book::Expired, TransactionType::System);
     }
 
-    /// All that remains in each of the wallet's lots that are `wanted`, in draw order.
+    /// Expires what is due in the lot of this share, if anything.
+    pub fn expire_if_due(&mut self, share: Share) {
+        let lot = self.lot(share);
+        if lot.is_due(self.now) {
+            self.expire(&[Share { amount: lot.unheld(self.now), ..share }]);
+        }
+    }
+
+    /// All that remains and is not held in each of the wallet's lots that are `wanted`, in draw order.
     pub(super) fn remainders(&self, id: WalletId, wanted: impl Fn(&Lot) -> bool) -> Vec<Share> {
         let lots = draw::in_order([self.wallet(id)], wanted);
-        lots.into_iter().map(|(wallet, lot)| Share::all_of(wallet, lot)).collect()
+        lots.into_iter().map(|(wallet, lot)| Share::unheld_of(wallet, lot, self.now)).collect()
     }
 
     /// What remains in the wallet's lots that have expired.

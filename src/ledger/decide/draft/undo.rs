@@ -66,9 +66,9 @@ impl Draft<'_> {
                 into_expired_lots.push(kept);
             }
         }
-        // What went to repay a lot's own debt is no longer there to expire.
+        // What went to repay a lot's own debt is no longer there to expire, and what a hold needs must stay.
         for share in &mut into_expired_lots {
-            share.amount = share.amount.min(self.lot(*share).remaining);
+            share.amount = share.amount.min(self.lot(*share).unheld(self.now));
         }
         into_expired_lots.retain(|share| share.amount.is_positive());
         self.expire(&into_expired_lots);
@@ -91,13 +91,12 @@ impl Draft<'_> {
     }
 
     /// Undoes more of the credit that `entry` made. What has expired unspent is not taken again, though it stops
-    /// counting towards a tier. This gives what it took.
+    /// counting towards a tier. What is held is taken too, and stays reserved, so a capture then leaves a debt. This
+    /// gives what it took.
     pub fn take_back(&mut self, entry: &Entry, undone: Undone, kind: TransactionType) -> Result<Amount, Refusal> {
         let Some(share) = entry.share() else { return Ok(Amount::ZERO) };
         let share = self.follow_termination(share)?;
-        if self.lot(share).is_due(self.now) {
-            self.expire(&[Share { amount: self.lot(share).remaining, ..share }]);
-        }
+        self.expire_if_due(share);
         let lot = self.lot(share);
         let taken = (undone.after - lot.expired - lot.taken_back).at_least_zero();
         if taken.is_positive() {
@@ -117,8 +116,9 @@ impl Draft<'_> {
         Ok(taken)
     }
 
-    /// Pays the wallet's debts from the lots that may pay them.
-    pub(super) fn repay_debts(&mut self, id: WalletId) {
+    /// Pays the wallet's debts from the lots that may pay them. Every event ends with this. A debit also begins with
+    /// it, because a hold can lapse and free a lot without any event.
+    pub fn repay_debts(&mut self, id: WalletId) {
         for debt in self.remainders(id, |lot| lot.remaining.is_negative()) {
             let owed = -debt.amount;
             for paid in draw::first(&self.payers_of(debt), owed) {
@@ -146,6 +146,6 @@ impl Draft<'_> {
         let may_pay = |lot: &Lot| lot.remaining.is_positive() && !lot.terms.has_expired(self.now) && suits(lot);
         let mut payers = draw::in_order([wallet], may_pay);
         payers.sort_by_key(|(_, lot)| lot.is_open());
-        payers.into_iter().map(|(wallet, lot)| Share::all_of(wallet, lot)).collect()
+        payers.into_iter().map(|(wallet, lot)| Share::unheld_of(wallet, lot, self.now)).collect()
     }
 }

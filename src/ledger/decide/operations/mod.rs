@@ -3,6 +3,7 @@
 mod accounts;
 mod adjustments;
 mod funds;
+mod holds;
 mod invoices;
 mod passes;
 mod points;
@@ -23,6 +24,10 @@ pub(super) fn decide(draft: &mut Draft, operation: &Operation) -> Decision {
         Operation::CancelAward { award } => points::cancel_award(draft, *award),
         Operation::Redeem { contact, unit, amount } => points::redeem(draft, *contact, unit, *amount),
         Operation::Reverse { redemption, redeemer, amount } => points::reverse(draft, *redemption, *redeemer, *amount),
+        Operation::Hold { contact, unit, amount, until } => holds::place(draft, *contact, unit, *amount, *until),
+        Operation::CaptureHold { hold, amount } => holds::capture(draft, *hold, *amount),
+        Operation::ReleaseHold { hold } => holds::release(draft, *hold),
+        Operation::LapseHold { hold } => holds::lapse(draft, *hold),
         Operation::Adjust { purse, direction, amount, validity, allow_below_zero } => {
             adjustments::adjust(draft, purse, *direction, *amount, *validity, *allow_below_zero)
         }

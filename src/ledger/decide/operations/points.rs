@@ -1,9 +1,9 @@
 //! Awards and redemptions, and the undoing of each.
 
 use crate::{
-    domain::{field::Field, *},
+    domain::{draw::Share, field::Field, *},
     ledger::{
-        decide::draft::{Decision, Draft, Undone},
+        decide::draft::{Decision, Draft, Stop, Undone},
         request::{Purse, Validity},
     },
 };
@@ -47,46 +47,80 @@ pub(super) fn cancel_award(draft: &mut Draft, id: EventId) -> Decision {
 }
 
 pub(super) fn redeem(draft: &mut Draft, contact: ContactId, unit: &Unit, asked: Amount) -> Decision {
+    let plan = plan_redemption(draft, EventKind::Redemption, contact, unit, asked)?;
+    spend(draft, &plan.shares);
+    draft.event.group = plan.group;
+    Ok(())
+}
+
+/// The lots that a redemption would draw, and the group whose pool they are from.
+pub(super) struct Plan {
+    pub shares: Vec<Share>,
+    pub group: Option<GroupId>,
+}
+
+/// Begins a redemption or a hold, which meet the same rules and take the same lots.
+pub(super) fn plan_redemption(
+    draft: &mut Draft,
+    kind: EventKind,
+    contact: ContactId,
+    unit: &Unit,
+    asked: Amount,
+) -> Result<Plan, Stop> {
     if unit.is_money() {
         return Err(Refusal::not_found_at(Field::Unit, Thing::AlternateCurrency).into());
     }
     let own = draft.wallet_in_unit(contact, unit)?;
-    draft.begin_on_wallet(EventKind::Redemption, own, asked)?;
+    draft.begin_on_wallet(kind, own, asked)?;
     draft.require_unlocked(contact)?;
+    draft.settings().redemption_rules.admit(unit, asked)?;
 
     let member = draft.find_member(contact)?;
     let is_pooled = *unit == Unit::Points && draft.settings().cross_member_redemption && member.group.is_some();
     let group = if is_pooled && !member.blocked { member.group } else { None };
-    let wallets = match group {
+    let ids = match group {
         Some(group) => pooled_wallets(draft, group)?,
-        None => vec![draft.wallet(own)],
+        None => vec![own],
     };
+    for id in &ids {
+        draft.repay_debts(*id);
+    }
 
+    let wallets: Vec<&Wallet> = ids.iter().map(|id| draft.wallet(*id)).collect();
     let available = redeemable(draft, &wallets);
     if asked > available {
         let unit = draft.wallet(own).unit.clone();
         let own_only = is_pooled && member.blocked;
         return Err(Refusal::InsufficientBalance { unit, available, asked, own_only }.into());
     }
-    let balance_before: Amount = wallets.iter().map(|wallet| wallet.available(draft.now)).sum();
     let drawable = wallets.into_iter().filter(|wallet| can_be_drawn(draft, wallet));
     let shares = draw::plan(drawable, |_| true, asked, draft.now);
     assert_eq!(draw::total(&shares), asked, "the lots hold what their wallets' balances say");
-
-    draft.draw(&shares, TransactionType::Spend);
-    draft.balance_with(Book::Redeemed, TransactionType::Spend);
-    draft.event.details.value = draft.batch.org.value_of(&draft.event.unit, asked);
     if group.is_some() {
-        draft.event.group = group;
-        draft.event.details.group_balance = Some(balance_before - asked);
+        draft.event.details.group_balance = Some(balance_of(draft, &ids) - asked);
     }
-    Ok(())
+    Ok(Plan { shares, group })
 }
 
-fn pooled_wallets<'d>(draft: &'d Draft, group: GroupId) -> Result<Vec<&'d Wallet>, Refusal> {
+/// Draws the shares of a redemption that has begun.
+pub(super) fn spend(draft: &mut Draft, shares: &[Share]) {
+    draft.draw(shares, TransactionType::Spend);
+    draft.balance_with(Book::Redeemed, TransactionType::Spend);
+    draft.event.details.value = draft.batch.org.value_of(&draft.event.unit, draft.event.amount);
+}
+
+pub(super) fn pooled_wallets(draft: &Draft, group: GroupId) -> Result<Vec<WalletId>, Refusal> {
     // The group is missing if the redeemer joined it between the locking of groups and that of contacts.
     let members = draft.batch.groups.get(&group).ok_or(Refusal::Moved)?;
-    Ok(members.iter().filter_map(|member| draft.loyalty_wallet(*member, &Unit::Points)).collect())
+    let wallets = members.iter().filter_map(|member| draft.loyalty_wallet(*member, &Unit::Points));
+    let mut ids: Vec<WalletId> = wallets.map(|wallet| wallet.id).collect();
+    // The members are in no order, and the order of an event's entries must not depend on chance.
+    ids.sort_unstable();
+    Ok(ids)
+}
+
+pub(super) fn balance_of(draft: &Draft, wallets: &[WalletId]) -> Amount {
+    wallets.iter().map(|id| draft.wallet(*id).available(draft.now)).sum()
 }
 
 fn can_be_drawn(draft: &Draft, wallet: &Wallet) -> bool {

@@ -21,6 +21,7 @@ pub(crate) struct LotRow {
     condition_id: Option<ConditionId>,
     programme_id: Option<ProgrammeId>,
     repaid_by: Option<Json<Vec<Repayment>>>,
+    reservations: Option<Json<Vec<Reservation>>>,
 }
 
 impl From<LotRow> for Lot {
@@ -40,6 +41,7 @@ impl From<LotRow> for Lot {
                 programme: row.programme_id,
             },
             repaid_by: row.repaid_by.map(|json| json.0).unwrap_or_default(),
+            reservations: row.reservations.map(|json| json.0).unwrap_or_default(),
         }
     }
 }
@@ -65,7 +67,7 @@ pub(super) async fn live_lots(
         r#"SELECT id AS "id!: _", wallet_id AS "wallet_id!: _", event_id AS "event_id!: _", amount AS "amount!",
                   remaining AS "remaining!", expired AS "expired!", taken_back AS "taken_back!", awarded_at AS "awarded_at!",
                   valid_from AS "valid_from!", expires_at, expires_on, condition_id AS "condition_id: _",
-                  programme_id AS "programme_id: _", repaid_by AS "repaid_by: _"
+                  programme_id AS "programme_id: _", repaid_by AS "repaid_by: _", reservations AS "reservations: _"
            FROM (SELECT found.* FROM unnest($2::uuid[]) AS asked (wallet),
                      LATERAL (SELECT * FROM lots WHERE org_id = $1 AND wallet_id = wallet AND live OFFSET 0) found
                  UNION ALL SELECT found.* FROM unnest($3::uuid[]) AS asked (lot),
@@ -78,8 +80,8 @@ pub(super) async fn live_lots(
     .await
 }
 
-/// The first `count` live lots of each wallet in draw order, and its lots that are not yet valid. A lot that is both
-/// comes twice.
+/// The first `count` live lots of each wallet in draw order, and its lots that are not yet valid or are reserved. A
+/// lot may come more than once.
 pub(crate) async fn first_lots(
     db: &mut PgConnection,
     org: OrgId,
@@ -94,12 +96,14 @@ pub(crate) async fn first_lots(
         r#"SELECT id AS "id!: _", wallet_id AS "wallet_id!: _", event_id AS "event_id!: _", amount AS "amount!",
                       remaining AS "remaining!", expired AS "expired!", taken_back AS "taken_back!", awarded_at AS "awarded_at!",
                       valid_from AS "valid_from!", expires_at, expires_on, condition_id AS "condition_id: _",
-                      programme_id AS "programme_id: _", repaid_by AS "repaid_by: _"
+                      programme_id AS "programme_id: _", repaid_by AS "repaid_by: _", reservations AS "reservations: _"
                FROM unnest($2::uuid[]) AS asked (wallet), LATERAL (
                    (SELECT * FROM lots WHERE org_id = $1 AND wallet_id = wallet AND live
                     ORDER BY expires_at, awarded_at FETCH FIRST $3 ROWS WITH TIES)
                    UNION ALL
                    (SELECT * FROM lots WHERE org_id = $1 AND wallet_id = wallet AND valid_from > awarded_at AND valid_from > $4 OFFSET 0)
+                   UNION ALL
+                   (SELECT * FROM lots WHERE org_id = $1 AND wallet_id = wallet AND reservations IS NOT NULL OFFSET 0)
                ) found"#,
         org.0,
         wallets as _,

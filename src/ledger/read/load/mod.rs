@@ -5,6 +5,7 @@
 //! `= ANY`, and statistics from when an index was empty, it would read the organisation's whole part of that index.
 
 mod accounts;
+mod codes;
 mod earnings;
 mod events;
 mod keys;
@@ -12,6 +13,7 @@ mod lots;
 mod wallets;
 
 pub(super) use accounts::accounts;
+pub(crate) use codes::issued_codes;
 pub(crate) use earnings::earnings;
 pub(super) use events::answer_rows;
 pub use events::{answers, events};

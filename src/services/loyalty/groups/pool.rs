@@ -31,6 +31,9 @@ pub struct Member {
 pub struct Pool {
     pub group: Group,
     pub balance: Amount,
+    /// What holds have set aside of the members' points. It is not in `balance`.
+    #[serde(default)]
+    pub held: Amount,
     /// In order of customer id.
     pub members: Vec<Member>,
     pub expiring: Vec<Expiring>,
@@ -70,7 +73,8 @@ pub async fn pool(caller: &Caller, id: GroupId) -> Result<Pool> {
     }
     let balance = members.iter().map(|member| member.balance).sum();
     let expiring = schedule(&wallets, caller.org.calendar, now);
-    Ok(Pool { group, balance, members, expiring })
+    let held = wallets.iter().map(|wallet| wallet.held(now)).sum();
+    Ok(Pool { group, balance, held, members, expiring })
 }
 
 /// The group's pooled redemptions and their reversals.

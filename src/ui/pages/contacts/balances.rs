@@ -21,6 +21,9 @@ pub fn figures(caller: &Caller, holdings: &Holdings, tier: Option<&TierStatus>, 
 fn wallet_stat(wallet: &Wallet, calendar: Calendar, now: Timestamp) -> AnyView {
     let unit = &wallet.unit;
     let mut notes = Vec::new();
+    if wallet.held(now).is_positive() {
+        notes.push(format!("{} held", quantity(unit, wallet.held(now))));
+    }
     let schedule = loyalty::schedule([wallet], calendar, now);
     if let Some(first) = schedule.first() {
         let that_day = schedule.iter().filter(|expiring| expiring.day == first.day);
@@ -45,7 +48,10 @@ fn wallet_stat(wallet: &Wallet, calendar: Calendar, now: Timestamp) -> AnyView {
 fn pool_stat(pool: &Pool) -> AnyView {
     let figure = view! { <a href=paths::group(pool.group.id)><Quantity unit=Unit::Points value=pool.balance /></a> };
     let note = format!("Shared by {}", count(pool.members.len(), "member", "members"));
-    view! { <Stat label="Group pool" figure><dd class="note">{note}</dd></Stat> }.into_any()
+    let held = pool.held.is_positive().then(|| {
+        view! { <dd class="note">{format!("{} held", quantity(&Unit::Points, pool.held))}</dd> }
+    });
+    view! { <Stat label="Group pool" figure>{held}<dd class="note">{note}</dd></Stat> }.into_any()
 }
 
 fn tier_stat(status: &TierStatus) -> AnyView {

@@ -4,6 +4,7 @@ pub mod address;
 mod balances;
 mod belongings;
 pub mod edit;
+mod holds;
 pub mod list;
 pub mod payment_method;
 mod phones;

@@ -4,6 +4,7 @@ use super::{
     balances,
     belongings::{Belonging, BelongingsCard},
     edit::LockContact,
+    holds,
     timeline::{self, TimelineQuery},
 };
 use crate::{
@@ -35,6 +36,7 @@ pub async fn contact_page(path: ContactPath, query: TimelineQuery) -> Result<imp
         Some(group) => Some(groups::pool(&caller, group).await?),
         None => None,
     };
+    let holds = holds::card(&caller, &holdings).await?;
     let timeline = timeline::card(&caller, contact, query).await?;
     let accounts = accounts_card(&caller, contact.id).await?;
     let addresses = addresses_card(&caller, contact.id).await?;
@@ -52,7 +54,7 @@ pub async fn contact_page(path: ContactPath, query: TimelineQuery) -> Result<imp
             {lock_notice}
             {balances}
             <div class="columns">
-                <div class="stack">{timeline}</div>
+                <div class="stack">{holds}{timeline}</div>
                 <div class="stack">{details}{accounts}{addresses}{payment_methods}</div>
             </div>
         </Page>
@@ -66,7 +68,7 @@ fn lock_explanation(contact: &Contact) -> String {
 
 fn actions(contact: &Contact, tiers: &[TierStatus]) -> AnyView {
     let path = paths::contact(contact.id);
-    let mut items = menu_links(&path, &[OnContact::Adjust, OnContact::Transfer, OnContact::Purchase]);
+    let mut items = menu_links(&path, &[OnContact::Hold, OnContact::Adjust, OnContact::Transfer, OnContact::Purchase]);
     if tiers.iter().any(|status| status.programme.terms.tiers.len() > 1) {
         items.extend(OnContact::GrantTier.link(&path, None));
     }

@@ -95,14 +95,14 @@ fn wallet_changes(event: &Event, contact: ContactId) -> Vec<(Unit, Amount)> {
 fn mark(event: &Event, contact: ContactId, change: Option<Amount>) -> (Tone, Symbol) {
     use EventKind::*;
     match event.kind {
-        Expiry => (Tone::Warn, Symbol::Clock),
+        Expiry | HoldLapse => (Tone::Warn, Symbol::Clock),
+        Hold => (Tone::Info, Symbol::Clock),
         Transfer | Termination => (Tone::Info, Symbol::Exchange),
         TierGrant => (Tone::Good, Symbol::Gift),
         TierChange => (Tone::Warn, Symbol::Chart),
         Purchase => (Tone::Plain, Symbol::Receipt),
-        AwardCancellation | Reversal | TopUpDecline | PaymentCancellation | PurchaseCancellation | Return => {
-            (Tone::Info, Symbol::Back)
-        }
+        AwardCancellation | Reversal | TopUpDecline | PaymentCancellation | PurchaseCancellation | Return
+        | HoldRelease => (Tone::Info, Symbol::Back),
         Redemption if change.is_none() || event.contact != Some(contact) => (Tone::Info, Symbol::People),
         Redemption | Award | Adjustment | OpeningBalance | TopUp | TopUpRequest | PassIssue | PassRedemption | Fee
         | UseOfFunds | Invoice | Payment | CreditNote | Refund => match change {

@@ -53,6 +53,7 @@ pub async fn card(caller: &Caller, event: &Event, names: &Names) -> Result<AnyVi
             <OptionalFact label="Due" value=details.due_at.map(|at| date(calendar.day(at))) />
             <Fact label="By" value=event.actor.clone() />
             <OptionalFact label="Approved by" value=details.approved_by.clone() />
+            <OptionalFact label="Agreed by" value=details.confirmed_by_code.then_some("One-time code") />
             <OptionalFact label="Reason" value=event.reason.clone() />
             <OptionalFact label="Reference" value=event.reference.clone() />
             <OptionalFact label="Order" value=details.transaction_number.clone() />

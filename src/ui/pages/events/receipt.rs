@@ -38,8 +38,14 @@ pub async fn event_page(path: EventPath) -> Result<impl IntoView, Failure> {
         entries::card(event, &names),
     ];
     let cards: Vec<AnyView> = cards.into_iter().flatten().collect();
+    let body = if cards.is_empty() {
+        details
+    } else {
+        view! { <div class="columns"><div class="stack">{cards}</div><div class="stack">{details}</div></div> }
+            .into_any()
+    };
     let status = record.status();
-    let offered = if record.answered < event.amount { OnEvent::answering(event.kind) } else { Vec::new() };
+    let offered = if record.can_be_answered() { OnEvent::answering(event.kind) } else { Vec::new() };
     let actions = offered.into_iter().map(|operation| operation.button(&paths::event(event.id))).collect_view();
     let lead = event.contact.map(|contact| wording::sentence(event, &names, contact)).unwrap_or_default();
     Ok(view! {
@@ -47,12 +53,7 @@ pub async fn event_page(path: EventPath) -> Result<impl IntoView, Failure> {
             <Badges slot><EventBadge status /></Badges>
             <Actions slot>{actions}</Actions>
             <dl class="stats">{figures}</dl>
-            {(!cards.is_empty()).then(|| view! {
-                <div class="columns">
-                    <div class="stack">{cards}</div>
-                    <div class="stack">{details}</div>
-                </div>
-            })}
+            {body}
         </Page>
     })
 }
@@ -64,10 +65,15 @@ async fn figures(caller: &Caller, record: &Record) -> Result<Vec<AnyView>, Error
     let figure = |label: &str, value: Amount| view! { <AmountStat label unit=event.unit.clone() value /> }.into_any();
     Ok(match event.kind {
         Redemption => vec![
-            figure("Redeemed", event.amount),
+            figure_with_value(caller, "Redeemed", event),
             figure("Reversed", record.answered),
             figure("Still redeemed", event.amount - record.answered),
         ],
+        Reversal => vec![figure_with_value(caller, "Amount", event)],
+        Hold if record.status() == EventStatus::Captured => {
+            vec![figure("Held", event.amount), figure("Captured", record.answered)]
+        }
+        Hold => vec![figure("Held", event.amount)],
         Purchase => vec![
             figure("Total", event.amount),
             figure("Paid from the wallet", paid_from_wallet(event)),
@@ -83,9 +89,9 @@ async fn figures(caller: &Caller, record: &Record) -> Result<Vec<AnyView>, Error
         }
         TierGrant | TierChange => tier_figures(event),
         Termination => vec![figure("Handed over from the wallet", event.amount)],
-        Award | AwardCancellation | Reversal | Expiry | Adjustment | OpeningBalance | Transfer | TopUp
-        | TopUpRequest | TopUpDecline | PassRedemption | Fee | UseOfFunds | Payment | PaymentCancellation
-        | CreditNote | Refund | PurchaseCancellation | Return => vec![figure("Amount", event.amount)],
+        Award | AwardCancellation | Expiry | Adjustment | OpeningBalance | Transfer | TopUp | TopUpRequest
+        | TopUpDecline | PassRedemption | Fee | UseOfFunds | Payment | PaymentCancellation | CreditNote | Refund
+        | PurchaseCancellation | Return | HoldRelease | HoldLapse => vec![figure("Amount", event.amount)],
     })
 }
 
@@ -100,6 +106,13 @@ fn tier_figures(event: &Event) -> Vec<AnyView> {
     let before = tiers.iter().find(|standing| standing.programme == after.programme).unwrap_or(after);
     let figure = |label: &str, standing: &Standing| view! { <Stat label figure=standing.tier.clone() /> }.into_any();
     vec![figure("Tier before", before), figure("Tier after", after)]
+}
+
+/// The event's amount, with what it was worth in money when it was redeemed.
+fn figure_with_value(caller: &Caller, label: &str, event: &Event) -> AnyView {
+    let figure = view! { <Quantity unit=event.unit.clone() value=event.amount /> };
+    let worth = event.details.value.map(|value| format!("Worth {}", quantity(&caller.org.currency, value)));
+    view! { <Stat label figure>{worth.map(|worth| view! { <dd class="note">{worth}</dd> })}</Stat> }.into_any()
 }
 
 fn paid_from_wallet(purchase: &Event) -> Amount {
@@ -118,13 +131,15 @@ async fn unpaid_figure(caller: &Caller, invoice: &Event) -> Result<AnyView, Erro
 
 fn outcome_card(record: &Record, names: &Names, calendar: Calendar) -> Option<AnyView> {
     let event = &record.event;
-    let is_about_tiers = matches!(event.kind, EventKind::TierGrant | EventKind::TierChange);
-    if event.entries.is_empty() && event.details.warnings.is_empty() && !is_about_tiers {
+    let tells_without_entries = matches!(event.kind, EventKind::TierGrant | EventKind::TierChange | EventKind::Hold);
+    if event.entries.is_empty() && event.details.warnings.is_empty() && !tells_without_entries {
         return None;
     }
     let effect = EventEffect { event, names, calendar, is_posted: true };
     let (title, content) = if event.kind == EventKind::Redemption {
         ("Lots drawn", view! { {draws_table(record, names, calendar)}{effect.aftermath()} }.into_any())
+    } else if event.kind == EventKind::Hold {
+        ("Lots held", effect.view())
     } else {
         ("What happened", effect.view())
     };

@@ -68,10 +68,14 @@ fn shares_card(pool: &Pool) -> AnyView {
         portions.push(Portion { name: count(others.len(), "other", "others"), value });
     }
     let balance = pool.balance;
+    let held = pool.held.is_positive().then(|| {
+        view! { <Note text=format!("And {} held", quantity(&Unit::Points, pool.held)) /> }
+    });
     view! {
         <Card title="Pooled balance">
             <CardBody>
                 <div class="headline"><Quantity unit=Unit::Points value=balance /></div>
+                {held}
                 <ShareBar unit=Unit::Points portions />
             </CardBody>
         </Card>

@@ -21,6 +21,7 @@ use crate::{
 #[strum(serialize_all = "kebab-case")]
 pub enum OnContact {
     Redeem,
+    Hold,
     Award,
     Adjust,
     Transfer,
@@ -32,6 +33,7 @@ impl Offered for OnContact {
     fn label(self) -> &'static str {
         match self {
             Self::Redeem => "Redeem",
+            Self::Hold => "Hold",
             Self::Award => "Award",
             Self::Adjust => "Adjust",
             Self::Transfer => "Transfer",
@@ -43,6 +45,7 @@ impl Offered for OnContact {
     fn kind(self) -> OperationKind {
         match self {
             Self::Redeem => OperationKind::Redeem,
+            Self::Hold => OperationKind::Hold,
             Self::Award => OperationKind::Award,
             Self::Adjust => OperationKind::Adjust,
             Self::Transfer => OperationKind::Transfer,
@@ -57,6 +60,7 @@ pub async fn sheet(caller: &Caller, id: ContactId, operation: OnContact, sent: &
     let amount = LoyaltyAmount { units: labels::loyalty_units(caller).await?, proposed: sent.unit.clone() };
     let fields = match operation {
         OnContact::Redeem => redeem_fields(amount, till_choices(caller).await?),
+        OnContact::Hold => hold_fields(amount, till_choices(caller).await?),
         OnContact::Award => award_fields(amount, till_choices(caller).await?, programme_choices(caller).await?),
         OnContact::Adjust => adjust_fields(amount),
         OnContact::Transfer => transfer_fields(amount),
@@ -120,6 +124,24 @@ fn redeem_fields(amount: LoyaltyAmount, tills: Vec<Choice>) -> ViewFn {
     })
 }
 
+fn hold_fields(amount: LoyaltyAmount, tills: Vec<Choice>) -> ViewFn {
+    ViewFn::from(move || {
+        view! {
+            {amount.fields()}
+            <FormField
+                name=field!(OperationForm.valid_to)
+                label="Hold until the end of"
+                control=Control::Date
+                hint="Within seven days. Blank holds for 15 minutes."
+                optional=true
+                width=Half
+            />
+            <ReferenceField width=Half />
+            <TillField tills=tills.clone() />
+        }
+    })
+}
+
 fn award_fields(amount: LoyaltyAmount, tills: Vec<Choice>, programmes: Vec<Choice>) -> ViewFn {
     ViewFn::from(move || {
         view! {
@@ -172,6 +194,9 @@ pub async fn read(
     let validity = form.validity(caller.org.calendar)?;
     Ok(match operation {
         OnContact::Redeem => Operation::Redeem { contact, amount: form.amount.amount(&unit)?, unit },
+        OnContact::Hold => {
+            Operation::Hold { contact, amount: form.amount.amount(&unit)?, unit, until: validity.expires }
+        }
         OnContact::Award => Operation::Award { purse, amount: form.amount.amount(&unit)?, validity },
         OnContact::Adjust => Operation::Adjust {
             purse,

@@ -1,4 +1,4 @@
-//! What answers an earlier event: reversals, returns, cancellations, and decisions on a pending top-up.
+//! What answers an earlier event: reversals, returns, cancellations, and decisions on a hold or a pending top-up.
 
 use strum::VariantArray;
 
@@ -31,6 +31,8 @@ pub enum OnEvent {
     CancelPayment,
     Confirm,
     Decline,
+    Capture,
+    Release,
 }
 
 impl Offered for OnEvent {
@@ -43,6 +45,8 @@ impl Offered for OnEvent {
             Self::CancelPayment => "Cancel payment",
             Self::Confirm => "Confirm top-up",
             Self::Decline => "Decline top-up",
+            Self::Capture => "Capture",
+            Self::Release => "Release",
         }
     }
 
@@ -55,6 +59,8 @@ impl Offered for OnEvent {
             Self::CancelPayment => OperationKind::CancelPayment,
             Self::Confirm => OperationKind::ConfirmTopUp,
             Self::Decline => OperationKind::DeclineTopUp,
+            Self::Capture => OperationKind::CaptureHold,
+            Self::Release => OperationKind::ReleaseHold,
         }
     }
 }
@@ -98,6 +104,10 @@ fn fields(operation: OnEvent, unit: Unit, remaining: Amount) -> ViewFn {
         OnEvent::Reverse => ViewFn::from(move || {
             view! { <AmountField unit=unit.clone() hint=hint.clone() value=spell(remaining) /><ReasonField /> }
         }),
+        OnEvent::Capture => ViewFn::from(move || {
+            let hint = format!("{hint} The rest is released.");
+            view! { <AmountField unit=unit.clone() hint value=spell(remaining) /><ReasonField /> }
+        }),
         OnEvent::Return => {
             ViewFn::from(move || view! { <AmountField unit=unit.clone() hint=hint.clone() /><ReasonField /> })
         }
@@ -105,7 +115,8 @@ fn fields(operation: OnEvent, unit: Unit, remaining: Amount) -> ViewFn {
         | OnEvent::CancelAward
         | OnEvent::CancelPayment
         | OnEvent::Confirm
-        | OnEvent::Decline => ViewFn::from(|| view! { <ReasonField /> }),
+        | OnEvent::Decline
+        | OnEvent::Release => ViewFn::from(|| view! { <ReasonField /> }),
     }
 }
 
@@ -128,5 +139,7 @@ pub async fn read(
         OnEvent::CancelPayment => Operation::CancelPayment { payment: id },
         OnEvent::Confirm => Operation::ConfirmTopUp { request: id },
         OnEvent::Decline => Operation::DeclineTopUp { request: id },
+        OnEvent::Capture => Operation::CaptureHold { hold: id, amount: Some(form.amount.amount(&event.unit)?) },
+        OnEvent::Release => Operation::ReleaseHold { hold: id },
     })
 }

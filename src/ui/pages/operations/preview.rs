@@ -91,9 +91,9 @@ fn button_label(event: &Event) -> String {
         PaymentCancellation => "Cancel the payment of",
         PurchaseCancellation => "Cancel the purchase of",
         // The names of these are verbs too.
-        Award | Transfer | Invoice | Refund | Return => wording::kind(event.kind),
+        Award | Transfer | Invoice | Refund | Return | Hold | HoldRelease => wording::kind(event.kind),
         // No form posts these.
-        Expiry | OpeningBalance | TopUpRequest | TierChange => wording::kind(event.kind),
+        Expiry | OpeningBalance | TopUpRequest | TierChange | HoldLapse => wording::kind(event.kind),
     };
     format!("{verb} {}", quantity(&event.unit, event.amount))
 }

@@ -36,6 +36,7 @@ pub async fn organisation_page() -> Result<impl IntoView, Failure> {
             </Form>
             <Form action=SaveSettings::PATH title="Rules" edits_a_record=true read_only=why_read_only()>
                 {points_fields(&settings)}
+                {paying_fields(&settings)}
                 {worth_fields(&settings, &units, &currency)}
                 {approval_fields(&settings, &currency)}
                 {money_fields(&settings)}
@@ -66,6 +67,8 @@ pub struct SettingsForm {
     cross_member_redemption: bool,
     reversals_allowed: bool,
     daily_reversal_limit: Typed,
+    redemption_rules: RedemptionRulesForm,
+    redemption_codes: bool,
     unit_values: Vec<UnitFigure>,
     csr_limit: Typed,
     csr_limits: Vec<UnitFigure>,
@@ -74,6 +77,13 @@ pub struct SettingsForm {
     maximum_credit_limit: Typed,
     minimum_balance: Typed,
     requests_per_second: Typed,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct RedemptionRulesForm {
+    minimum: Typed,
+    maximum: Typed,
+    multiple: Typed,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -110,6 +120,28 @@ fn points_fields(settings: &Settings) -> AnyView {
     .into_any()
 }
 
+fn paying_fields(settings: &Settings) -> AnyView {
+    let rules = settings.redemption_rules;
+    let rule = |name: String, label: &'static str, value: Option<Amount>| {
+        let control = Control::amount(&Unit::Points);
+        view! { <FormField name label control value=value.map(spell) placeholder="Any" width=Third /> }
+    };
+    view! {
+        <h2>"Paying with points"</h2>
+        {rule(field!(SettingsForm.redemption_rules.minimum), "Smallest redemption", rules.minimum)}
+        {rule(field!(SettingsForm.redemption_rules.maximum), "Largest redemption", rules.maximum)}
+        {rule(field!(SettingsForm.redemption_rules.multiple), "In multiples of", rules.multiple)}
+        <FormField
+            name=field!(SettingsForm.redemption_codes)
+            label="Partners need a one-time code to redeem or hold"
+            control=Control::Checkbox
+            value=settings.redemption_codes
+            hint="Purser sends each code only to your webhooks. One of them must pass it on to the customer."
+        />
+    }
+    .into_any()
+}
+
 fn worth_fields(settings: &Settings, units: &[Unit], currency: &Unit) -> AnyView {
     let fields_of_unit = |(row, unit): (usize, &Unit)| {
         view! {
@@ -125,7 +157,7 @@ fn worth_fields(settings: &Settings, units: &[Unit], currency: &Unit) -> AnyView
     };
     view! {
         <h2>"What a unit is worth"</h2>
-        <Note text="The liability report values each loyalty unit at this rate." />
+        <Note text="Redemptions and the liability report value each loyalty unit at this rate." />
         {units.iter().enumerate().map(fields_of_unit).collect_view()}
     }
     .into_any()
@@ -222,6 +254,12 @@ pub async fn save_settings(form: SettingsForm, limits: LimitsForm, edits: Edits)
         cross_member_redemption: form.cross_member_redemption,
         reversals_allowed: form.reversals_allowed,
         daily_reversal_limit: form.daily_reversal_limit.whole_number()?,
+        redemption_rules: RedemptionRules {
+            minimum: form.redemption_rules.minimum.optional_amount(&Unit::Points)?,
+            maximum: form.redemption_rules.maximum.optional_amount(&Unit::Points)?,
+            multiple: form.redemption_rules.multiple.optional_amount(&Unit::Points)?,
+        },
+        redemption_codes: form.redemption_codes,
         minimum_balance: form.minimum_balance.number()?,
         limit_rules,
         default_credit_limit: form.default_credit_limit.number()?,

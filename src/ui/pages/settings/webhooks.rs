@@ -23,6 +23,7 @@ pub fn topic_name(topic: Topic) -> &'static str {
         Topic::ApprovalRequested => "Approval requested",
         Topic::ApprovalDecided => "Approval decided",
         Topic::Expiring => "Points about to expire",
+        Topic::ValidationCode => "One-time code",
     }
 }
 

@@ -17,6 +17,8 @@ fn status_badge(lot: &Lot, now: Timestamp) -> AnyView {
         (Tone::Bad, "Debt")
     } else if lot.is_promised(now) {
         (Tone::Info, "Not yet valid")
+    } else if lot.is_live() && lot.unheld(now).is_zero() {
+        (Tone::Warn, "Held")
     } else if lot.is_spendable(now) {
         (Tone::Good, "Spendable")
     } else if lot.is_due(now) || lot.expired.is_positive() {
@@ -26,7 +28,10 @@ fn status_badge(lot: &Lot, now: Timestamp) -> AnyView {
     } else {
         (Tone::Plain, "Used")
     };
-    view! { <Badge tone label /> }.into_any()
+    let is_partly_held = lot.held(now).is_positive() && lot.unheld(now).is_positive();
+    let held =
+        is_partly_held.then(|| view! { <Badge tone=Tone::Warn label=format!("{} held", grouped(lot.held(now))) /> });
+    view! { <span class="inline"><Badge tone label />{held}</span> }.into_any()
 }
 
 fn condition_name(lot: &Lot, conditions: &[SpendCondition]) -> Option<String> {

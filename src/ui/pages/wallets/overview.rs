@@ -137,6 +137,9 @@ fn figures(wallet: &Wallet, now: Timestamp) -> AnyView {
     } else {
         figures.push(figure("Lifetime", wallet.lifetime, "Awarded, less what was taken back"));
     }
+    if wallet.held(now).is_positive() {
+        figures.push(figure("Held", wallet.held(now), "Set aside until captured or released"));
+    }
     if wallet.promised(now).is_positive() {
         figures.push(figure("Not yet valid", wallet.promised(now), "Credited, and waiting"));
     }
