@@ -10,8 +10,11 @@ test("the manual's pictures", async ({ page }) => {
   const records = await demoRecords(page);
   await page.goto("/settings/programmes");
   const programme = (await rows(page, "Programmes").getByRole("link").last().getAttribute("href")) ?? "";
-  const { group, contact, account } = records;
-  for (const [name, address] of Object.entries({ group, contact, account, programme, dashboard: "/", approvals: "/approvals" })) {
+  await page.goto("/settings/promotions");
+  const promotion = (await page.getByRole("link", { name: "Double coffee" }).getAttribute("href")) ?? "";
+  const { group, contact, account, sale } = records;
+  const pages = { group, contact, account, purchase: sale, programme, promotion, dashboard: "/", approvals: "/approvals" };
+  for (const [name, address] of Object.entries(pages)) {
     await page.setViewportSize({ width: 1360, height: name === "approvals" ? 480 : 860 });
     await page.goto(address);
     await awake(page);

@@ -24,6 +24,17 @@ async fn the_demo_is_made_once_shows_everything_and_adds_up() {
     for kind in TransactionType::VARIANTS {
         assert!(app.count(&format!("entries WHERE transaction_type = '{kind}'")).await > 0, "no {kind}");
     }
+    for shown in [
+        "promotions WHERE exclusive",
+        "promotions WHERE valid_to < now()",
+        "promotions p JOIN promotion_totals t ON t.promotion_id = p.id WHERE budget IS NOT NULL",
+        "purchase_redemptions",
+        "events WHERE details->'returned' ? 'lines' AND details->'returned' ? 'reversals'",
+        "identities WHERE restrictions->'scopes' ? 'sell'",
+    ] {
+        assert!(app.count(shown).await > 0, "no {shown}");
+    }
+    assert_eq!(app.count("entries WHERE unit <> 'GBP' AND amount <> trunc(amount)").await, 0, "points are whole");
     app.assert_verified().await;
 
     let caller = auth::with_api_key(&app.services, &made.api_secret).await.unwrap();

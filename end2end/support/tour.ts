@@ -17,6 +17,7 @@ export async function demoRecords(page: Page): Promise<Record<string, string>> {
   await page.goto(contact);
   const first = async (selector: string) => (await page.getByRole("main").locator(selector).first().getAttribute("href")) ?? "";
   const [group, points] = [await first('a[href^="/groups/"]'), await first('a[href^="/wallets/"]')];
+  const sale = (await page.getByRole("link", { name: /^Purchase of/ }).first().getAttribute("href")) ?? "";
   const redemption = await href(page, `${group}?kind=REDEMPTION`, "Ledger", "/events/");
   const lot = await href(page, redemption, "Lots drawn", "/lots/");
   const invoice = await href(page, "/journals?type=INVOICE", "Journals", "/events/");
@@ -25,5 +26,5 @@ export async function demoRecords(page: Page): Promise<Record<string, string>> {
   const purchase = await href(page, "/journals?type=SPEND&unit=GBP", "Journals", "/events/");
   await page.goto(purchase);
   const wallet = await first('table a[href^="/wallets/"]');
-  return { contact, group, member: `${group}/members/${idIn(contact)}`, points, redemption, lot, invoice, account, purchase, wallet };
+  return { contact, group, member: `${group}/members/${idIn(contact)}`, points, redemption, lot, invoice, account, purchase, sale, wallet };
 }

@@ -95,7 +95,7 @@ test("each of the seventeen transaction types is posted from a screen", async ({
   const buy = `/contacts/${ada.id}/purchase`;
   await on(buy, { Total: "6", "The wallet": "Reimburses afterwards" }, "Record a purchase of 6.00 GBP");
   const purchase = await on(buy, { Total: "30", "The wallet": "Pays what it can" }, "Record a purchase of 30.00 GBP");
-  await press(page, "Return part");
+  await press(page, "Return an amount");
   await post(page, { Amount: "10" }, "Return 10.00 GBP");
   await on(`${purchase}/cancel-purchase`, {}, "Cancel the purchase of 20.00 GBP");
 

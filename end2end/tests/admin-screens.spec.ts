@@ -7,6 +7,7 @@ const SCREENS = {
   reports: ["/", "/approvals", "/approvals>", "/reports", "/reports/expiring", "/reports/balance", "/audit"],
   people: ["/settings", "/settings/password", "/settings/operators", "/settings/operators>", "/settings/credentials>"],
   loyalty: ["/settings/programmes", "/settings/programmes>", "/settings/currencies", "/settings/tills>", "/settings/periods"],
+  promotions: ["/settings/promotions", "/settings/promotions>", "/settings/promotions/new"],
   money: ["/settings/merchants>", "/settings/products", "/settings/products/new", "/settings/conditions", "/settings/conditions>"],
   partners: ["/reference", "/reference>"],
 };

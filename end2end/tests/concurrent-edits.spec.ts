@@ -100,7 +100,13 @@ const FORMS: Record<string, Edits> = {
     make: (_, page) => added(page, "/settings/programmes/new", { Name: "Club" }, "Add programme", "Club"),
     button: "Save programme",
     first: { "Tier 2 name": "Gold", "Tier 2 from": "500", "Tier 2 multiplier": "2" },
-    second: { "Points for each 1 spent": "3" },
+    second: { "Points earned": "3" },
+  },
+  promotion: {
+    make: async (api) => `/settings/promotions/${await made(api, "/promotions", { name: "Spring", bonus: 5 })}`,
+    button: "Save promotion",
+    first: { "Last day": "2099-05-31", "Ends at": "17:30", Member: true },
+    second: { Budget: "900", Exclusive: true },
   },
   till: {
     make: (_, page) => added(page, "/settings/tills/new", { Code: "T1" }, "Add till", "T1"),

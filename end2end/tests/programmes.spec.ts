@@ -7,7 +7,7 @@ test("a new programme earns on a purchase, changes a tier, and takes an adjustme
   await signIn(page, org.admin);
 
   await page.goto("/settings/programmes/new");
-  await fill(page, { Name: "Club", "Default programme": true, "Points for each 1 spent": "2" });
+  await fill(page, { Name: "Club", "Default programme": true, "Points earned": "2" });
   await press(page, "Add a tier");
   await fill(page, { "Tier 2 name": "Gold", "Tier 2 from": "500", "Tier 2 multiplier": "1.5" });
   await field(page, "Name").press("Enter");

@@ -8,6 +8,7 @@ import { demoRecords } from "../support/tour";
 const SCREENS = {
   contacts: ["/contacts", "/contacts/new", "{contact}", "{contact}/addresses/new", "{contact}/payment-methods/new", "/search?q=a"],
   points: ["{contact}/award", "{contact}/purchase", "{redemption}", "{redemption}/reverse", "{points}", "{lot}"],
+  sales: ["{sale}", "{sale}/return-items", "{sale}/return"],
   groups: ["/groups", "{group}", "{group}/edit", "{member}", "/journals", "/nowhere"],
   accounts: ["/accounts", "{account}", "{account}/edit", "{account}/statement", "{account}/members/new", "{account}/invoice", "{invoice}"],
   wallets: ["{wallet}", "{wallet}/rules", "{wallet}/journal", "{wallet}/transfer", "{purchase}", "/passes"],

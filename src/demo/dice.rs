@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{
     domain::*,
-    services::postings::{Command, Holder, Note, Operation, Purchase, Purse, Remittance, SpendRequest, Validity},
+    services::postings::{Command, Holder, Note, Operation, Purse, Remittance, Sale, SaleLine, SpendRequest, Validity},
 };
 
 pub(super) const REASONS: [&str; 4] = [
@@ -53,6 +53,10 @@ pub(super) fn points(contact: ContactId) -> Purse {
 
 fn bank_transfer(account: AccountId, amount: Amount) -> Remittance {
     Remittance { account, amount, invoices: Vec::new(), method: Some(PaymentKind::BankTransfer) }
+}
+
+fn invoiced(line: SaleLine) -> Line {
+    Line { product_id: line.product, description: None, amount: line.amount, funded_by: None }
 }
 
 fn transfer(from: Purse, to: Purse, amount: Amount) -> Command {
@@ -108,17 +112,11 @@ impl<'a> Dice<'a> {
     }
 
     /// From one to four lines, each for one or two of an item.
-    fn lines(&mut self, items: &[Item]) -> Vec<Line> {
+    fn lines(&mut self, items: &[Item]) -> Vec<SaleLine> {
         let mut lines = Vec::new();
         for _ in 0..4 {
-            let Item { product, price } = &items[self.random.random_range(0..items.len())];
-            let amount = price.times(self.random.random_range(1..=2).into(), 2);
-            lines.push(Line {
-                product_id: Some(product.id),
-                description: Some(product.name.clone()),
-                amount,
-                funded_by: None,
-            });
+            let item = &items[self.random.random_range(0..items.len())];
+            lines.push(item.line(self.random.random_range(1..=2)));
         }
         lines.truncate(self.random.random_range(1..=4));
         lines
@@ -142,6 +140,19 @@ impl<'a> Dice<'a> {
         commands
     }
 
+    /// The sale that the latest redemption of points was for, if there has been one `since` this moment.
+    pub fn sale_paid_with_points(&mut self, since: Timestamp) -> Option<Command> {
+        let is_fresh = |event: &&Event| {
+            event.kind == EventKind::Redemption && event.unit == Unit::Points && event.posted_at >= since
+        };
+        let redemption = self.recent.iter().rev().find(is_fresh)?.clone();
+        let lines = self.lines(&self.shop.items);
+        let total = lines.iter().map(|line| line.amount).sum();
+        let sale = Sale { lines, redemptions: vec![redemption.id], ..Sale::new(redemption.contact?, total) };
+        let Event { reference, till, merchant, .. } = redemption;
+        Some(Operation::Sale(sale).noted(Note { reference, till, merchant, ..Note::default() }))
+    }
+
     fn purchase(&mut self) -> Command {
         let counter = self.random.random_range(0..self.shop.counters.len());
         let lines = self.lines(self.shop.items_at(counter));
@@ -152,7 +163,7 @@ impl<'a> Dice<'a> {
             1..4 => (self.pick(&self.people.holders).contact, Some(SpendRequest::default()), ReductionMethod::FrontEnd),
             _ => (self.pick(&self.people.contacts), None, ReductionMethod::FrontEnd),
         };
-        Operation::Purchase(Purchase { contact, total, lines, method, spend }).noted(self.order_at(counter))
+        Operation::Sale(Sale { lines, method, spend, ..Sale::new(contact, total) }).noted(self.order_at(counter))
     }
 
     fn redemption(&mut self) -> Command {
@@ -183,9 +194,14 @@ impl<'a> Dice<'a> {
                     amount: if is_heads { Some(half) } else { None },
                 })
             }
-            2 => {
+            2 if is_heads => {
                 let purchase = self.earlier(EventKind::Purchase)?;
                 Some(Operation::Return { purchase: purchase.id, amount: purchase.details.lines[0].amount })
+            }
+            4 | 5 => {
+                let purchase = self.earlier(EventKind::Purchase)?.id;
+                let one_item = ReturnLine { goods: Goods::Line(1), quantity: Some(Amount::ONE) };
+                Some(Operation::ReturnLines { purchase, lines: vec![one_item], amount: None })
             }
             3 if is_heads => Some(Operation::CancelPurchase { purchase: self.earlier(EventKind::Purchase)?.id }),
             _ => None,
@@ -222,7 +238,7 @@ impl<'a> Dice<'a> {
         }
         let due = Some(When::Day(day + Days::new(14)));
         for account in [self.pick(&self.people.funded), cast.company] {
-            let lines = self.lines(&self.shop.items);
+            let lines = self.lines(&self.shop.items).into_iter().map(invoiced).collect();
             commands.push(Operation::Invoice { account, due, lines }.into());
         }
         commands

@@ -4,7 +4,7 @@ use chrono::Days;
 use rand::{SeedableRng, rngs::StdRng};
 
 use super::{
-    Demo, people, shop,
+    Demo, people, promotions, shop, showcase,
     sign_ins::{self, ADMIN},
     year::Year,
 };
@@ -46,8 +46,11 @@ pub async fn create(app: &App) -> Result<Demo> {
 
     let mut random = StdRng::seed_from_u64(SEED);
     let shop = shop::open(&admin).await?;
+    promotions::plan(&admin, &shop, calendar.day(now)).await?;
     let people = people::enrol(&admin, &shop, &mut random).await?;
     Year::new(&admin, &shop, &people, random).live(first_day, now, &staff).await?;
+    let till = sign_ins::add_till_credential(&admin, shop.counters[0].till).await?;
+    showcase::visit(&staff.manager, &till, &shop, &people).await?;
 
     sign_ins::add_credential(&admin).await?;
     sign_ins::find(app).await?.ok_or_else(|| Error::internal("the demo was made and then not found"))

@@ -3,7 +3,9 @@
 mod dice;
 mod generate;
 mod people;
+mod promotions;
 mod shop;
+mod showcase;
 mod sign_ins;
 mod year;
 

@@ -10,6 +10,7 @@ use crate::{
         Caller,
         access::organisations,
         catalogue::{self, Merchant, Product, ProgrammeRecord, Record, SpendCondition, Till, labels},
+        postings::SaleLine,
     },
 };
 
@@ -29,8 +30,13 @@ const PRODUCTS: [(&str, &str, &str, &str, i64); 10] = [
 
 /// The café sells this many of the products, from the first.
 const CAFE_PRODUCTS: usize = 4;
+pub const COFFEE_BEANS: usize = 1;
 const SOURDOUGH: usize = 2;
 const CHEESE_BOARD: usize = 5;
+pub const HOUSE_RED: usize = 7;
+pub const PAN: usize = 9;
+/// All but food is taxed at 20%, so its price is six times its tax.
+const PRICE_TO_TAX: i64 = 6;
 
 #[derive(Clone, Copy)]
 pub struct Counter {
@@ -44,8 +50,15 @@ pub struct Item {
 }
 
 impl Item {
-    fn family(&self) -> Option<CatalogueId> {
+    pub fn family(&self) -> Option<CatalogueId> {
         self.product.family.as_ref()?.id()
+    }
+
+    pub fn line(&self, quantity: i64) -> SaleLine {
+        let amount = self.price.times(quantity.into(), 2);
+        let is_food = self.product.kind.as_ref().is_some_and(|kind| kind.name() == "Food");
+        let tax = if is_food { Amount::ZERO } else { amount.fraction(Amount::ONE, PRICE_TO_TAX.into(), 2) };
+        SaleLine { product: Some(self.product.id), quantity: quantity.into(), tax, ..SaleLine::new(amount) }
     }
 }
 
@@ -73,7 +86,7 @@ impl Shop {
     }
 }
 
-async fn add<R: Record>(admin: &Caller, fields: Value) -> Result<R> {
+pub(super) async fn add<R: Record>(admin: &Caller, fields: Value) -> Result<R> {
     catalogue::create(admin, input::json::parse(fields.to_string().as_bytes())?).await
 }
 
@@ -87,7 +100,12 @@ pub async fn open(admin: &Caller) -> Result<Shop> {
     let settings = Patch::default().with("unit_values", values).with("default_credit_limit", 500);
     organisations::update_settings(admin, &settings).await?;
 
-    let cafe_club = add_programmes(admin).await?;
+    let mut items = Vec::new();
+    for (sku, name, kind, family, pence) in PRODUCTS {
+        let product = add(admin, json!({"sku": sku, "name": name, "type": kind, "family": family})).await?;
+        items.push(Item { product, price: Amount::new(pence, 2) });
+    }
+    let cafe_club = add_programmes(admin, items[HOUSE_RED].family()).await?;
     let mut counters = Vec::new();
     for (code, name, town) in [("HS", "High Street", "Bristol"), ("RS", "Riverside", "Bath")] {
         let merchant = add_merchant(admin, name, town).await?;
@@ -100,11 +118,6 @@ pub async fn open(admin: &Caller) -> Result<Shop> {
     let till = add_till(admin, "CF", "Corner Café", 1, Some(cafe_club)).await?;
     counters.push(Counter { till, merchant: cafe });
 
-    let mut items = Vec::new();
-    for (sku, name, kind, family, pence) in PRODUCTS {
-        let product = add(admin, json!({"sku": sku, "name": name, "type": kind, "family": family})).await?;
-        items.push(Item { product, price: Amount::new(pence, 2) });
-    }
     let bakery = items[SOURDOUGH].family();
     let afternoons = json!({"start_time": "14:00", "end_time": "18:00"});
     let mut conditions = Vec::new();
@@ -137,11 +150,14 @@ async fn add_till(
 }
 
 /// Sets the terms of the default programme, and adds the café's, whose id it returns.
-async fn add_programmes(admin: &Caller) -> Result<ProgrammeId> {
+async fn add_programmes(admin: &Caller, wine: Option<CatalogueId>) -> Result<ProgrammeId> {
     let everyday = json!({
         "name": "Everyday Rewards",
         "currency_code": "GBP",
         "earn_rates": [{"unit": "POINTS", "rate": 5}],
+        "excluded_products": [{"id_type": "FAMILY", "id": wine}],
+        "earn_on_rewards": false,
+        "whole_points": true,
         "expiry": {"kind": "END_OF_MONTH", "after": 8},
         "tiers": [
             {"name": "Bronze", "lifetime_points": 0, "multiplier": 1},
@@ -155,7 +171,10 @@ async fn add_programmes(admin: &Caller) -> Result<ProgrammeId> {
     let club = json!({
         "name": "Café Club",
         "currency_code": "GBP",
-        "earn_rates": [{"unit": "POINTS", "rate": 10}, {"unit": "Stars", "rate": 1}],
+        "earn_rates": [{"unit": "POINTS", "rate": 10}, {"unit": "Stars", "rate": 5, "per": 5}],
+        "earn_on_tax": false,
+        "earn_on_rewards": false,
+        "whole_points": true,
         "cashback_percent": 3,
         "expiry": {"kind": "DAYS", "after": 120},
         "delay_days": 2,

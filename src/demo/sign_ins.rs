@@ -90,6 +90,21 @@ pub(super) async fn add_credential(admin: &Caller) -> Result<()> {
     Ok(())
 }
 
+/// A partner that can do only what one till needs to.
+pub(super) async fn add_till_credential(admin: &Caller, till: TillId) -> Result<Caller> {
+    let (username, name, role) = ("demo-till", "High Street till", Role::Partner);
+    let credential = Identity {
+        scopes: vec![ApiScope::Enrol, ApiScope::LookUp, ApiScope::Sell, ApiScope::Redeem, ApiScope::UndoOwn],
+        till_id: Some(till),
+        daily_limits: [(Unit::Points.to_string(), 50_000.into())].into(),
+        ..Identity::new(IdentityKind::Credential, username, name, role)
+    };
+    let restrictions = credential.restrictions();
+    let hash = passwords::secret_hash(&derived(&admin.app, username).await?);
+    let id = add(admin, credential, &hash).await?;
+    Ok(Caller { actor: Actor { org: admin.org.id, id, name: name.into(), role }, restrictions, ..admin.clone() })
+}
+
 pub(super) async fn remove_all(app: &App) -> Result<()> {
     let mut db = Transaction::write(&app.pool).await?;
     sqlx::query!("DELETE FROM identities WHERE org_id IN (SELECT id FROM organisations WHERE is_demo)")

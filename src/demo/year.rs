@@ -23,6 +23,7 @@ use crate::{
 };
 
 const DAYS_BETWEEN_EXPIRIES: usize = 14;
+const DAYS_BETWEEN_SALES_FOR_POINTS: usize = 3;
 const DAYS_BETWEEN_OFFICE_TURNS: usize = 5;
 
 pub struct Year<'a> {
@@ -51,6 +52,11 @@ impl<'a> Year<'a> {
             clock.advance(self.dice.time_of_trade());
             let trade = self.dice.trade(day, days_in);
             self.post(&tills, trade).await?;
+            if days_in % DAYS_BETWEEN_SALES_FOR_POINTS == 0
+                && let Some(sale) = self.dice.sale_paid_with_points(calendar.start_of(day))
+            {
+                self.post(&tills, vec![sale]).await?;
+            }
             if days_in % DAYS_BETWEEN_OFFICE_TURNS == 0 {
                 clock.advance(self.dice.wait_for_office());
                 let office = self.dice.office(day, days_in / DAYS_BETWEEN_OFFICE_TURNS);

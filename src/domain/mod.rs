@@ -39,6 +39,7 @@ mod sale;
 mod scalar;
 mod settings;
 pub(crate) mod spelling;
+pub(crate) mod tender;
 pub mod text;
 mod tiers;
 mod unit;

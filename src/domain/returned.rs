@@ -132,6 +132,14 @@ impl<'a> Returned<'a> {
         self.sale.lines[line].quantity - self.quantities[line]
     }
 
+    /// The indexes of the lines that can still be returned by line.
+    pub(crate) fn lines_left(&self) -> Vec<usize> {
+        if self.is_by_amount() {
+            return Vec::new();
+        }
+        (0..self.sale.lines.len()).filter(|line| self.quantity_left(*line).is_positive()).collect()
+    }
+
     /// Lines that cost nothing do not hold this back.
     fn is_complete(&self) -> bool {
         self.amount() == self.purchase.amount

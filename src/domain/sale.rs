@@ -28,6 +28,13 @@ pub struct SaleRecord {
     pub performed_at: Option<Timestamp>,
 }
 
+impl SaleRecord {
+    /// Whether the till sent any lines, and not a total alone.
+    pub(crate) fn names_goods(&self) -> bool {
+        self.lines.iter().any(|line| !line.is_rest)
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SoldLine {

@@ -7,6 +7,7 @@ use crate::domain::*;
 pub const SIGN_IN: &str = "/sign-in";
 pub const IMPORTS: &str = "/imports";
 pub const UPLOAD: &str = "/imports/upload";
+pub const PROMOTIONS: &str = "/settings/promotions";
 pub const PASSWORD: &str = "/settings/password";
 
 /// `path` with the parameters that have a value.
@@ -44,6 +45,10 @@ pub fn lot(id: LotId) -> String {
 
 pub fn event(id: EventId) -> String {
     format!("/events/{}", id.code())
+}
+
+pub fn promotion(id: PromotionId) -> String {
+    format!("{PROMOTIONS}/{id}")
 }
 
 pub fn approval(id: ApprovalId) -> String {

@@ -102,6 +102,9 @@ pages! {
     "/settings/programmes" => programmes_page in settings::programmes,
     "/settings/programmes/new" => programme_page in settings::programmes,
     "/settings/programmes/{id}" => programme_page in settings::programmes,
+    "/settings/promotions" => promotions_page in settings::promotions,
+    "/settings/promotions/new" => promotion_page in settings::promotions,
+    "/settings/promotions/{id}" => promotion_page in settings::promotions,
     "/settings/currencies" => currencies_page in settings::labels,
     "/settings/currencies/new" => currency_page in settings::labels,
     "/settings/tills" => tills_page in settings::tills,
@@ -159,6 +162,8 @@ fn add_server_functions(handlers: &mut Handlers) {
     handlers.add_server_function::<settings::products::SaveProduct>();
     handlers.add_server_function::<settings::programmes::PreviewProgramme>();
     handlers.add_server_function::<settings::programmes::SaveProgramme>();
+    handlers.add_server_function::<settings::promotions::PreviewPromotion>();
+    handlers.add_server_function::<settings::promotions::SavePromotion>();
     handlers.add_server_function::<settings::tills::SaveTill>();
     handlers.add_server_function::<settings::webhook::RemoveWebhook>();
     handlers.add_server_function::<settings::webhook::ReplaceWebhookSecret>();

@@ -77,7 +77,7 @@ async fn ledgers_and_reports_export_their_figures() {
             &["  0", " 100.5 100.5", "20  80.5", "  80.5"],
         ),
         (List::Imports, &["kind", "added"], &["Contacts 2", "Balances 2"]),
-        (List::Programmes(None), &["default", "expiry"], &["yes Never"]),
+        (List::Programmes(None), &["default", "expiry", "earn_on_tax", "whole_points"], &["yes Never yes no"]),
         (List::SpendConditions(None), &["name"], &["Anywhere"]),
         (List::Identities(IdentityKind::Operator), &["username", "role"], &["admin@example.com Admin"]),
     ] {

@@ -44,10 +44,11 @@ pub(super) fn preview(batch: &BatchState, request: &Request) -> Result<Preview, 
     match decide(batch, request) {
         Ok(effect) => {
             let needs_approval = daily_limit::is_exceeded(batch, &effect.event);
-            Ok(Preview { event: effect.event, needs_approval, repeated: false })
+            Ok(Preview { event: effect.event, needs_approval, repeated: false, preceding: effect.preceding })
         }
         Err(Stop::Repeat(first)) => {
-            Ok(Preview { event: batch.history.events[&first].clone(), needs_approval: false, repeated: true })
+            let event = batch.history.events[&first].clone();
+            Ok(Preview { event, needs_approval: false, repeated: true, preceding: Vec::new() })
         }
         Err(Stop::Refused(refusal)) => Err(refusal),
     }

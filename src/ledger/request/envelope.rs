@@ -39,4 +39,7 @@ pub struct Preview {
     pub needs_approval: bool,
     /// The reference is known, so `event` is the earlier one and nothing would be posted.
     pub repeated: bool,
+    /// What would be posted just before `event`, such as a return's reversals.
+    #[serde(default)]
+    pub preceding: Vec<Event>,
 }

@@ -62,6 +62,15 @@ pub(crate) async fn details(
 }
 
 impl SpendCondition {
+    /// The ledger's form of it.
+    pub(crate) fn rule(&self) -> Condition {
+        Condition {
+            merchants: self.organisations.clone(),
+            products: self.products.clone(),
+            timings: self.timings.clone(),
+        }
+    }
+
     /// Picks its own merchants and products out of those given.
     fn into_detail(self, merchants: &[Merchant], products: &[Label]) -> ConditionDetail {
         let product = |choice: &ProductChoice| {
@@ -102,7 +111,7 @@ impl Record for SpendCondition {
             caller.org_id(),
             id.0,
             name,
-            Condition { merchants: self.organisations, products: self.products, timings: self.timings } as _,
+            self.rule() as _,
         );
         if query.execute(db).await?.rows_affected() == 0 {
             return Err(Refusal::invalid_at(Field::Id, "names the built-in condition, which cannot be edited").into());

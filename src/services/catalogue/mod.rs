@@ -16,6 +16,7 @@ pub use merchants::Merchant;
 pub use products::{LabelRef, Product};
 pub use programmes::ProgrammeRecord;
 pub use promotions::PromotionRecord;
+pub(crate) use promotions::PromotionState;
 pub use records::{Record, all, create, get, list, update};
 pub use tills::Till;
 

@@ -26,6 +26,14 @@ pub struct Product {
     pub category: Option<LabelRef>,
 }
 
+impl Product {
+    /// Its own id, with those of its type, family, brand and category.
+    pub(crate) fn ids(&self) -> Vec<CatalogueId> {
+        let labels = [&self.kind, &self.family, &self.brand, &self.category].into_iter().flatten();
+        labels.filter_map(LabelRef::id).chain([self.id]).collect()
+    }
+}
+
 /// A label's id, or its name, which makes it on first use. Replies hold both.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[serde(untagged, expecting = "must be a name, an id, or an object with either")]

@@ -79,7 +79,34 @@ impl Default for PromotionRecord {
     }
 }
 
+/// Whether a promotion gives anything now, and if not, why.
+#[derive(Clone, Copy, strum::Display)]
+pub(crate) enum PromotionState {
+    #[strum(to_string = "Starts later")]
+    Upcoming,
+    Running,
+    #[strum(to_string = "Budget spent")]
+    BudgetSpent,
+    Ended,
+    #[strum(to_string = "Switched off")]
+    SwitchedOff,
+}
+
 impl PromotionRecord {
+    pub(crate) fn state(&self, now: Timestamp) -> PromotionState {
+        if self.disabled {
+            PromotionState::SwitchedOff
+        } else if self.valid_to.is_some_and(|end| end.0 <= now) {
+            PromotionState::Ended
+        } else if self.valid_from.is_some_and(|start| now < start.0) {
+            PromotionState::Upcoming
+        } else if self.budget.is_some_and(|budget| self.awarded >= budget) {
+            PromotionState::BudgetSpent
+        } else {
+            PromotionState::Running
+        }
+    }
+
     /// The ledger's form of it, once all that needs no other record is checked.
     pub(crate) fn checked(&self) -> Result<Promotion, Refusal> {
         let name = text::required("name", Some(&self.name), text::SHORT)?;

@@ -83,6 +83,7 @@ impl List {
             Self::ImportProblems(id) => records::import_problems(caller, *id, window).await,
             Self::Identities(kind) => settings::identities(caller, *kind).await,
             Self::Programmes(search) => settings::programmes(caller, search.as_deref(), window).await,
+            Self::Promotions(search) => settings::promotions(caller, search.as_deref(), window).await,
             Self::Labels(kind) => settings::labels(caller, *kind, window).await,
             Self::Tills(search) => settings::tills(caller, search.as_deref(), window).await,
             Self::Merchants(search) => settings::merchants(caller, search.as_deref(), window).await,

@@ -38,6 +38,7 @@ pub enum List {
     ImportProblems(ImportId),
     Identities(IdentityKind),
     Programmes(Option<String>),
+    Promotions(Option<String>),
     Labels(LabelKind),
     Tills(Option<String>),
     Merchants(Option<String>),

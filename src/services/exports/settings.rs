@@ -1,5 +1,9 @@
 //! The columns of the lists under Settings. None holds a secret.
 
+use std::collections::HashMap;
+
+use strum::VariantArray;
+
 use super::sheet::{Sheet, joined, sheet, time};
 use crate::{
     domain::{text::label, *},
@@ -7,7 +11,9 @@ use crate::{
     services::{
         Caller, Page, Window,
         access::identities,
-        catalogue::{self, LabelRef, Merchant, Product, ProgrammeRecord, SpendCondition, Till, labels},
+        catalogue::{
+            self, LabelRef, Merchant, Product, ProgrammeRecord, PromotionRecord, SpendCondition, Till, labels,
+        },
         money::periods,
         webhooks::{self, DeliveryState},
     },
@@ -28,11 +34,16 @@ pub(super) async fn identities(caller: &Caller, kind: IdentityKind) -> Result<Sh
 
 pub(super) async fn programmes(caller: &Caller, search: Option<&str>, window: &Window) -> Result<Sheet> {
     let page = catalogue::list::<ProgrammeRecord>(caller, search, window).await?;
+    let names = names_of_goods(caller).await?;
+    let exclusion_in_words = |goods: &ProductChoice| {
+        let name = names.get(&goods.id).cloned().unwrap_or_else(|| goods.id.to_string());
+        format!("{}: {name}", label(goods.id_type))
+    };
     Ok(sheet!(page, |programme| {
         "id": programme.id.0,
         "name": programme.name,
         "default": programme.is_default,
-        "earn_rates": joined(programme.earn_rates.iter().map(|earn| earn.unit.quantity(earn.rate))),
+        "earn_rates": joined(programme.earn_rates.iter().map(rate_in_words)),
         "cashback_percent": programme.cashback_percent,
         "currency": programme.currency_code.map(|unit| unit.to_string()),
         "expiry": label(programme.expiry.kind),
@@ -40,11 +51,58 @@ pub(super) async fn programmes(caller: &Caller, search: Option<&str>, window: &W
         "delay_days": i64::from(programme.delay_days),
         "tiers": joined(programme.tiers.iter().map(tier_in_words)),
         "tier_window_months": programme.tier_window_months.map(i64::from),
+        "excluded_products": joined(programme.excluded_products.iter().map(exclusion_in_words)),
+        "earn_on_tax": programme.earn_on_tax,
+        "earn_on_rewards": programme.earn_on_rewards,
+        "whole_points": programme.whole_points,
     }))
+}
+
+/// The name of each product, and of each label that products have.
+async fn names_of_goods(caller: &Caller) -> Result<HashMap<CatalogueId, String>> {
+    let products = catalogue::all::<Product>(caller).await?;
+    let mut names: HashMap<_, _> = products.into_iter().map(|product| (product.id, product.name)).collect();
+    for kind in ProductScope::VARIANTS.iter().filter_map(|scope| scope.label_kind()) {
+        names.extend(labels::all(caller, kind).await?.into_iter().map(|label| (label.id, label.name)));
+    }
+    Ok(names)
+}
+
+fn rate_in_words(earn: &EarnRate) -> String {
+    let earned = earn.unit.quantity(earn.rate);
+    match earn.per {
+        Some(block) => format!("{earned} per whole {block}"),
+        None => earned,
+    }
 }
 
 fn tier_in_words(tier: &Tier) -> String {
     format!("{} from {} × {}", tier.name, tier.lifetime_points, tier.multiplier)
+}
+
+pub(super) async fn promotions(caller: &Caller, search: Option<&str>, window: &Window) -> Result<Sheet> {
+    let page = catalogue::list::<PromotionRecord>(caller, search, window).await?;
+    let now = caller.now();
+    Ok(sheet!(page, |promotion| {
+        "id": promotion.id.to_string(),
+        "name": promotion.name.as_str(),
+        "state": promotion.state(now).to_string(),
+        "programme_id": promotion.program_id.map(|id| id.0),
+        "unit": promotion.unit.to_string(),
+        "starts": promotion.valid_from.map(|at| time(caller, at.0)),
+        "ends": promotion.valid_to.map(|at| time(caller, at.0)),
+        "spend_condition_id": promotion.spend_condition_id.map(|id| id.to_string()),
+        "minimum_amount": promotion.minimum_amount,
+        "tiers": joined(&promotion.tiers),
+        "multiplier": promotion.multiplier,
+        "bonus": promotion.bonus,
+        "exclusive": promotion.exclusive,
+        "max_per_purchase": promotion.max_per_purchase,
+        "max_per_contact": promotion.max_per_contact,
+        "budget": promotion.budget,
+        "awarded": promotion.awarded,
+        "purchases": promotion.purchases,
+    }))
 }
 
 pub(super) async fn labels(caller: &Caller, kind: LabelKind, window: &Window) -> Result<Sheet> {

@@ -108,6 +108,7 @@ pub(crate) async fn named(caller: &Caller, references: &[String]) -> Result<Name
            UNION ALL SELECT id::text, name FROM labels WHERE org_id = $1 AND id = ANY($3)
            UNION ALL SELECT id::text, name FROM merchants WHERE org_id = $1 AND id = ANY($3)
            UNION ALL SELECT id::text, name FROM products WHERE org_id = $1 AND id = ANY($3)
+           UNION ALL SELECT id::text, name FROM spend_conditions WHERE org_id = $1 AND id = ANY($3)
            UNION ALL SELECT id::text, label FROM payment_methods WHERE org_id = $1 AND id = ANY($3)
            UNION ALL SELECT id::text, concat_ws(', ', postal->>'address_line_1', postal->>'town_city', postal->>'postal_code')
                      FROM addresses WHERE org_id = $1 AND id = ANY($3)

@@ -7,5 +7,6 @@ pub(crate) mod journals;
 pub(crate) mod names;
 mod origin;
 pub(crate) mod reports;
+pub(crate) mod sales;
 
 pub(crate) use origin::Origin;

@@ -2,6 +2,7 @@
 
 pub mod edits;
 mod input;
+mod moment;
 mod names;
 mod reader;
 pub mod saved;
@@ -10,6 +11,7 @@ mod typed;
 
 pub use edits::{Edits, Shown};
 pub use input::row_and_column;
+pub use moment::{DayAndTime, ShownMoment};
 pub(super) use names::field;
 pub use names::{ACTION, KEY, SEEN};
 pub use reader::{read, read_arguments};

@@ -15,6 +15,7 @@ pub mod operations;
 mod prelude;
 pub mod reference;
 pub mod reports;
+mod sales;
 pub mod search;
 pub mod settings;
 pub mod sign_in;

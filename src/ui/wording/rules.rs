@@ -3,9 +3,10 @@
 use super::{count, grouped, quantity};
 use crate::domain::{EarnRate, ExpiryKind, ExpiryPolicy, LimitRule, Tier, Timing, Unit, text};
 
-/// "2 points".
+/// "2 points per 1 spent", or "5 points per whole 10 spent".
 pub fn earn_rate(earn: &EarnRate) -> String {
-    quantity(&earn.unit, earn.rate)
+    let spend = earn.per.map_or_else(|| "1".to_owned(), |block| format!("whole {}", grouped(block)));
+    format!("{} per {spend} spent", quantity(&earn.unit, earn.rate))
 }
 
 /// "Gold from 1,000 points (×1.5)".

@@ -6,7 +6,7 @@ use crate::{
         history::{events, names},
         postings::approvals::{self, Approval},
     },
-    ui::pages::prelude::*,
+    ui::pages::{prelude::*, sales::Explanation},
 };
 
 #[derive(Deserialize)]
@@ -73,9 +73,7 @@ async fn outcome(caller: &Caller, approval: &Approval) -> Result<Outcome, Error>
             format!("Its reference was already used for {earlier}, so nothing more would be posted.")
         }
         Ok(preview) => {
-            let event = &preview.event;
-            let names = names::of(caller, [event]).await?;
-            let effect = EventEffect { event, names: &names, calendar: caller.org.calendar, is_posted: false }.view();
+            let effect = Explanation::preview(caller, &preview).await?;
             return Ok(Outcome { card: view! { <Card title>{effect}</Card> }.into_any(), would_post: true });
         }
         Err(Error::Refused(refusal)) => format!("It would be refused. {}", Failure::from(refusal).sentence(None)),

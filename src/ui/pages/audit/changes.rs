@@ -43,6 +43,13 @@ fn label(field: &str) -> String {
         "timezone" => "Time zone",
         "email" => "E-mail",
         "external_id" => "External id",
+        "valid_from" => "Starts",
+        "valid_to" => "Ends",
+        "condition_id" => "Spend condition",
+        "minimum_amount" => "Minimum spend",
+        "max_per_purchase" => "Most per purchase",
+        "max_per_contact" => "Most per customer",
+        "earn_on_rewards" => "Earn on what rewards paid for",
         "max_size" => "Most members",
         "sku" | "url" => return field.to_uppercase(),
         _ => return text::label(field.trim_start_matches("is_").trim_end_matches("_id")),
@@ -96,7 +103,7 @@ impl Vocabulary {
             }
             Value::String(word) if ENUM_FIELDS.contains(&field) => Some(text::label(word)),
             Value::String(unit) if field == "unit" => Some(Unit::named(unit).label().to_owned()),
-            Value::String(moment) if field.ends_with("_at") => {
+            Value::String(moment) if field.ends_with("_at") || field.starts_with("valid_") => {
                 describe_as(value, |at| time(self.calendar, *at)).or(Some(moment.clone()))
             }
             Value::String(typed) => Some(typed.clone()),
@@ -113,7 +120,7 @@ impl Vocabulary {
             "timings" => describe_as(value, wording::timing),
             "limit_rules" => describe_as(value, wording::limit_rule),
             "phones" => describe_as(value, phone),
-            "products" => self.value(field, &value["id"]),
+            "products" | "excluded_products" => self.value(field, &value["id"]),
             _ => None,
         }
     }

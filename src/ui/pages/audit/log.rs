@@ -13,7 +13,7 @@ const ACTIONS: [&str; 8] =
     ["created", "changed", "removed", "terminated", "started", "exported", "signed in", "failed to sign in"];
 
 /// Each kind of record, with the path that its id follows, if it has a page.
-const SUBJECTS: [(&str, Option<&str>); 26] = [
+const SUBJECTS: [(&str, Option<&str>); 27] = [
     ("account", Some("/accounts")),
     ("accounting period", None),
     ("address", None),
@@ -34,6 +34,7 @@ const SUBJECTS: [(&str, Option<&str>); 26] = [
     ("payment method", None),
     ("product", Some(Part::PRODUCTS.path)),
     ("programme", Some(Part::PROGRAMMES.path)),
+    ("promotion", Some(Part::PROMOTIONS.path)),
     ("settings", None),
     ("spend condition", Some(Part::CONDITIONS.path)),
     ("till", Some(Part::TILLS.path)),

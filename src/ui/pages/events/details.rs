@@ -3,7 +3,7 @@
 use uuid::Uuid;
 
 use crate::{
-    services::history::{events, names::Names},
+    services::history::{events, names::Names, sales},
     ui::pages::prelude::*,
 };
 
@@ -28,12 +28,17 @@ fn book_of_holder(event: &Event, names: &Names) -> Book {
     if is_account { Book::Account } else { Book::Wallet }
 }
 
+async fn event_link(caller: &Caller, id: Option<EventId>) -> Result<Option<AnyView>, Error> {
+    let Some(id) = id else { return Ok(None) };
+    let title = wording::title(&events::get(caller, id).await?.event);
+    Ok(Some(view! { <a href=paths::event(id)>{title}</a> }.into_any()))
+}
+
 pub async fn card(caller: &Caller, event: &Event, names: &Names) -> Result<AnyView, Error> {
-    let answered = match event.answers {
-        Some(id) => Some(events::get(caller, id).await?.event),
-        None => None,
-    };
-    let answered = answered.map(|earlier| view! { <a href=paths::event(earlier.id)>{wording::title(&earlier)}</a> });
+    let answered = event_link(caller, event.answers).await?;
+    let paid_for = if event.kind == EventKind::Redemption { sales::paid_for(caller, event.id).await? } else { None };
+    let paid_for = event_link(caller, paid_for).await?;
+    let for_return_of = event_link(caller, event.details.for_return_of).await?;
     let group = event.group.and_then(|id| {
         let name = names.groups.get(&id)?.clone();
         Some(view! { <a href=paths::group(id)>{name}</a> })
@@ -42,12 +47,16 @@ pub async fn card(caller: &Caller, event: &Event, names: &Names) -> Result<AnyVi
     let details = &event.details;
     let calendar = caller.org.calendar;
     let reimburses = details.reduction_method == Some(ReductionMethod::BackEnd);
+    let performed_at = details.sale.as_ref().and_then(|sale| sale.performed_at);
     let facts = view! {
         <dl class="facts">
             <OptionalFact label="Contact" value=contact_link(names, event.contact) />
             <OptionalFact label="Group" value=group />
             <OptionalFact label="On" value=holder />
             <OptionalFact label="Answers" value=answered />
+            <OptionalFact label="Paid for" value=paid_for />
+            <OptionalFact label="For a return of" value=for_return_of />
+            <OptionalFact label="Sold" value=performed_at.map(|at| time(calendar, at)) />
             <Fact label="Posted" value=time(calendar, event.posted_at) />
             <OptionalFact label="Created" value=details.created_on.map(|at| time(calendar, at)) />
             <OptionalFact label="Due" value=details.due_at.map(|at| date(calendar.day(at))) />

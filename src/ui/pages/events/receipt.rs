@@ -2,6 +2,7 @@
 
 use super::{details, entries};
 use crate::{
+    domain::tender::Tender,
     services::{
         history::{
             events::{self, Record},
@@ -12,6 +13,7 @@ use crate::{
     ui::pages::{
         operations::{Offered, OnEvent},
         prelude::*,
+        sales::Explanation,
     },
 };
 
@@ -27,7 +29,9 @@ pub async fn event_page(path: EventPath) -> Result<impl IntoView, Failure> {
     let event = &record.event;
     let names = names::of(&caller, [event]).await?;
     let answers = events::answers(&caller, event.id).await?;
-    let figures = figures(&caller, &record).await?;
+    let mut explanation = Explanation::of_posted(&caller, event, &answers).await?;
+    let mut figures = figures(&caller, &record).await?;
+    figures.append(&mut explanation.figures);
     let details = details::card(&caller, event, &names).await?;
 
     let calendar = caller.org.calendar;
@@ -37,7 +41,7 @@ pub async fn event_page(path: EventPath) -> Result<impl IntoView, Failure> {
         answers_card(event, &answers, calendar),
         entries::card(event, &names),
     ];
-    let cards: Vec<AnyView> = cards.into_iter().flatten().collect();
+    let cards: Vec<AnyView> = explanation.cards().into_iter().chain(cards.into_iter().flatten()).collect();
     let body = if cards.is_empty() {
         details
     } else {
@@ -45,7 +49,7 @@ pub async fn event_page(path: EventPath) -> Result<impl IntoView, Failure> {
             .into_any()
     };
     let status = record.status();
-    let offered = if record.can_be_answered() { OnEvent::answering(event.kind) } else { Vec::new() };
+    let offered = OnEvent::offered_on(&record, &answers);
     let actions = offered.into_iter().map(|operation| operation.button(&paths::event(event.id))).collect_view();
     let lead = event.contact.map(|contact| wording::sentence(event, &names, contact)).unwrap_or_default();
     Ok(view! {
@@ -76,7 +80,7 @@ async fn figures(caller: &Caller, record: &Record) -> Result<Vec<AnyView>, Error
         Hold => vec![figure("Held", event.amount)],
         Purchase => vec![
             figure("Total", event.amount),
-            figure("Paid from the wallet", paid_from_wallet(event)),
+            figure("Paid from the wallet", Tender::of_purchase(event).wallet),
             figure("Returned or cancelled", record.answered),
         ],
         Invoice => vec![figure("Total", event.amount), unpaid_figure(caller, event).await?],
@@ -113,11 +117,6 @@ fn figure_with_value(caller: &Caller, label: &str, event: &Event) -> AnyView {
     let figure = view! { <Quantity unit=event.unit.clone() value=event.amount /> };
     let worth = event.details.value.map(|value| format!("Worth {}", quantity(&caller.org.currency, value)));
     view! { <Stat label figure>{worth.map(|worth| view! { <dd class="note">{worth}</dd> })}</Stat> }.into_any()
-}
-
-fn paid_from_wallet(purchase: &Event) -> Amount {
-    let is_spend = |entry: &&Entry| entry.book == Book::Wallet && entry.transaction_type == TransactionType::Spend;
-    -purchase.entries.iter().filter(is_spend).map(|entry| entry.amount).sum::<Amount>()
 }
 
 /// An invoice has a part for each account that it bills. The badge is that of the part with most unpaid.
@@ -170,8 +169,9 @@ fn draws_table(redemption: &Record, names: &Names, calendar: Calendar) -> AnyVie
     .into_any()
 }
 
+/// The lines of an invoice, or of a purchase that stores no more about them than an invoice does.
 fn lines_card(event: &Event, names: &Names) -> Option<AnyView> {
-    if event.details.lines.is_empty() {
+    if event.details.lines.is_empty() || event.details.sale.is_some() {
         return None;
     }
     let row = |line: &Line| {

@@ -50,7 +50,7 @@ impl Offered for OnContact {
             Self::Adjust => OperationKind::Adjust,
             Self::Transfer => OperationKind::Transfer,
             Self::GrantTier => OperationKind::GrantTier,
-            Self::Purchase => OperationKind::Purchase,
+            Self::Purchase => OperationKind::Sale,
         }
     }
 }
@@ -211,6 +211,6 @@ pub async fn read(
             let recipient = required(form.destination.name(), Scope::Contact.pick(caller, &form.destination).await?)?;
             Operation::Transfer { from: Holder::Wallet(purse), to: Holder::Wallet(Purse::Of(recipient, unit)), amount }
         }
-        OnContact::Purchase => Operation::Purchase(purchase::read(caller, contact, form).await?),
+        OnContact::Purchase => Operation::Sale(purchase::read(caller, contact, form).await?),
     })
 }

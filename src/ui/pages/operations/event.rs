@@ -6,6 +6,7 @@ use super::{
     fields::{AmountField, ReasonField},
     form::{Obstacle, OperationForm},
     offered::{Offered, Sheet},
+    returns,
 };
 use crate::{
     input::spell,
@@ -13,7 +14,7 @@ use crate::{
     services::{
         history::{
             events::{self, Record},
-            names,
+            names::{self, Names},
         },
         postings::Operation,
     },
@@ -25,6 +26,7 @@ use crate::{
 #[strum(serialize_all = "kebab-case")]
 pub enum OnEvent {
     Reverse,
+    ReturnItems,
     Return,
     CancelPurchase,
     CancelAward,
@@ -39,7 +41,8 @@ impl Offered for OnEvent {
     fn label(self) -> &'static str {
         match self {
             Self::Reverse => "Reverse",
-            Self::Return => "Return part",
+            Self::ReturnItems => "Return items",
+            Self::Return => "Return an amount",
             Self::CancelPurchase => "Cancel purchase",
             Self::CancelAward => "Cancel award",
             Self::CancelPayment => "Cancel payment",
@@ -53,6 +56,7 @@ impl Offered for OnEvent {
     fn kind(self) -> OperationKind {
         match self {
             Self::Reverse => OperationKind::Reverse,
+            Self::ReturnItems => OperationKind::ReturnLines,
             Self::Return => OperationKind::Return,
             Self::CancelPurchase => OperationKind::CancelPurchase,
             Self::CancelAward => OperationKind::CancelAward,
@@ -70,9 +74,22 @@ impl OnEvent {
         self.kind().policy().answers.contains(&earlier)
     }
 
-    /// What can answer an event of this kind.
-    pub fn answering(earlier: EventKind) -> Vec<Self> {
-        Self::VARIANTS.iter().copied().filter(|operation| operation.can_answer(earlier)).collect()
+    /// What can still answer this event, after its earlier `answers`.
+    pub fn offered_on(record: &Record, answers: &[Event]) -> Vec<Self> {
+        let event = &record.event;
+        let is_possible = |operation: &Self| {
+            if *operation != Self::ReturnItems {
+                return record.answered < event.amount;
+            }
+            let names_goods = event.details.sale.as_ref().is_some_and(SaleRecord::names_goods);
+            names_goods && !Returned::of(event, answers).lines_left().is_empty()
+        };
+        Self::VARIANTS
+            .iter()
+            .copied()
+            .filter(|operation| operation.can_answer(event.kind))
+            .filter(is_possible)
+            .collect()
     }
 }
 
@@ -91,16 +108,25 @@ pub async fn sheet(caller: &Caller, id: EventId, operation: OnEvent) -> Result<S
         frame: frames::of_event(&event, &names).crumb(wording::title(&event), paths::event(id)),
         title: operation.label(),
         lead: dotted([sentence, Some(time(caller.org.calendar, event.posted_at))]),
-        fields: fields(operation, event.unit, event.amount - answered),
+        fields: fields(caller, operation, &event, answered, &names).await?,
         has_lines: false,
         back: paths::event(id),
     })
 }
 
-/// `remaining` is the part of the event that nothing has answered yet.
-fn fields(operation: OnEvent, unit: Unit, remaining: Amount) -> ViewFn {
+/// `answered` is the part of the event that has been answered already.
+async fn fields(
+    caller: &Caller,
+    operation: OnEvent,
+    event: &Event,
+    answered: Amount,
+    names: &Names,
+) -> Result<ViewFn, Error> {
+    let unit = event.unit.clone();
+    let remaining = event.amount - answered;
     let hint = format!("Up to {}.", quantity(&unit, remaining));
-    match operation {
+    Ok(match operation {
+        OnEvent::ReturnItems => returns::fields(event, &events::answers(caller, event.id).await?, names),
         OnEvent::Reverse => ViewFn::from(move || {
             view! { <AmountField unit=unit.clone() hint=hint.clone() value=spell(remaining) /><ReasonField /> }
         }),
@@ -117,7 +143,7 @@ fn fields(operation: OnEvent, unit: Unit, remaining: Amount) -> ViewFn {
         | OnEvent::Confirm
         | OnEvent::Decline
         | OnEvent::Release => ViewFn::from(|| view! { <ReasonField /> }),
-    }
+    })
 }
 
 pub async fn read(
@@ -133,6 +159,7 @@ pub async fn read(
             redeemer: event.contact.ok_or_else(Failure::not_found)?,
             amount: Some(form.amount.amount(&event.unit)?),
         },
+        OnEvent::ReturnItems => returns::read(&event, &events::answers(caller, id).await?, form)?,
         OnEvent::Return => Operation::Return { purchase: id, amount: form.amount.amount(&event.unit)? },
         OnEvent::CancelPurchase => Operation::CancelPurchase { purchase: id },
         OnEvent::CancelAward => Operation::CancelAward { award: id },

@@ -7,7 +7,7 @@ use crate::{
         money::accounts,
         postings::{Holder, Note as CommandNote, Purse, Validity},
     },
-    ui::{pages::prelude::*, search::Scope},
+    ui::{forms::DayAndTime, pages::prelude::*, search::Scope},
 };
 
 /// The parameters of the page's path. The form repeats them, so that the live preview has them too.
@@ -61,6 +61,10 @@ pub struct OperationForm {
     pub total_amount: Typed,
     pub spend: Option<WalletUse>,
     pub spend_request: SpendForm,
+    pub redemption_ids: Ticked<EventId>,
+    pub performed_on: DayAndTime,
+    /// A row for each of a purchase's lines.
+    pub returns: Vec<ReturnRow>,
 
     // What any operation may record about itself.
     pub reference_number: Option<String>,
@@ -81,6 +85,16 @@ pub struct LineRow {
     pub product_id: Option<CatalogueId>,
     pub description: Option<String>,
     pub amount: Typed,
+    // An invoice has neither of these.
+    pub quantity: Typed,
+    pub tax: Typed,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct ReturnRow {
+    pub is_ticked: bool,
+    /// Blank is all that is left.
+    pub quantity: Typed,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -2,7 +2,10 @@
 
 use super::form::{LineRow, Obstacle, OperationForm};
 use crate::{
-    services::catalogue::{self, Product},
+    services::{
+        catalogue::{self, Product},
+        postings::SaleLine,
+    },
     ui::pages::prelude::*,
 };
 
@@ -11,20 +14,36 @@ pub async fn product_choices(caller: &Caller) -> Result<Vec<Choice>, Error> {
 }
 
 #[component]
-pub fn LineFields(rows: usize, products: Vec<Choice>, unit: Unit) -> impl IntoView {
+pub fn LineFields(
+    rows: usize,
+    products: Vec<Choice>,
+    unit: Unit,
+    /// A sale's lines have a quantity and tax too.
+    #[prop(optional)]
+    are_sold: bool,
+) -> impl IntoView {
     let fields_of_row = |row: usize| {
         let label = |what: &str| format!("Line {} {what}", row + 1);
-        // A refusal of the lines as a whole is shown beside the first.
-        let whole_list = [Field::Lines, Field::Basket].map(|field| field.spelling().into_owned());
-        let aliases = if row == 0 { whole_list.into() } else { Vec::new() };
+        // A refusal of an invoice's lines as a whole is shown beside the first. A sale's is about its total too.
+        let aliases = if row == 0 && !are_sold { vec![field!(OperationForm.lines)] } else { Vec::new() };
+        let width = if are_sold { Half } else { Third };
         view! {
             <FormField
                 name=field!(OperationForm.lines[row].product_id)
                 label=label("product")
                 control=Control::select_or("None", products.clone())
-                width=Third
+                width
             />
-            <FormField name=field!(OperationForm.lines[row].description) label=label("text") width=Third />
+            <FormField name=field!(OperationForm.lines[row].description) label=label("text") width />
+            {are_sold.then(|| view! {
+                <FormField
+                    name=field!(OperationForm.lines[row].quantity)
+                    label=label("quantity")
+                    control=Control::number()
+                    placeholder="1"
+                    width=Third
+                />
+            })}
             <FormField
                 name=field!(OperationForm.lines[row].amount)
                 aliases
@@ -32,6 +51,14 @@ pub fn LineFields(rows: usize, products: Vec<Choice>, unit: Unit) -> impl IntoVi
                 control=Control::amount(&unit)
                 width=Third
             />
+            {are_sold.then(|| view! {
+                <FormField
+                    name=field!(OperationForm.lines[row].tax)
+                    label=label("tax")
+                    control=Control::amount(&unit)
+                    width=Third
+                />
+            })}
         }
     };
     (0..rows).map(fields_of_row).collect_view()
@@ -39,7 +66,8 @@ pub fn LineFields(rows: usize, products: Vec<Choice>, unit: Unit) -> impl IntoVi
 
 impl LineRow {
     fn is_blank(&self) -> bool {
-        self.product_id.is_none() && self.description.is_none() && self.amount.is_blank()
+        let has_no_figures = [&self.amount, &self.quantity, &self.tax].into_iter().all(Typed::is_blank);
+        self.product_id.is_none() && self.description.is_none() && has_no_figures
     }
 }
 
@@ -63,14 +91,36 @@ impl OperationForm {
         Ok(lines)
     }
 
+    pub fn read_sale_lines(&self, unit: &Unit) -> Result<Vec<SaleLine>, Refusal> {
+        let mut lines = Vec::new();
+        for row in self.lines.iter().filter(|row| !row.is_blank()) {
+            lines.push(SaleLine {
+                product: row.product_id,
+                sku: None,
+                description: row.description.clone(),
+                quantity: row.quantity.number()?.unwrap_or(Amount::ONE),
+                amount: row.amount.amount(unit)?,
+                tax: row.tax.optional_amount(unit)?.unwrap_or_default(),
+            });
+        }
+        Ok(lines)
+    }
+
     /// Points a refusal about a line at the form's row for it. The form names a purchase's lines like an invoice's.
     pub fn point_at_row(&self, error: Error) -> Obstacle {
+        let (list, filled) = if self.returns.is_empty() {
+            (field!(OperationForm.lines), filled_rows(&self.lines, LineRow::is_blank))
+        } else {
+            (field!(OperationForm.returns), filled_rows(&self.returns, |row| !row.is_ticked))
+        };
         let error = match error.subject() {
-            Some(field @ Field::BasketAmount(line)) => error.respelt(&[(field, &Field::LineAmount(line).spelling())]),
+            Some(field @ Field::BasketAmount(line)) => error.respelt(&[(field, &format!("{list}[{line}].amount"))]),
+            Some(field @ Field::BasketQuantity(line)) => error.respelt(&[(field, &format!("{list}[{line}].quantity"))]),
+            Some(field @ Field::BasketTax(line)) => error.respelt(&[(field, &format!("{list}[{line}].tax"))]),
+            Some(field @ Field::Basket) => error.respelt(&[(field, &list)]),
             _ => error,
         };
         let obstacle = Obstacle::from(error);
-        let filled = filled_rows(&self.lines, LineRow::is_blank);
-        Obstacle { failure: obstacle.failure.renumbered(&field!(OperationForm.lines), &filled), ..obstacle }
+        Obstacle { failure: obstacle.failure.renumbered(&list, &filled), ..obstacle }
     }
 }

@@ -17,6 +17,7 @@ pub mod page;
 mod pass;
 mod preview;
 mod purchase;
+mod returns;
 mod subject;
 mod tier;
 mod wallet;

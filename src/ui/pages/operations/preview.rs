@@ -7,11 +7,8 @@ use super::{
     subject::Subject,
 };
 use crate::{
-    services::{
-        history::names,
-        postings::{self, Command},
-    },
-    ui::pages::prelude::*,
+    services::postings::{self, Command},
+    ui::pages::{prelude::*, sales::Explanation},
 };
 
 const TITLE: &str = "What will happen";
@@ -31,8 +28,7 @@ pub async fn of(caller: &Caller, subject: Subject, form: &OperationForm) -> Resu
         return Ok(already_posted(event));
     }
     let digest = digest(&command, event)?;
-    let names = names::of(caller, [event]).await?;
-    let effect = EventEffect { event, names: &names, calendar: caller.org.calendar, is_posted: false }.view();
+    let effect = Explanation::preview(caller, &preview).await?;
     let caveat = preview.needs_approval.then(|| {
         let message = "This is past your daily limit, so it will wait for a manager’s approval.";
         view! { <Notice tone=Tone::Warn message /> }

@@ -8,11 +8,14 @@ use super::{
 use crate::{
     services::{
         catalogue::{self, Merchant},
+        history::{events::Record, sales},
         money::accounts,
-        postings::{Purchase, SpendRequest},
+        postings::{Sale, SpendRequest},
     },
     ui::pages::prelude::*,
 };
+
+const LEAST_ROWS: usize = 2;
 
 /// A purchase is in the currency of the contact's primary account.
 async fn currency(caller: &Caller, contact: ContactId) -> Result<Unit, Error> {
@@ -27,7 +30,9 @@ pub async fn fields(caller: &Caller, contact: ContactId, sent: &OperationForm) -
     let tills = till_choices(caller).await?;
     let programmes = programme_choices(caller).await?;
     let products = product_choices(caller).await?;
-    let rows = sent.line_rows();
+    let redemptions = sales::unclaimed_redemptions(caller, contact).await?;
+    let redemptions: Vec<Choice> = redemptions.iter().map(|record| redemption_choice(caller, record)).collect();
+    let rows = sent.line_rows().max(LEAST_ROWS);
     Ok(ViewFn::from(move || {
         let merchants = merchants.iter().map(|merchant| Choice::new(merchant.id, &merchant.name)).collect();
         let wallet_uses = vec![
@@ -40,9 +45,20 @@ pub async fn fields(caller: &Caller, contact: ContactId, sent: &OperationForm) -
                 name=field!(OperationForm.total_amount)
                 label="Total"
                 control=Control::amount(&unit)
+                hint="Blank adds up the lines."
                 width=Half
             />
             <ReferenceField width=Half />
+            <h2>"What was bought"</h2>
+            <Note text="A line’s amount is for its whole quantity, with its tax." />
+            <LineFields rows products=products.clone() unit=unit.clone() are_sold=true />
+            <h2>"How it was paid for"</h2>
+            <TickList
+                name=field!(OperationForm.redemption_ids)
+                label="Points redeemed for it"
+                choices=redemptions.clone()
+                hint="A return then gives these points back."
+            />
             <FormField
                 name=field!(OperationForm.spend)
                 aliases=vec![Field::Contact.spelling().into_owned()]
@@ -55,10 +71,21 @@ pub async fn fields(caller: &Caller, contact: ContactId, sent: &OperationForm) -
                 aliases=vec![Field::Amount.spelling().into_owned()]
                 label="From the wallet"
                 control=Control::amount(&unit)
-                hint="Blank is the total."
+                hint="Blank is all that is left to pay."
                 optional=true
                 width=Half
             />
+            <h2>"Where and when"</h2>
+            <FormField
+                name=field!(OperationForm.performed_on.day)
+                aliases=vec![field!(OperationForm.performed_on)]
+                label="Day of the sale"
+                control=Control::Date
+                hint="Blank is now. Up to 30 days ago."
+                optional=true
+                width=Half
+            />
+            <FormField name=field!(OperationForm.performed_on.time) label="Time of the sale" optional=true width=Half />
             <OptionalSelect
                 name=field!(OperationForm.organisation_id)
                 label="Merchant"
@@ -67,14 +94,29 @@ pub async fn fields(caller: &Caller, contact: ContactId, sent: &OperationForm) -
             />
             <TillField tills=tills.clone() />
             <ProgrammeField programmes=programmes.clone() />
-            <LineFields rows products=products.clone() unit=unit.clone() />
         }
     }))
 }
 
-pub async fn read(caller: &Caller, contact: ContactId, form: &OperationForm) -> Result<Purchase, Error> {
+/// "500 points, worth 5.00 GBP · 3 Apr 2027, 14:05".
+fn redemption_choice(caller: &Caller, record: &Record) -> Choice {
+    let Record { event, answered, .. } = record;
+    let mut what = quantity(&event.unit, event.amount - *answered);
+    if let Some(value) = event.details.value.filter(|_| answered.is_zero()) {
+        what += &format!(", worth {}", quantity(&caller.org.currency, value));
+    }
+    let order = event.details.transaction_number.as_ref().or(event.reference.as_ref()).cloned();
+    Choice::new(event.id, dotted([Some(what), Some(time(caller.org.calendar, event.posted_at)), order]))
+}
+
+pub async fn read(caller: &Caller, contact: ContactId, form: &OperationForm) -> Result<Sale, Error> {
     let unit = currency(caller, contact).await?;
-    let total = form.total_amount.amount(&unit)?;
+    let lines = form.read_sale_lines(&unit)?;
+    let total = if form.total_amount.is_blank() && !lines.is_empty() {
+        lines.iter().map(|line| line.amount).sum()
+    } else {
+        form.total_amount.amount(&unit)?
+    };
     let amount = form.spend_request.amount.optional_amount(&unit)?;
     if amount.is_some() && form.spend.is_none() {
         let problem = "must be used, since an amount is to come from it";
@@ -85,5 +127,6 @@ pub async fn read(caller: &Caller, contact: ContactId, form: &OperationForm) -> 
         Some(WalletUse::Reimburses) => ReductionMethod::BackEnd,
         Some(WalletUse::PaysWhatItCan | WalletUse::PaysInFull) | None => ReductionMethod::FrontEnd,
     };
-    Ok(Purchase { contact, total, lines: form.read_lines(&unit)?, method, spend })
+    let performed_at = form.performed_on.exact(caller.org.calendar)?;
+    Ok(Sale { contact, total, lines, method, spend, performed_at, redemptions: form.redemption_ids.0.clone() })
 }

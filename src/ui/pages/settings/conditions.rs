@@ -1,14 +1,13 @@
 //! Spend conditions: where, on what and when value can be spent.
 
-use strum::VariantArray;
-
 use super::{
     editor::{EditorPage, ListPage, OtherButtons},
+    goods::{GoodsChoices, GoodsForm, label_of},
     part::Part,
     records::{self, RecordQuery, RecordTable, SomeOf},
 };
 use crate::{
-    services::catalogue::{self, Merchant, Product, SpendCondition, labels},
+    services::catalogue::{self, Merchant, SpendCondition},
     ui::{pages::prelude::*, paths::RecordPath},
 };
 
@@ -17,24 +16,11 @@ const PART: Part = Part::CONDITIONS;
 /// What a condition can list.
 struct FormChoices {
     merchants: Vec<Choice>,
-    /// The products, or the labels, of each scope.
-    goods: Vec<(ProductScope, Vec<Choice>)>,
+    goods: GoodsChoices,
 }
 
 async fn form_choices(caller: &Caller) -> Result<FormChoices, Error> {
-    let mut goods = Vec::new();
-    for &scope in ProductScope::VARIANTS {
-        let choices = match scope.label_kind() {
-            Some(kind) => {
-                labels::all(caller, kind).await?.iter().map(|label| Choice::new(label.id, &label.name)).collect()
-            }
-            None => {
-                let products = catalogue::all::<Product>(caller).await?;
-                products.iter().map(|product| Choice::new(product.id, &product.name)).collect()
-            }
-        };
-        goods.push((scope, choices));
-    }
+    let goods = GoodsChoices::load(caller).await?;
     let merchants = catalogue::all::<Merchant>(caller).await?;
     Ok(FormChoices {
         merchants: merchants.iter().map(|merchant| Choice::new(merchant.id, &merchant.name)).collect(),
@@ -42,17 +28,12 @@ async fn form_choices(caller: &Caller) -> Result<FormChoices, Error> {
     })
 }
 
-fn label_of(choices: &[Choice], value: impl ToString) -> Option<String> {
-    let value = value.to_string();
-    choices.iter().find(|choice| choice.value == value).map(|choice| choice.label.clone())
-}
-
 pub async fn conditions_page(query: RecordQuery, list: ListQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
     let offered = form_choices(&caller).await?;
     let records =
         records::rows(&caller, PART, &query, list, |condition: &SpendCondition| row(condition, &offered)).await?;
-    let lead = "Money credited under a condition can be spent only where it matches.";
+    let lead = "A condition says where credited money can be spent, or what a promotion is for.";
     Ok(view! {
         <ListPage part=PART lead export=List::SpendConditions(query.search)>
             <RecordTable part=PART records>
@@ -72,9 +53,7 @@ fn row(condition: &SpendCondition, offered: &FormChoices) -> AnyView {
         view! { <a href=PART.path_of(condition.id)>{name}</a> }.into_any()
     };
     let merchants = condition.organisations.iter().filter_map(|id| label_of(&offered.merchants, id)).collect();
-    let name_of_goods =
-        |goods: &ProductChoice| offered.goods.iter().find_map(|(_, choices)| label_of(choices, goods.id));
-    let goods = condition.products.iter().filter_map(name_of_goods).collect();
+    let goods = offered.goods.names_of(&condition.products);
     let timings = condition.timings.iter().map(wording::timing).collect();
     view! {
         <tr>
@@ -93,34 +72,6 @@ pub struct ConditionForm {
     organisations: Ticked<MerchantId>,
     timings: Vec<TimingRow>,
     _add_row: bool,
-}
-
-/// What is ticked in each [`ProductScope`], under the name that the scope is printed as.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "UPPERCASE")]
-pub struct GoodsForm {
-    product: Ticked<CatalogueId>,
-    family: Ticked<CatalogueId>,
-    r#type: Ticked<CatalogueId>,
-    brand: Ticked<CatalogueId>,
-    category: Ticked<CatalogueId>,
-}
-
-impl GoodsForm {
-    fn read(&self) -> Vec<ProductChoice> {
-        let mut goods = Vec::new();
-        for &id_type in ProductScope::VARIANTS {
-            let Ticked(ids) = match id_type {
-                ProductScope::Product => &self.product,
-                ProductScope::Family => &self.family,
-                ProductScope::Type => &self.r#type,
-                ProductScope::Brand => &self.brand,
-                ProductScope::Category => &self.category,
-            };
-            goods.extend(ids.iter().map(|&id| ProductChoice { id_type, id }));
-        }
-        goods
-    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -158,16 +109,11 @@ pub async fn condition_page(path: RecordPath<ConditionId>) -> Result<Reply, Fail
     }
     let FormChoices { merchants, goods } = form_choices(&caller).await?;
     let ticked_merchants = organisations.iter().map(ToString::to_string).collect();
-    let ticked_goods: Vec<String> = products.iter().map(|goods| goods.id.to_string()).collect();
-    let goods_list = move |(scope, choices): (ProductScope, Vec<Choice>)| {
-        let label = format!("By {}", scope.to_string().to_lowercase());
-        view! { <TickList name=scope.to_string() label choices ticked=ticked_goods.clone() /> }
-    };
     let rows = match returned::<ConditionForm>() {
         Some(sent) => sent.timings.len() + usize::from(sent._add_row),
         None => timings.len() + 1,
     };
-    let lead = "A change also applies to money that is already held under the condition.";
+    let lead = "A change also applies to money that is already held under the condition, and to its promotions.";
     show(view! {
         <EditorPage part=PART existing action=SaveCondition::PATH lead>
             <FormField name=field!(ConditionForm.name) label="Name" value=name />
@@ -181,7 +127,7 @@ pub async fn condition_page(path: RecordPath<ConditionId>) -> Result<Reply, Fail
             />
             <h2>"On what"</h2>
             <Note text="It pays only for lines that match something ticked. With nothing ticked, it pays for all." />
-            {goods.into_iter().map(goods_list).collect_view()}
+            {goods.fields("", &products)}
             <h2>"When"</h2>
             <Note text="Any one row is enough, and a window may cross midnight. With none, any time will do." />
             {(0..rows).map(|row| view! { <TimingFields row stored=timings.get(row).cloned() /> }).collect_view()}

@@ -2,6 +2,7 @@
 
 pub mod conditions;
 mod editor;
+mod goods;
 pub mod identities;
 pub mod identity;
 pub mod labels;
@@ -14,6 +15,10 @@ pub mod products;
 mod programme_example;
 mod programme_form;
 pub mod programmes;
+mod promotion_basket;
+mod promotion_example;
+mod promotion_form;
+pub mod promotions;
 mod records;
 mod restrictions;
 pub mod tills;

@@ -17,7 +17,7 @@ pub struct Part {
 
 const NAVIGATION: &[(&str, &[Part])] = &[
     ("General", &[Part::ORGANISATION, Part::OPERATORS, Part::PASSWORD]),
-    ("Loyalty", &[Part::PROGRAMMES, Part::CURRENCIES, Part::TILLS]),
+    ("Loyalty", &[Part::PROGRAMMES, Part::PROMOTIONS, Part::CURRENCIES, Part::TILLS]),
     ("Money", &[Part::MERCHANTS, Part::PRODUCTS, Part::CONDITIONS, Part::CLASSIFICATIONS, Part::PERIODS]),
     ("Partners", &[Part::CREDENTIALS, Part::WEBHOOKS]),
 ];
@@ -27,6 +27,7 @@ impl Part {
     pub const OPERATORS: Self = Self::new("Operators", "operator", "/settings/operators").for_admins();
     pub const PASSWORD: Self = Self::new("Your password", "password", paths::PASSWORD);
     pub const PROGRAMMES: Self = Self::new("Programmes", "programme", "/settings/programmes");
+    pub const PROMOTIONS: Self = Self::new("Promotions", "promotion", paths::PROMOTIONS);
     pub const CURRENCIES: Self = Self::new("Alternate currencies", "alternate currency", "/settings/currencies");
     pub const TILLS: Self = Self::new("Tills", "till", "/settings/tills");
     pub const MERCHANTS: Self = Self::new("Merchants", "merchant", "/settings/merchants");

@@ -1,5 +1,6 @@
 //! The fields of a programme, and how they are read.
 
+use super::goods::{GoodsChoices, GoodsForm};
 use crate::{input::spell, services::catalogue::ProgrammeRecord, ui::pages::prelude::*};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -9,12 +10,20 @@ pub struct ProgrammeForm {
     earn_rates: Vec<RateRow>,
     cashback_percent: Typed,
     currency_code: Option<Unit>,
+    /// These two are selects, because a checkbox that was not sent would read as the opposite of their default.
+    earn_on_tax: Typed,
+    earn_on_rewards: Typed,
+    whole_points: bool,
+    excluded_products: GoodsForm,
     expiry: ExpiryForm,
     delay_days: Typed,
     pub tiers: Vec<TierRow>,
     tier_window_months: Typed,
     /// The total of the example purchase, which is not saved.
     pub example: Typed,
+    pub example_product: Option<CatalogueId>,
+    pub example_tax: Typed,
+    pub example_rewards: Typed,
     pub _add_row: bool,
     pub _work_out: bool,
 }
@@ -23,6 +32,7 @@ pub struct ProgrammeForm {
 pub struct RateRow {
     unit: Option<Unit>,
     rate: Typed,
+    per: Typed,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -43,16 +53,19 @@ pub struct TierRow {
 pub fn ProgrammeFields(
     programme: ProgrammeRecord,
     units: Vec<Unit>,
+    goods: GoodsChoices,
     tier_rows: usize,
     home_currency: Unit,
 ) -> impl IntoView {
+    let currency = programme.currency_code.clone().unwrap_or(home_currency);
     let rate_fields = units.into_iter().enumerate().map(|(row, unit)| {
-        let stored = programme.earn_rates.iter().find(|earn| earn.unit == unit).map(|earn| earn.rate);
-        view! { <RateField row unit stored /> }
+        let stored = programme.earn_rates.iter().find(|earn| earn.unit == unit).cloned();
+        view! { <RateFields row unit stored currency=currency.clone() /> }
     });
     let tier_fields = (0..tier_rows).map(|row| view! { <TierFields row stored=programme.tiers.get(row).cloned() /> });
     let cashback = programme.cashback_percent.is_positive().then(|| spell(programme.cashback_percent));
-    let currency = programme.currency_code.as_ref().unwrap_or(&home_currency);
+    let products = goods.products();
+    let exclusions = format!("{}.", field!(ProgrammeForm.excluded_products));
     view! {
         <h2>"Programme"</h2>
         <FormField name=field!(ProgrammeForm.name) label="Name" value=programme.name.clone() />
@@ -80,6 +93,22 @@ pub fn ProgrammeFields(
             hint="Blank earns alike in every currency."
             width=Half
         />
+        <FormField
+            name=field!(ProgrammeForm.whole_points)
+            label="Whole points only"
+            control=Control::Checkbox
+            value=programme.whole_points
+            hint="Each award is rounded down. Cashback keeps its decimals."
+        />
+        <h2>"What earns nothing"</h2>
+        <EarnsField name=field!(ProgrammeForm.earn_on_tax) label="Tax" stored=programme.earn_on_tax />
+        <EarnsField
+            name=field!(ProgrammeForm.earn_on_rewards)
+            label="What points or cashback paid for"
+            stored=programme.earn_on_rewards
+        />
+        <Note text="Products that match something ticked earn nothing, and count towards no promotion." />
+        {goods.fields(&exclusions, &programme.excluded_products)}
         <h2>"Validity"</h2>
         <ExpiryFields stored=programme.expiry />
         <FormField
@@ -108,21 +137,50 @@ pub fn ProgrammeFields(
             hint=format!("A total, such as 100 {currency}. It is not saved.")
             width=Half
         />
+        <FormField
+            name=field!(ProgrammeForm.example_product)
+            label="Product bought"
+            control=Control::select_or("Something else", products)
+            width=Half
+        />
+        <FormField name=field!(ProgrammeForm.example_tax) label="Tax in that" control=Control::number() width=Half />
+        <FormField
+            name=field!(ProgrammeForm.example_rewards)
+            label="Paid with points or cashback"
+            control=Control::number()
+            width=Half
+        />
     }
 }
 
 #[component]
-fn RateField(row: usize, unit: Unit, stored: Option<Amount>) -> impl IntoView {
+fn RateFields(row: usize, unit: Unit, stored: Option<EarnRate>, currency: Unit) -> impl IntoView {
     view! {
         <Hidden name=field!(ProgrammeForm.earn_rates[row].unit) value=unit.to_string() />
         <FormField
             name=field!(ProgrammeForm.earn_rates[row].rate)
-            label=format!("{} for each 1 spent", unit_name(&unit))
+            label=format!("{} earned", unit_name(&unit))
             control=Control::amount(&unit)
-            value=stored.map(spell)
+            value=stored.as_ref().map(|earn| spell(earn.rate))
+            hint=format!("For every {} spent, or every block.", quantity(&currency, Amount::ONE))
+            width=Half
+        />
+        <FormField
+            name=field!(ProgrammeForm.earn_rates[row].per)
+            label=format!("Spending block for {}", unit.label())
+            control=Control::amount(&currency)
+            value=stored.and_then(|earn| earn.per).map(spell)
+            hint="Only whole blocks earn."
+            optional=true
             width=Half
         />
     }
+}
+
+#[component]
+fn EarnsField(name: String, label: &'static str, stored: bool) -> impl IntoView {
+    let control = Control::Select(vec![Choice::new(true, "Earns"), Choice::new(false, "Earns nothing")]);
+    view! { <FormField name label control value=stored.to_string() width=Half /> }
 }
 
 #[component]
@@ -181,11 +239,16 @@ fn TierFields(row: usize, stored: Option<Tier>) -> impl IntoView {
 impl ProgrammeForm {
     /// The programme as typed, once its terms have been checked.
     pub fn read(&self) -> Result<ProgrammeRecord, Failure> {
-        let rate_rows = filled_rows(&self.earn_rates, |row| row.rate.is_blank());
+        let rate_rows = filled_rows(&self.earn_rates, |row| row.rate.is_blank() && row.per.is_blank());
         let tier_rows = filled_rows(&self.tiers, TierRow::is_blank);
         let programme = ProgrammeRecord {
+            id: ProgrammeId::default(),
             name: self.name.clone(),
             is_default: self.is_default,
+            excluded_products: self.excluded_products.read(),
+            earn_on_tax: self.earn_on_tax.choice()?.unwrap_or(true),
+            earn_on_rewards: self.earn_on_rewards.choice()?.unwrap_or(true),
+            whole_points: self.whole_points,
             expiry: self.expiry.read()?,
             earn_rates: rate_rows.iter().map(|row| self.read_rate(*row)).collect::<Result<_, _>>()?,
             cashback_percent: self.cashback_percent.ratio('%')?.unwrap_or_default(),
@@ -193,7 +256,6 @@ impl ProgrammeForm {
             delay_days: self.delay_days.whole_number()?.unwrap_or_default(),
             tiers: tier_rows.iter().map(|row| self.tiers[*row].read()).collect::<Result<_, _>>()?,
             tier_window_months: self.tier_window_months.whole_number()?,
-            ..ProgrammeRecord::default()
         };
         match programme.terms() {
             Ok(_) => Ok(programme),
@@ -204,9 +266,9 @@ impl ProgrammeForm {
     }
 
     fn read_rate(&self, row: usize) -> Result<EarnRate, Refusal> {
-        let RateRow { unit, rate } = &self.earn_rates[row];
+        let RateRow { unit, rate, per } = &self.earn_rates[row];
         let unit = required(&field!(ProgrammeForm.earn_rates[row].unit), unit.clone())?;
-        Ok(EarnRate { rate: rate.amount(&unit)?, unit, per: None })
+        Ok(EarnRate { rate: rate.amount(&unit)?, unit, per: per.amount_of_any_unit()? })
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{
     editor::{EditorPage, ListPage, OtherButtons},
+    goods::GoodsChoices,
     part::Part,
     programme_example,
     programme_form::{ProgrammeFields, ProgrammeForm},
@@ -16,12 +17,13 @@ const PART: Part = Part::PROGRAMMES;
 
 pub async fn programmes_page(query: RecordQuery, list: ListQuery) -> Result<impl IntoView, Failure> {
     let caller = caller()?;
-    let records = records::rows(&caller, PART, &query, list, row).await?;
+    let goods = GoodsChoices::load(&caller).await?;
+    let records = records::rows(&caller, PART, &query, list, |programme| row(programme, &goods)).await?;
     let lead = "What a purchase earns, and for how long it can be spent.";
     Ok(view! {
         <ListPage part=PART lead export=List::Programmes(query.search)>
             <RecordTable part=PART records>
-                <Column label="Each 1 spent earns" />
+                <Column label="Earns" />
                 <Column label="Tiers" class="minor" />
                 <Column label="Expiry" class="minor" />
             </RecordTable>
@@ -29,11 +31,17 @@ pub async fn programmes_page(query: RecordQuery, list: ListQuery) -> Result<impl
     })
 }
 
-fn row(programme: &ProgrammeRecord) -> AnyView {
+fn row(programme: &ProgrammeRecord, goods: &GoodsChoices) -> AnyView {
     let mut earns: Vec<String> = programme.earn_rates.iter().map(wording::earn_rate).collect();
     if programme.cashback_percent.is_positive() {
         earns.push(format!("{}% cashback", programme.cashback_percent));
     }
+    let mut left_out = goods.names_of(&programme.excluded_products);
+    left_out.extend((!programme.earn_on_tax).then(|| "tax".to_owned()));
+    left_out.extend((!programme.earn_on_rewards).then(|| "what rewards paid for".to_owned()));
+    let left_out = (!left_out.is_empty())
+        .then(|| view! { <span class="note">"Not on "<SomeOf names=left_out when_empty="" /></span> });
+    let rounding = if programme.whole_points { "Whole points only" } else { "" };
     let tiers = programme.tiers.iter().map(|tier| tier.name.clone()).collect();
     view! {
         <tr>
@@ -42,7 +50,7 @@ fn row(programme: &ProgrammeRecord) -> AnyView {
                 " "
                 {programme.is_default.then(|| view! { <Badge tone=Tone::Info label="Default" /> })}
             </td>
-            <td><SomeOf names=earns when_empty="Nothing" /></td>
+            <td><SomeOf names=earns when_empty="Nothing" /><Note text=rounding />{left_out}</td>
             <td class="minor"><SomeOf names=tiers when_empty="None" /></td>
             <td class="minor"><span class="muted">{wording::expiry_policy(&programme.expiry)}</span></td>
         </tr>
@@ -66,13 +74,13 @@ pub async fn programme_page(path: RecordPath<ProgrammeId>) -> Result<impl IntoVi
         Some(sent) => sent.tiers.len() + usize::from(sent._add_row),
         None => programme.tiers.len() + 1,
     };
-    let fields = fields(programme, units, tier_rows, currency);
+    let fields = fields(programme, units, GoodsChoices::load(&caller).await?, tier_rows, currency);
     let field_list = FieldList::of(&fields);
     let form = match sent {
         Some(form) => form,
         None => forms::read(&field_list.initial_values())?,
     };
-    let content = programme_example::card(&caller, &form, &field_list);
+    let content = programme_example::card(&caller, &form, &field_list).await?;
     let preview = Some(LivePreview { source: PreviewProgramme::PATH, content });
     let lead = "A change applies to later purchases and awards only.";
     Ok(view! {
@@ -87,12 +95,19 @@ pub async fn programme_page(path: RecordPath<ProgrammeId>) -> Result<impl IntoVi
     })
 }
 
-fn fields(programme: ProgrammeRecord, units: Vec<Unit>, tier_rows: usize, home_currency: Unit) -> ViewFn {
+fn fields(
+    programme: ProgrammeRecord,
+    units: Vec<Unit>,
+    goods: GoodsChoices,
+    tier_rows: usize,
+    home_currency: Unit,
+) -> ViewFn {
     ViewFn::from(move || {
         view! {
             <ProgrammeFields
                 programme=programme.clone()
                 units=units.clone()
+                goods=goods.clone()
                 tier_rows
                 home_currency=home_currency.clone()
             />
@@ -114,8 +129,14 @@ pub async fn preview_programme(form: ProgrammeForm) -> Result<Reply, Failure> {
     let caller = caller()?;
     let units = labels::loyalty_units(&caller).await?;
     // The fields are wanted only for their labels.
-    let fields = fields(ProgrammeRecord::default(), units, form.tiers.len(), caller.org.currency.clone());
-    show_preview(programme_example::card(&caller, &form, &FieldList::of(&fields)))
+    let fields = fields(
+        ProgrammeRecord::default(),
+        units,
+        GoodsChoices::default(),
+        form.tiers.len(),
+        caller.org.currency.clone(),
+    );
+    show_preview(programme_example::card(&caller, &form, &FieldList::of(&fields)).await?)
 }
 
 #[server(endpoint = "save_programme")]

@@ -4,7 +4,10 @@ use crate::{
     services::{
         catalogue::{self, SpendCondition},
         contacts,
-        history::names::{self, Names},
+        history::{
+            names::{self, Names},
+            sales,
+        },
         money::wallets,
     },
     ui::pages::prelude::*,
@@ -43,13 +46,15 @@ pub async fn card(caller: &Caller, wallet: &Wallet, list: &ListQuery) -> Result<
     let window = Window { size: LOTS_SHOWN, ..list.counted_window(Sort::CreatedDate) };
     let page = wallets::lots(caller, wallet.id, &window).await?;
     let conditions = catalogue::all::<SpendCondition>(caller).await?;
+    let promotions = sales::promotions_of(caller, &page.rows).await?;
     let calendar = caller.org.calendar;
     let row = |lot: &Lot| {
+        let promotion = promotions.get(&lot.id).map(|promotion| promotion.name.clone());
         view! {
             <tr>
                 <td>
                     <a href=paths::lot(lot.id)>{date(calendar.day(lot.terms.awarded_at))}</a>
-                    <Note text=condition_name(lot, &conditions).unwrap_or_default() />
+                    <Note text=dotted([promotion, condition_name(lot, &conditions)]) />
                 </td>
                 <td class="minor"><span class="muted nowrap">{wording::expiry(calendar, lot.terms.expiry)}</span></td>
                 <td>{status_badge(lot, caller.now())}</td>
@@ -93,6 +98,7 @@ pub async fn lot_page(path: LotPath, list: ListQuery) -> Result<impl IntoView, F
     let owner = contacts::get(&caller, wallet.contact).await?;
     let names = names::of(&caller, history.rows.iter().map(|record| &record.event)).await?;
     let conditions = catalogue::all::<SpendCondition>(&caller).await?;
+    let promotion = sales::promotions_of(&caller, std::slice::from_ref(&lot)).await?.remove(&lot.id);
 
     let calendar = caller.org.calendar;
     let mut rows = Vec::new();
@@ -104,7 +110,7 @@ pub async fn lot_page(path: LotPath, list: ListQuery) -> Result<impl IntoView, F
     let paging = Paging::of(&history);
     let status = status_badge(&lot, caller.now());
     let portions = portions(&lot);
-    let facts = facts(&lot, &names, condition_name(&lot, &conditions), calendar);
+    let facts = facts(&lot, &names, condition_name(&lot, &conditions), promotion, calendar);
     let title = format!("Lot of {}", quantity(&wallet.unit, lot.amount));
     Ok(view! {
         <Page frame=frames::under_wallet(&owner, &wallet) title>
@@ -151,7 +157,14 @@ fn portions(lot: &Lot) -> Vec<Portion> {
     named.map(|(name, value)| Portion { name: name.to_owned(), value }).into()
 }
 
-fn facts(lot: &Lot, names: &Names, condition: Option<String>, calendar: Calendar) -> AnyView {
+fn facts(
+    lot: &Lot,
+    names: &Names,
+    condition: Option<String>,
+    promotion: Option<PromotionName>,
+    calendar: Calendar,
+) -> AnyView {
+    let promotion = promotion.map(|promotion| view! { <a href=paths::promotion(promotion.id)>{promotion.name}</a> });
     let terms = &lot.terms;
     let credited = view! { <a href=paths::event(lot.event)>{time(calendar, terms.awarded_at)}</a> };
     view! {
@@ -160,6 +173,7 @@ fn facts(lot: &Lot, names: &Names, condition: Option<String>, calendar: Calendar
             <Fact label="Valid from" value=date(calendar.day(terms.valid_from)) />
             <Fact label="Expires" value=wording::expiry(calendar, terms.expiry) />
             <OptionalFact label="Spend condition" value=condition />
+            <OptionalFact label="Promotion" value=promotion />
             <OptionalFact label="Programme" value=terms.programme.and_then(|id| names.programmes.get(&id)).cloned() />
         </dl>
     }
