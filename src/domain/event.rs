@@ -7,8 +7,8 @@ use uuid::Uuid;
 
 use super::{
     AccountId, Amount, CatalogueId, ContactId, EventId, EventKind, Expiry, GroupId, HeldLot, Hold, IdentityId, LotId,
-    MerchantId, PaymentKind, PaymentMethodId, ProgrammeId, ReturnRecord, SaleRecord, Standing, TierGrant, TillId, Timestamp, Unit,
-    WalletId, draw::Share, stored_as_json, words,
+    MerchantId, PaymentKind, PaymentMethodId, ProgrammeId, ReturnRecord, SaleRecord, Standing, TierGrant, TillId,
+    Timestamp, Unit, WalletId, draw::Share, stored_as_json, words,
 };
 
 words!(

@@ -10,7 +10,6 @@ mod customers;
 mod das;
 mod expiry;
 mod groups;
-mod guide;
 mod held_lots;
 mod holds;
 mod isolation;

@@ -1,6 +1,7 @@
 //! Sales by line: what they earn, promotions, paying with points, and returns.
 
 mod earning;
+mod guide;
 mod paid_with_points;
 mod promotions;
 mod races;

@@ -155,7 +155,8 @@ fn payment_request(event: &Event) -> Option<PaymentRequest> {
         }),
         Award | AwardCancellation | Redemption | Reversal | Expiry | Adjustment | OpeningBalance | Transfer | TopUp
         | TopUpDecline | PassIssue | PassRedemption | Fee | UseOfFunds | Invoice | Payment | PaymentCancellation
-        | CreditNote | Refund | Purchase | PurchaseCancellation | Return | Termination | TierGrant | TierChange | Hold | HoldRelease | HoldLapse => None,
+        | CreditNote | Refund | Purchase | PurchaseCancellation | Return | Termination | TierGrant | TierChange
+        | Hold | HoldRelease | HoldLapse => None,
     }
 }
 
