@@ -30,6 +30,9 @@ async fn the_demo_is_made_once_shows_everything_and_adds_up() {
         "promotions p JOIN promotion_totals t ON t.promotion_id = p.id WHERE budget IS NOT NULL",
         "purchase_redemptions",
         "events WHERE details->'returned' ? 'lines' AND details->'returned' ? 'reversals'",
+        "lots WHERE reservations IS NOT NULL",
+        "events WHERE kind = 'TIER_GRANT'",
+        "events WHERE kind = 'TIER_CHANGE'",
         "identities WHERE restrictions->'scopes' ? 'sell'",
     ] {
         assert!(app.count(shown).await > 0, "no {shown}");

@@ -97,7 +97,10 @@ pub async fn open(admin: &Caller) -> Result<Shop> {
     labels::save(admin, LabelKind::Classification, None, "Retail").await?;
     let trade = labels::save(admin, LabelKind::Classification, None, "Trade").await?.id;
     let values = json!({"POINTS": "0.01", "Stars": "0.05", "Miles": "0.008"});
-    let settings = Patch::default().with("unit_values", values).with("default_credit_limit", 500);
+    let settings = Patch::default()
+        .with("unit_values", values)
+        .with("default_credit_limit", 500)
+        .with("redemption_rules", json!({"maximum": 20_000}));
     organisations::update_settings(admin, &settings).await?;
 
     let mut items = Vec::new();
@@ -164,6 +167,7 @@ async fn add_programmes(admin: &Caller, wine: Option<CatalogueId>) -> Result<Pro
             {"name": "Silver", "lifetime_points": 1500, "multiplier": "1.2"},
             {"name": "Gold", "lifetime_points": 4000, "multiplier": "1.6"},
         ],
+        "tier_window_months": 4,
     });
     for default in catalogue::all::<ProgrammeRecord>(admin).await? {
         catalogue::update::<ProgrammeRecord>(admin, default.id, &Patch::of(&everyday)).await?;

@@ -1,6 +1,6 @@
-//! The first household's latest visit, which is not left to chance, so that its pages always have a sale to explain.
+//! The first household's latest visit, which is not left to chance, so that its pages always have a sale and a hold.
 
-use chrono::Days;
+use chrono::{Days, Months};
 
 use super::{
     dice::{because, points},
@@ -16,7 +16,7 @@ use crate::{
     },
 };
 
-/// One member part-pays with the household's points, and brings back a bottle of wine.
+/// One member part-pays with the household's points, brings back a bottle of wine, and begins another order.
 pub async fn visit(manager: &Caller, till: &Caller, shop: &Shop, people: &People) -> Result<()> {
     let [buyer, relative] = [people.contacts[0], people.contacts[1]];
     // These expire soon, so the redemption draws on both members.
@@ -41,6 +41,14 @@ pub async fn visit(manager: &Caller, till: &Caller, shop: &Shop, people: &People
     let wine = ReturnLine { goods: Goods::Product(shop.items[HOUSE_RED].product.id), quantity: Some(Amount::ONE) };
     let bring_back = Operation::ReturnLines { purchase, lines: vec![wine], amount: None };
     post(till, bring_back.noted(because("The wine was corked"))).await?;
+
+    let last_day = manager.today() + Months::new(3);
+    let gold = Operation::GrantTier { contact: relative, tier: "Gold".into(), last_day };
+    post(manager, gold.noted(because("Prize in the anniversary draw"))).await?;
+
+    let until = Some(When::Day(manager.today() + Days::new(5)));
+    let hold = Operation::Hold { contact: buyer, unit: Unit::Points, amount: 150.into(), until };
+    post(till, hold.noted(order("ORD-30002"))).await?;
     Ok(())
 }
 

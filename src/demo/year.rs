@@ -42,12 +42,13 @@ impl<'a> Year<'a> {
         let clock = &self.admin.app.clock;
         let calendar = self.admin.org.calendar;
         let tills = self.system_caller("Store tills");
-        let expiry_job = self.system_caller("Purser");
+        let job = self.system_caller("Purser");
         let today = calendar.day(now);
         for (days_in, day) in first.iter_days().take_while(|day| *day < today).enumerate() {
             clock.set(calendar.start_of(day));
             if day.day() == 1 || days_in % DAYS_BETWEEN_EXPIRIES == 0 {
-                jobs::expire_for(&expiry_job).await?;
+                jobs::expire_for(&job).await?;
+                jobs::review_tiers_for(&job).await?;
             }
             clock.advance(self.dice.time_of_trade());
             let trade = self.dice.trade(day, days_in);
@@ -64,7 +65,8 @@ impl<'a> Year<'a> {
             }
         }
         clock.set(now.max(clock.now()) - TimeDelta::minutes(1));
-        jobs::expire_for(&expiry_job).await?;
+        jobs::expire_for(&job).await?;
+        jobs::review_tiers_for(&job).await?;
         self.leave_loose_ends(&staff.manager).await?;
         self.ask_for_approvals(staff).await
     }

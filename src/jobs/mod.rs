@@ -12,3 +12,4 @@ pub(crate) use expiry::expire_for;
 pub use holds::lapse_holds;
 pub use schedule::{run, sweep};
 pub use tiers::review_tiers;
+pub(crate) use tiers::review_tiers_for;

@@ -26,7 +26,8 @@ pub async fn review_tiers(app: &App) -> Result<usize> {
     let mut posted = 0;
     let mut errors = FirstError::default();
     for org in organisations {
-        match review_in(app, org).await {
+        let reviewed = async { review_tiers_for(&Caller::system(app, org, "Purser").await?).await };
+        match reviewed.await {
             Ok(events) => posted += events,
             Err(error) => errors.note(error),
         }
@@ -35,10 +36,10 @@ pub async fn review_tiers(app: &App) -> Result<usize> {
     Ok(posted)
 }
 
-async fn review_in(app: &App, org: OrgId) -> Result<usize> {
-    let caller = Caller::system(app, org, "Purser").await?;
-    let lapsed = review_due(&caller).await;
-    let swept = sweep(&caller).await;
+/// The same, for the caller's organisation alone.
+pub(crate) async fn review_tiers_for(caller: &Caller) -> Result<usize> {
+    let lapsed = review_due(caller).await;
+    let swept = sweep(caller).await;
     Ok(lapsed? + swept?)
 }
 
