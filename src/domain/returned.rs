@@ -5,7 +5,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Amount, CatalogueId, Event, EventId, LineShares, PromotionName, SaleAward, SaleRecord, Unit};
+use super::{
+    Amount, CatalogueId, Event, EventId, LineShares, Movement, PromotionName, SaleAward, SaleRecord, SaleRedemption,
+    Unit,
+};
 
 /// Some of one line, or of one product, that is brought back.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,6 +41,19 @@ pub struct ReturnRecord {
     pub awards: Vec<UndoneAward>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub reversals: Vec<ReturnReversal>,
+    /// The part of the amount that redemptions had paid. It is never the till's to refund, even if those points were
+    /// reversed before.
+    pub redeemed: Amount,
+    /// The part of the amount that is the till's to refund.
+    pub refund: Amount,
+}
+
+impl ReturnRecord {
+    /// This leaves out alternate currencies.
+    pub fn reversed_points(&self) -> Amount {
+        let of_points = self.reversals.iter().filter(|reversal| reversal.unit == Unit::Points);
+        of_points.map(|reversal| reversal.amount).sum()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,8 +80,6 @@ pub struct ReturnReversal {
     pub id: EventId,
     pub unit: Unit,
     pub amount: Amount,
-    /// What those points had paid, in the purchase's currency.
-    pub value: Amount,
 }
 
 /// How much of one purchase has been returned. Returns by line all come before those by amount.
@@ -162,46 +176,79 @@ impl<'a> Returned<'a> {
         by_line + (whole - by_line).share(self.by_amount, self.purchase.amount - self.by_line, decimals)
     }
 
-    /// How much is undone of a `whole` that the lines have these `shares` of.
-    pub(crate) fn undone(&self, whole: Amount, unit: &Unit, shares: &LineShares) -> Amount {
-        let stays_whole = self.sale.whole_points && !unit.is_money() && shares.iter().all(|(_, it)| it.is_whole());
-        let decimals = if stays_whole { 0 } else { unit.decimals() };
+    /// How much is undone of an amount that the lines have these `shares` of.
+    fn undone(&self, shares: &LineShares, decimals: u32) -> Amount {
         let by_line = shares.iter().map(|(line, share)| self.part_of(line, share, decimals)).sum();
-        self.with_returns_by_amount(by_line, whole, decimals)
+        self.with_returns_by_amount(by_line, shares.total(), decimals)
+    }
+
+    /// A purchase of release 0.1.0 has no shares, so the same part of everything is undone.
+    pub(crate) fn undone_without_shares(&self, whole: Amount, unit: &Unit) -> Amount {
+        self.with_returns_by_amount(Amount::ZERO, whole, unit.decimals())
     }
 
     pub(crate) fn undone_of_award(&self, award: &SaleAward) -> Amount {
-        let whole = award.shares.total();
-        let Some(least) = award.kept_from else { return self.undone(whole, &award.unit, &award.shares) };
+        let Some(least) = award.kept_from else {
+            let stays_whole = self.sale.whole_points && !award.unit.is_money();
+            return self.undone(&award.shares, if stays_whole { 0 } else { award.unit.decimals() });
+        };
         let eligible: LineShares =
             award.shares.iter().map(|(line, _)| (line, self.sale.lines[line].eligible)).collect();
-        let kept = eligible.total() - self.undone(eligible.total(), &self.purchase.unit, &eligible);
-        if kept.is_positive() && kept >= least { Amount::ZERO } else { whole }
+        let kept = eligible.total() - self.undone(&eligible, self.purchase.unit.decimals());
+        if kept.is_positive() && kept >= least { Amount::ZERO } else { award.shares.total() }
     }
 
-    /// For each of the purchase's draws, what it paid for the quantities that were returned by line.
-    pub(crate) fn paid_for_lines(&self) -> Vec<Amount> {
+    pub(crate) fn undone_of_points(&self, paid: &SaleRedemption) -> Amount {
+        self.undone(&paid.points, paid.decimals)
+    }
+
+    /// What paid for the quantities that were returned by line.
+    pub(crate) fn paid_for_lines(&self) -> PaidForLines {
         let decimals = self.purchase.unit.decimals();
-        let mut paid = vec![Amount::ZERO; self.sale.payments.len()];
+        let mut paid = PaidForLines { by_draw: vec![Amount::ZERO; self.sale.payments.len()], redeemed: Amount::ZERO };
         for (line, sold) in self.sale.lines.iter().enumerate() {
             // Each payer takes its part of what the payers before it left. Rounding their parts separately could give
             // back more than the price.
             let mut price = sold.amount;
             let mut returned = self.amount_of(line);
-            for (payment, paid) in self.sale.payments.iter().zip(&mut paid) {
+            for (payment, drawn) in self.sale.payments.iter().zip(&mut paid.by_draw) {
                 let share = payment.of(line);
                 let part = share.share(returned, price, decimals);
-                *paid += part;
+                *drawn += part;
                 price -= share;
                 returned -= part;
             }
+            paid.redeemed += self.sale.redeemed_for(line).share(returned, price, decimals);
         }
         paid
     }
 
     /// How much is undone of all that the purchase drew from its wallet.
-    pub(crate) fn undone_of_draws(&self, drawn: Amount) -> Amount {
-        let by_line = self.paid_for_lines().into_iter().sum();
-        self.with_returns_by_amount(by_line, drawn, self.purchase.unit.decimals())
+    pub(crate) fn undone_of_draws(&self) -> Amount {
+        let drawn = self.purchase.total(Movement::Draw);
+        self.with_returns_by_amount(self.paid_for_lines().drawn(), drawn, self.purchase.unit.decimals())
+    }
+
+    /// How much is undone of the money that redemptions paid. Of the returns by amount, as of each line, they take
+    /// their part of what the wallet leaves.
+    pub(crate) fn undone_of_redeemed(&self) -> Amount {
+        let by_line = self.paid_for_lines();
+        let drawn_left = self.purchase.total(Movement::Draw) - by_line.drawn();
+        let redeemed_left = self.purchase.redeemed() - by_line.redeemed;
+        let price = self.purchase.amount - self.by_line - drawn_left;
+        let returned = self.by_amount - (self.undone_of_draws() - by_line.drawn());
+        by_line.redeemed + redeemed_left.share(returned, price, self.purchase.unit.decimals())
+    }
+}
+
+pub(crate) struct PaidForLines {
+    /// A figure for each of the purchase's draws.
+    pub by_draw: Vec<Amount>,
+    pub redeemed: Amount,
+}
+
+impl PaidForLines {
+    fn drawn(&self) -> Amount {
+        self.by_draw.iter().copied().sum()
     }
 }

@@ -29,6 +29,11 @@ pub struct SaleRecord {
 }
 
 impl SaleRecord {
+    /// The money that redemptions paid of one line.
+    pub fn redeemed_for(&self, line: usize) -> Amount {
+        self.redemptions.iter().map(|paid| paid.value.of(line)).sum()
+    }
+
     /// Whether the till sent any lines, and not a total alone.
     pub(crate) fn names_goods(&self) -> bool {
         self.lines.iter().any(|line| !line.is_rest)
@@ -67,6 +72,8 @@ pub struct SaleRedemption {
     pub id: EventId,
     pub unit: Unit,
     pub points: LineShares,
+    /// How finely its points are split, among the lines and among returns.
+    pub decimals: u32,
     /// What those points paid, in the purchase's currency.
     pub value: LineShares,
 }
@@ -100,6 +107,11 @@ pub(crate) struct BonusChange {
 }
 
 impl Event {
+    /// The money that redemptions paid of a purchase.
+    pub fn redeemed(&self) -> Amount {
+        self.redemptions().iter().map(|paid| paid.value.total()).sum()
+    }
+
     /// The entry of each award of a purchase, with what earned it if the purchase stores that.
     pub fn awards(&self) -> impl Iterator<Item = (&Entry, Option<&SaleAward>)> {
         let stored = self.details.sale.as_ref().map_or(&[][..], |sale| &sale.awards);

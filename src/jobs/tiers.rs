@@ -2,7 +2,7 @@
 
 use crate::{
     db::{Connection, Transaction},
-    domain::{ContactId, OrgId, Refusal},
+    domain::{ContactId, Refusal},
     error::{Error, Result},
     services::{
         App, Caller,

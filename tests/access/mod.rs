@@ -165,10 +165,11 @@ async fn each_request_is_open_to_its_roles_and_to_nobody_else() {
             let reply = row.send(client, &names).await;
             let is_anothers = [ApiScope::UndoOwn, ApiScope::Redeem].contains(scope)
                 && reply.text.contains("what someone else posted");
+            let is_already_known = **scope == ApiScope::Enrol && reply.text.contains("look_up");
             expect(
                 &scope.to_string(),
                 &reply,
-                is_anothers || (![401, 403].contains(&reply.status) && reply.status < 500),
+                is_anothers || is_already_known || (![401, 403].contains(&reply.status) && reply.status < 500),
             );
         }
         names.0.extend(captured);

@@ -209,3 +209,30 @@ async fn a_request_in_xml_or_for_it_is_told_that_purser_speaks_json_only() {
     app.with_header("accept", "application/xml").post(&format!("{ADD}?format=json"), wrap(ada())).await.ok();
     app.with_header("accept", "application/xml, */*").post(ADD, wrap(ada())).await.ok();
 }
+
+#[tokio::test]
+async fn a_till_cannot_change_where_a_one_time_code_goes() {
+    let app = in_march().await;
+    app.put("/backoffice/v1/settings", json!({"redemption_codes": true})).await.ok();
+    let till = app.as_role(Role::Partner).await;
+    let ada = enrol(&till, json!({"email": "ada@example.com"})).await;
+    for (field, value, status) in
+        [("email", "till@example.com", 403), ("mobile", "07400123456", 403), ("lastname", "King", 200)]
+    {
+        till.post(UPDATE, wrap(json!({"id": ada, field: value}))).await.expect(status);
+    }
+    app.post(UPDATE, wrap(json!({"id": ada, "email": "king@example.com"}))).await.ok();
+}
+
+#[tokio::test]
+async fn the_scope_to_enrol_reads_nobody_who_is_known() {
+    let app = in_march().await;
+    let credential = make(&app, "/credentials", json!({"name": "Kiosk", "role": "PARTNER", "scopes": ["enrol"]})).await;
+    let kiosk = app.with_header("api_key", credential["secret"].as_str().unwrap());
+    let ada = enrol(&kiosk, ada()).await;
+    for route in [ADD, UPDATE] {
+        let reply = kiosk.post(route, wrap(json!({"id": ada}))).await;
+        assert!(reply.text.contains("look_up") && !reply.text.contains("Byron"), "{}", reply.text);
+        reply.expect(403);
+    }
+}

@@ -252,3 +252,22 @@ async fn version_2_sells_and_returns_with_the_points_that_paid() {
     refused(till.post("/v2/transactions?identifierName=mobile&identifierValue=07400123456", &sale).await, 404, 8015);
     app.assert_verified().await;
 }
+
+#[tokio::test]
+async fn a_scoped_till_posts_at_its_own_till_and_is_told_what_to_refund() {
+    let (app, _) = shop().await;
+    let at = make(&app, "/tills", json!({"code": "T1", "name": "Front"})).await["id"].take();
+    let scopes = ["enrol", "sell", "redeem", "undo_own"];
+    let credential = json!({"name": "Front", "role": "PARTNER", "scopes": scopes, "till_id": at});
+    let till = app.with_header("api_key", make(&app, "/credentials", credential).await["secret"].as_str().unwrap());
+    post(&till, sale("B1")).await;
+    let capture = till.capture(&till.hold(1, 40).await, ()).await.ok();
+    post(&till, with(sale("B2"), json!({"redemptions": {"pointsRedemptions": capture["redemptionId"]}}))).await;
+
+    let tea = post(&till, return_of("B2", "LINE_ITEM", json!({"line_items": line("TEA", 2)}))).await;
+    assert_fields(&tea, json!({"reversed_points": "10", "refund_amount": "9.9"}));
+    let rest = json!({"type": "RETURN", "returnType": "FULL", "billNumber": "B2"});
+    let rest = till.post("/v2/transactions?identifierName=id&identifierValue=1", rest).await.ok();
+    assert_fields(&rest, json!({"reversedPoints": 30, "refundAmount": 29.7}));
+    assert_eq!(app.count(&format!("events WHERE till_id IS DISTINCT FROM {at}")).await, 0);
+}

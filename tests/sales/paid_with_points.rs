@@ -59,8 +59,10 @@ async fn a_return_takes_only_what_is_unreversed_and_uses_none_of_the_days_revers
     let sale = shop.sell(ann, paid_with(&redemption)).await.ok();
     assert_eq!(shop.return_sku(&sale, "COFFEE").await["reversed_points"], 200);
     shop.app.reverse(&redemption, 900).await.ok();
-    assert_has(&shop.return_sku(&sale, "KETTLE").await, json!({"reversed_points": 100, "reversed_amount": 1}));
-    assert_has(&shop.return_sku(&sale, "WINE").await, json!({"reversed_points": 0, "reversed_amount": 0}));
+    let kettle = shop.return_sku(&sale, "KETTLE").await;
+    assert_has(&kettle, json!({"reversed_points": 100, "reversed_amount": 6, "refund_amount": 24}));
+    assert!(text(&kettle["warnings"][0]).starts_with("500 points of redemption"), "{kettle}");
+    assert_has(&shop.return_sku(&sale, "WINE").await, json!({"reversed_points": 0, "refund_amount": 16}));
     assert_eq!(shop.app.points_of([ann, bo]).await, [2000., 1000.]);
     shop.app.assert_verified().await;
 }
@@ -151,4 +153,65 @@ async fn a_redemption_that_stored_no_value_pays_what_its_points_are_worth_at_the
     assert_eq!(sale["redeemed_amount"], 24);
     shop.settings(json!({"unit_values": {"POINTS": 0.03}})).await;
     assert_has(&shop.return_sku(&sale, "KETTLE").await, json!({"reversed_points": 600, "reversed_amount": 12}));
+}
+
+#[tokio::test]
+async fn a_sale_that_took_no_cash_refunds_none_however_it_is_split() {
+    let shop = Shop::new().await;
+    shop.set_terms(json!({"earn_rates": [], "whole_points": true})).await;
+    let holder = shop.holder().await;
+    let ann = shop.read(&format!("/contacts/{}", holder.contact)).await["customer_id"].as_i64().unwrap();
+    holder.top_up(5).await.ok();
+    shop.app.award(ann, 500).await;
+
+    let one = json!({"products": [{"line": 1, "quantity": 1}]});
+    let third = json!({"amount": 3.33});
+    for (point_value, points, first_back) in [(0.01, 500, json!(167)), (5., 1, json!(0.333))] {
+        shop.settings(json!({"unit_values": {"POINTS": point_value}})).await;
+        for part in [&one, &third] {
+            let redemption = shop.app.redeem(ann, points).await.ok();
+            let products = json!([{"sku": "TEA", "quantity": 3, "total_amount": 10}]);
+            let sale = json!({"products": products, "redemption_ids": [redemption["redemptionId"]]});
+            let sale = holder.buy(10, sale).await.ok();
+            let first = shop.take_back(&sale, part.clone()).await.ok();
+            assert_has(&first, json!({"restored_amount": 1.67, "reversed_amount": 1.66, "refund_amount": 0}));
+            assert_eq!(first["reversed_points"], first_back);
+            assert_eq!(shop.take_back(&sale, part.clone()).await.ok()["refund_amount"], 0);
+            assert_eq!(holder.cancel("purchases", &text(&sale["id"])).await.ok()["refund_amount"], 0);
+            assert_eq!((shop.app.points(ann).await, holder.balance().await), (500., 5.));
+        }
+    }
+    shop.app.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_capture_pays_for_a_sale_whose_held_earnings_a_return_takes_back() {
+    let shop = Shop::with_offers().await;
+    let [ann] = shop.app.customers().await;
+    shop.app.award(ann, 600).await;
+    let capture = shop.app.capture(&shop.app.hold(ann, 600).await, ()).await.ok();
+    let sale = shop.sell(ann, paid_with(&capture)).await.ok();
+    let hold = shop.app.hold(ann, 100).await;
+
+    assert_has(&shop.return_sku(&sale, "COFFEE").await, json!({"reversed_points": 100, "refund_amount": 9}));
+    shop.app.capture(&hold, ()).await.ok();
+    assert_eq!(shop.app.points(ann).await, 30., "100 earned, 70 taken back, 100 given back and 100 spent");
+    shop.app.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_return_with_a_reversal_comes_after_an_overdue_lapse_in_the_feed() {
+    let shop = Shop::new().await;
+    let tiers = json!([{"name": "Low", "lifetime_points": 0, "multiplier": 1}, {"name": "High", "lifetime_points": 500, "multiplier": 1}]);
+    shop.set_terms(json!({"tiers": tiers, "tier_window_months": 1})).await;
+    let [ann] = shop.app.customers().await;
+    shop.app.award(ann, 600).await;
+    let redemption = shop.app.redeem(ann, 600).await.ok();
+    let sale = shop.sell(ann, paid_with(&redemption)).await.ok();
+    shop.app.clock.advance(chrono::TimeDelta::days(40));
+
+    assert_eq!(shop.return_sku(&sale, "KETTLE").await["reversed_points"], 300);
+    let kinds = shop.column("/events/feed", "/kind").await;
+    assert_eq!(kinds, json!(["AWARD", "REDEMPTION", "PURCHASE", "TIER_CHANGE", "REVERSAL", "RETURN"]));
+    shop.app.assert_verified().await;
 }

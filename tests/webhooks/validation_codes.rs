@@ -218,3 +218,16 @@ async fn a_code_that_can_do_nothing_is_warned_of_and_a_bad_request_issues_none()
     let warned = app.get(&format!("/v1.1/points/validationcode?id={ada}&points=1")).await.text;
     assert!(warned.contains("redemption_codes is off") && warned.contains("no webhook is told"), "{warned}");
 }
+
+#[tokio::test]
+async fn while_codes_are_off_an_enquiry_issues_none() {
+    let app = TestApp::new().await;
+    let ada = app.customer("Ada").await;
+    app.award(ada, 10).await;
+    for _ in 0..6 {
+        let reply = app.get(&format!("/v1.1/points/isredeemable?id={ada}&points=1&issue_otp=true")).await;
+        assert_eq!(reply.headers["purser-ignored"], "issue_otp");
+        reply.ok();
+    }
+    assert_eq!(app.count("validation_codes").await, 0);
+}

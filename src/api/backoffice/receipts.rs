@@ -86,7 +86,7 @@ impl PurchaseReceipt {
         let sale = purchase.details.sale.as_ref();
         Self {
             spent_amount: Some(purchase.total(Movement::Draw)),
-            redeemed_amount: Some(redemptions.iter().map(|paid| paid.value.total()).sum()),
+            redeemed_amount: Some(purchase.redeemed()),
             redemption_ids: redemptions.iter().map(|paid| paid.id.code()).collect(),
             awards: Some(awards.collect()),
             products: sale.map(|sale| sold_products(purchase, sale)).unwrap_or_default(),
@@ -111,7 +111,7 @@ fn sold_products(purchase: &Event, sale: &SaleRecord) -> Vec<SoldProduct> {
             total_amount: sold.amount,
             tax_amount: sold.tax,
             eligible_amount: sold.eligible,
-            redeemed_amount: sale.redemptions.iter().map(|paid| paid.value.of(line)).sum(),
+            redeemed_amount: sale.redeemed_for(line),
             spent: spent.filter(|spent| spent.amount.is_positive()).collect(),
             awards: awards.collect(),
         });
@@ -122,16 +122,18 @@ fn sold_products(purchase: &Event, sale: &SaleRecord) -> Vec<SoldProduct> {
 /// What only the reply to a return or a cancellation has.
 #[derive(Default, Serialize, JsonSchema)]
 pub struct ReturnReceipt {
-    /// What a return or a cancellation gave back to the wallet of the `spent_amount`. After a front-end purchase, what
-    /// this and `reversed_amount` leave of `amount` is the till's to refund.
+    /// What a return or a cancellation gave back to the wallet of the `spent_amount`.
     #[serde(skip_serializing_if = "Option::is_none")]
     restored_amount: Option<Amount>,
     /// The points that went back to the members who had put them towards the purchase.
     #[serde(skip_serializing_if = "Option::is_none")]
     reversed_points: Option<Amount>,
-    /// What the `reversals` had paid of the purchase.
+    /// The part of `amount` that redemptions had paid, and that goes back as points.
     #[serde(skip_serializing_if = "Option::is_none")]
     reversed_amount: Option<Amount>,
+    /// The part of `amount` that is the till's to refund. A return that release 0.1.0 posted has none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    refund_amount: Option<Amount>,
     /// The reversal of each redemption, in points or in an alternate currency.
     #[serde(skip_serializing_if = "Vec::is_empty", default)]
     reversals: Vec<Reversed>,
@@ -161,7 +163,6 @@ impl ReturnReceipt {
     pub fn new(event: &Event) -> Self {
         let nothing = ReturnRecord::default();
         let record = event.details.returned.as_ref().unwrap_or(&nothing);
-        let of_points = record.reversals.iter().filter(|reversal| reversal.unit == Unit::Points);
         let reversals = record.reversals.iter().map(|reversal| Reversed {
             number: reversal.id.code(),
             currency_code: reversal.unit.clone(),
@@ -174,8 +175,9 @@ impl ReturnReceipt {
         });
         Self {
             restored_amount: Some(event.total(Movement::Restore)),
-            reversed_points: Some(of_points.map(|reversal| reversal.amount).sum()),
-            reversed_amount: Some(record.reversals.iter().map(|reversal| reversal.value).sum()),
+            reversed_points: Some(record.reversed_points()),
+            reversed_amount: Some(record.redeemed),
+            refund_amount: event.details.returned.as_ref().map(|record| record.refund),
             reversals: reversals.collect(),
             taken_back: Some(taken_back(event)),
             returned_products: products.collect(),

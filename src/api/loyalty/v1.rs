@@ -188,7 +188,7 @@ struct RedeemableQuery {
     points: Option<String>,
     /// It is checked while `redemption_codes` is on, and is not used up. A wrong one counts as a try.
     validation_code: Option<Scalar>,
-    /// Issues a one-time code if the points can be redeemed, unless the request has one.
+    /// Issues a one-time code if the points can be redeemed, while `redemption_codes` is on and the request has none.
     issue_otp: Option<Flag>,
 }
 
@@ -203,7 +203,8 @@ async fn is_redeemable(
     let validation_code = read_code(query.validation_code);
     let has_code = validation_code.is_some();
     // A new code would take the place of the one that the till is about to redeem with.
-    ignore_if(has_code && is_set(query.issue_otp), "issue_otp");
+    let needs_code = caller.org.settings.redemption_codes && !has_code;
+    ignore_if(is_set(query.issue_otp) && !needs_code, "issue_otp");
 
     let operation = Operation::Redeem { contact: contact.id, unit: Unit::Points, amount: points };
     let event = match postings::preview(&caller, operation.noted(Note { validation_code, ..Note::default() })).await {
@@ -226,7 +227,7 @@ async fn is_redeemable(
     if has_code && !event.details.confirmed_by_code {
         envelope.warn(NOT_CHECKED);
     }
-    if !has_code && is_set(query.issue_otp) {
+    if is_set(query.issue_otp) && needs_code {
         issue_code(&caller, &contact, &Unit::Points, points, &mut envelope).await?;
     }
     Ok(Json(envelope))

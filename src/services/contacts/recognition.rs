@@ -162,7 +162,8 @@ async fn take_turns(db: &mut PgConnection, caller: &Caller, given: &Particulars)
 }
 
 /// Gives a known customer the names and identifiers that are new. Whoever may enrol may do so, but only someone who may
-/// edit contacts can replace a phone, since the holder of a customer's phone can spend their points.
+/// edit contacts can replace a phone, since the holder of a customer's phone can spend their points. The same goes for
+/// any change to where a one-time code is sent.
 pub(crate) async fn amend(caller: &Caller, given: &Particulars) -> Result<Contact> {
     let mut write = match caller.write(Permission::Enrol).await? {
         Begun::New(write) => write,
@@ -171,13 +172,17 @@ pub(crate) async fn amend(caller: &Caller, given: &Particulars) -> Result<Contac
     take_turns(write.db(), caller, given).await?;
     let id = recognise_in(write.db(), caller, given).await?.ok_or_else(unknown_contact)?.id;
     let current = lock(&mut write, caller, id).await?;
+    let changes = given.differences(&current, &caller.org.country);
+    let is_mobile_new = changes.contains(&Field::Phone(0));
+    let replaces_phone = is_mobile_new && !current.phones.is_empty();
+    let redirects_codes = caller.org.settings.redemption_codes && (is_mobile_new || changes.contains(&Field::Email));
+    if replaces_phone || redirects_codes {
+        caller.actor.require(Permission::Edit)?;
+    }
     let mut fields = given.laid_over(current.fields());
     if let Some(mobile) = &given.mobile
-        && given.has_new_mobile(&current, &caller.org.country)
+        && is_mobile_new
     {
-        if !current.phones.is_empty() {
-            caller.actor.require(Permission::Edit)?;
-        }
         fields.phones.retain(|phone| !(phone.is_primary && phone.phone_type == PhoneType::Mobile));
         fields.phones.insert(0, Phone { is_primary: true, ..Phone::mobile(mobile.clone()) });
     }

@@ -11,7 +11,7 @@ use purser::domain::*;
 use purser::services::postings::{self, Outcome};
 use purser::services::{self, Error};
 use rand::{RngExt, SeedableRng, rngs::StdRng};
-use script::{Basket, Rules, Step};
+use script::{Basket, PENNY, Paying, Rules, Step};
 use shop::Shop;
 
 use super::observe::thousandths;
@@ -106,6 +106,22 @@ fn check_lines_returned(purchase: &Event, returns: &[&Event]) {
     }
 }
 
+/// The till never refunds less than nothing, and in the end refunds what it took. Points follow the money that they paid.
+fn check_refunds(rules: &Rules, basket: &Basket, purchase: &Event, returns: &[&Event]) {
+    let from_wallet = if basket.paying == Paying::BackEnd { Amount::ZERO } else { purchase.total(Movement::Draw) };
+    let taken = purchase.amount - purchase.redeemed() - from_wallet;
+    let records = Vec::from_iter(returns.iter().map(|it| it.details.returned.as_ref().unwrap()));
+    assert!(records.iter().all(|it| !it.refund.is_negative() && !it.redeemed.is_negative()), "{records:?}");
+    let refunded: Amount = records.iter().map(|it| it.refund).sum();
+    let is_complete = returns.iter().map(|it| it.amount).sum::<Amount>() == purchase.amount;
+    assert!(if is_complete { refunded == taken } else { refunded <= taken }, "{refunded} of {taken}");
+
+    let worth: i64 = records.iter().map(|it| thousandths(it.reversed_points()) * rules.point_value / 1000).sum();
+    let redeemed: i64 = records.iter().map(|it| thousandths(it.redeemed)).sum();
+    let roundings = (basket.goods.len() + 2) * (basket.redemptions.len() + purchase.draws().len() + 1);
+    assert!((worth - redeemed).abs() <= roundings as i64 * PENNY / 2, "{worth} for {redeemed}");
+}
+
 async fn one_at_a_time(rules: &Rules, steps: &[Step]) -> Vec<String> {
     let mut shop = Shop::open(rules).await;
     let mut model = Model::new(rules);
@@ -139,6 +155,7 @@ async fn one_at_a_time(rules: &Rules, steps: &[Step]) -> Vec<String> {
                     model.count(basket.who, source, -thousandths(undone.amount));
                 }
                 let returns = Vec::from_iter(shop.posted.values().filter(|it| it.answers == event.answers));
+                check_refunds(rules, basket, &shop.posted[of], &returns);
                 check_lines_returned(&shop.posted[of], &returns);
             }
             Step::PassTime(_) | Step::Redeem { .. } => {}

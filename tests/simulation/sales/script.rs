@@ -14,6 +14,8 @@ pub struct Rules {
     pub whole_points: bool,
     /// 7 points for each whole 5.00. Otherwise it is 1.5 for each 1.00.
     pub by_the_block: bool,
+    /// In thousandths of a pound.
+    pub point_value: i64,
     pub offers: Vec<Offer>,
 }
 
@@ -94,7 +96,7 @@ pub fn generate(seed: u64, sales: usize) -> (Rules, Vec<Step>) {
     let mut author = Author { random: StdRng::seed_from_u64(seed), steps: Vec::new(), returns_to_come: Vec::new() };
     let rules = author.rules(seed);
     for _ in 0..sales {
-        author.sell();
+        author.sell(&rules);
         while author.chance(0.6) && author.give_back() {}
         if author.chance(0.2) {
             let hours = author.random.random_range(1..48);
@@ -128,6 +130,7 @@ impl Author {
             earn_on_rewards: first == second,
             whole_points: first != second,
             by_the_block: !second,
+            point_value: if first { PENNY } else { 5 * PENNY },
             offers: (0..8).map(|number| self.offer(number % 2 == 0)).collect(),
         }
     }
@@ -165,7 +168,7 @@ impl Author {
         }
     }
 
-    fn sell(&mut self) {
+    fn sell(&mut self, rules: &Rules) {
         let who = self.random.random_range(0..PEOPLE);
         let goods = Vec::from_iter((0..self.random.random_range(1..6)).map(|_| self.goods()));
         let price: i64 = goods.iter().map(|goods| goods.amount).sum();
@@ -177,7 +180,7 @@ impl Author {
             let value = if self.chance(0.2) { unpaid } else { self.pence(unpaid).max(PENNY) };
             unpaid -= value;
             redemptions.push(self.steps.len());
-            self.steps.push(Step::Redeem { who, points: value * 100 });
+            self.steps.push(Step::Redeem { who, points: value * 1000 / rules.point_value });
         }
         let paying = [Paying::AtTheTill, Paying::FromTheWallet, Paying::FromTheWallet, Paying::BackEnd];
         let paying = paying[self.random.random_range(0..paying.len())];

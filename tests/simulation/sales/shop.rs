@@ -61,6 +61,7 @@ impl Shop {
             ],
         });
         office.set_terms(terms).await;
+        office.settings(json!({"unit_values": {"POINTS": amount(rules.point_value)}})).await;
         let mut promotions = Vec::new();
         for (number, offer) in rules.offers.iter().enumerate() {
             promotions.push(office.add("/promotions", promotion(number, offer, &tea_only)).await.parse().unwrap());

@@ -184,10 +184,17 @@ struct Changed {
 
 async fn change_one(caller: &Caller, sent: Result<SentCustomer, Refusal>, change: Change) -> Result<Changed> {
     let given = sent?.read()?;
+    // The reply describes the customer, so for someone who is already known it is a look-up too.
     let (contact, message) = match change {
-        Change::Update => (contacts::amend(caller, &given).await?, "Customer updated"),
+        Change::Update => {
+            caller.restrictions.require_any(LOOK_UP)?;
+            (contacts::amend(caller, &given).await?, "Customer updated")
+        }
         Change::Add => {
             let enrolment = contacts::enrol_unless_known(caller, &given).await?;
+            if !enrolment.is_new {
+                caller.restrictions.require_any(LOOK_UP)?;
+            }
             (enrolment.contact, if enrolment.is_new { "Customer enrolled" } else { "Customer was already enrolled" })
         }
     };

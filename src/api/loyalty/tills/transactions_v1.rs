@@ -136,6 +136,12 @@ struct TillTransaction {
     /// Only for a return: what the customer's own wallet can spend now.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     points_balance: Option<String>,
+    /// Only for a return: the points that went back to the members who had put them towards the sale.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reversed_points: Option<String>,
+    /// Only for a return: what the till is to refund, after what went back as points and to the wallet.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    refund_amount: Option<String>,
 }
 
 /// The figures are as they are now, on a repeat too.
@@ -196,9 +202,11 @@ async fn add_one(
         lifetime_points: holdings.lifetime().to_string(),
         current_slab: current_slab(&summary),
     });
-    if bill.kind == BillKind::Return {
+    if let Some(returned) = &event.details.returned {
         reply.points_deducted = Some(points_moved(&event, Movement::TakeBack).to_string());
         reply.points_balance = Some(summary.points().to_string());
+        reply.reversed_points = Some(returned.reversed_points().to_string());
+        reply.refund_amount = Some(returned.refund.to_string());
     }
     Ok([bill.warnings(&event), customer_warnings(caller, &given, &holdings.contact)].concat())
 }

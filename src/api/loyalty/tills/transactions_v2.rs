@@ -113,6 +113,12 @@ struct TransactionPosted {
     /// Only for a return: the points that it took back.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     points_deducted: Option<Amount>,
+    /// Only for a return: the points that went back to the members who had put them towards the sale.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reversed_points: Option<Amount>,
+    /// Only for a return: what the till is to refund, after what went back as points and to the wallet.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    refund_amount: Option<Amount>,
     warnings: Warnings,
 }
 
@@ -143,10 +149,13 @@ async fn add(
     };
     let awarded_points = points_moved(&event, Movement::Credit);
     let award = SideEffect { entity_type: "USER", kind: "points", awarded_points, raw_awarded_points: awarded_points };
+    let returned = event.details.returned.as_ref();
     Ok(Json(TransactionPosted {
         created_id: event.id,
         side_effects: if awarded_points.is_positive() { vec![award] } else { Vec::new() },
-        points_deducted: (bill.kind == BillKind::Return).then(|| points_moved(&event, Movement::TakeBack)),
+        points_deducted: returned.map(|_| points_moved(&event, Movement::TakeBack)),
+        reversed_points: returned.map(|returned| returned.reversed_points()),
+        refund_amount: returned.map(|returned| returned.refund),
         warnings: bill.warnings(&event).into_iter().map(Notice::warning).collect(),
     }))
 }

@@ -79,7 +79,7 @@ impl OnEvent {
         let event = &record.event;
         let is_possible = |operation: &Self| {
             if *operation != Self::ReturnItems {
-                return record.answered < event.amount;
+                return record.can_be_answered();
             }
             let names_goods = event.details.sale.as_ref().is_some_and(SaleRecord::names_goods);
             names_goods && !Returned::of(event, answers).lines_left().is_empty()

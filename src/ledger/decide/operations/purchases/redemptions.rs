@@ -79,6 +79,6 @@ impl Redeemed {
         let stay_whole = whole_points && self.points.is_whole() && are_fine_enough;
         let decimals = if stay_whole { 0 } else { self.unit.decimals() };
         let points = LineShares::apportion(self.points, &weights, decimals);
-        SaleRedemption { id: self.id, unit: self.unit, points, value }
+        SaleRedemption { id: self.id, unit: self.unit, points, decimals, value }
     }
 }

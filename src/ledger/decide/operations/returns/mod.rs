@@ -5,7 +5,7 @@ mod wallet;
 
 use super::points;
 use crate::{
-    domain::{field::Field, *},
+    domain::{field::Field, tender::Tender, *},
     ledger::decide::draft::{Decision, Draft, Undone},
 };
 
@@ -108,7 +108,7 @@ impl<'a> Return<'a> {
     }
 
     /// How much of something is undone before this return and after it.
-    fn undone(&self, of: impl Fn(&Returned) -> Amount) -> Undone {
+    fn undone(&self, of: impl Fn(&Returned<'a>) -> Amount) -> Undone {
         Undone { before: of(&self.before), after: of(&self.after) }
     }
 
@@ -119,7 +119,7 @@ impl<'a> Return<'a> {
             draft.successor(AccountId(account))?;
         }
         // Points come back before any are taken away, so that no debt arises that the return itself would repay.
-        self.reverse_redemptions(draft)?;
+        let warnings = self.reverse_redemptions(draft)?;
 
         draft.begin_answer(kind, purchase, self.amount());
         let mut transaction_type = TransactionType::PurchaseCancellation;
@@ -132,18 +132,32 @@ impl<'a> Return<'a> {
         }
         self.undo_spending(draft, transaction_type)?;
         self.undo_awards(draft, transaction_type)?;
+        for warning in warnings {
+            draft.warn(warning);
+        }
+        let restored = self.undone(Returned::undone_of_draws).by_this_event();
+        self.record.redeemed = self.undone(Returned::undone_of_redeemed).by_this_event();
+        self.record.refund = Tender::new(purchase, self.amount(), self.record.redeemed, restored).till;
         draft.event.details.returned = Some(self.record);
         Ok(())
     }
 
-    /// Each is an ordinary reversal, which the settings that limit reversals do not stop.
-    fn reverse_redemptions(&mut self, draft: &mut Draft) -> Result<(), Refusal> {
+    /// Each is an ordinary reversal, which the settings that limit reversals do not stop. This gives a warning for each
+    /// redemption that has less left than is due.
+    fn reverse_redemptions(&mut self, draft: &mut Draft) -> Result<Vec<String>, Refusal> {
         let history = &draft.batch.history;
+        let mut warnings = Vec::new();
         for paid in self.purchase.redemptions() {
             let redemption = &history.events[&paid.id];
-            let points = paid.points.total();
-            let due = self.undone(|returned| returned.undone(points, &paid.unit, &paid.points)).by_this_event();
+            let due = self.undone(|returned| returned.undone_of_points(paid)).by_this_event();
             let amount = due.min(history.unanswered(redemption));
+            if amount < due {
+                warnings.push(format!(
+                    "{} of redemption {} had already been given back, and what that paid is not to be refunded",
+                    paid.unit.quantity(due - amount),
+                    paid.id.code()
+                ));
+            }
             if amount.is_zero() {
                 continue;
             }
@@ -151,19 +165,15 @@ impl<'a> Return<'a> {
                 draft.event.details.for_return_of = Some(self.purchase.id);
                 points::give_back(draft, redemption, amount)
             })?;
-            // A redemption of release 0.1.0 has no value but the one that its purchase gave it.
-            let value = reversal.details.value;
-            let value =
-                value.unwrap_or_else(|| paid.value.total().share(amount, points, self.purchase.unit.decimals()));
-            self.record.reversals.push(ReturnReversal { id: reversal.id, unit: paid.unit.clone(), amount, value });
+            self.record.reversals.push(ReturnReversal { id: reversal.id, unit: paid.unit.clone(), amount });
         }
-        Ok(())
+        Ok(warnings)
     }
 
     /// Refills the lots that paid, and takes back as much of what a back-end purchase released.
     fn undo_spending(&self, draft: &mut Draft, kind: TransactionType) -> Result<(), Refusal> {
         let purchase = self.purchase;
-        let undone = self.undone(|returned| returned.undone_of_draws(purchase.total(Movement::Draw)));
+        let undone = self.undone(Returned::undone_of_draws);
         let shares = if self.record.lines.is_empty() {
             wallet::least_free_first(draft, purchase, undone.by_this_event())?
         } else {
@@ -181,7 +191,7 @@ impl<'a> Return<'a> {
         for (entry, award) in self.purchase.awards() {
             let undone = self.undone(|returned| match award {
                 Some(award) => returned.undone_of_award(award),
-                None => returned.undone(entry.amount, &entry.unit, &LineShares::default()),
+                None => returned.undone_without_shares(entry.amount, &entry.unit),
             });
             let amount = undone.by_this_event();
             let taken_back = draft.take_back(entry, undone, kind)?;

@@ -9,7 +9,7 @@ use crate::{
 
 /// What each lot paid for the goods that come back, the last drawn first.
 pub(super) fn paid_for_goods(purchase: &Event, before: &Returned, after: &Returned) -> Vec<Share> {
-    let paid = before.paid_for_lines().into_iter().zip(after.paid_for_lines());
+    let paid = before.paid_for_lines().by_draw.into_iter().zip(after.paid_for_lines().by_draw);
     let mut shares = Vec::new();
     for (drawn, (before, after)) in purchase.draws().into_iter().zip(paid) {
         if after > before {
