@@ -36,6 +36,9 @@ test("a new partner is proposed the narrow scopes, and is held to what its form 
   await press(page, "Web shop");
   for (const label of await ticked.allInnerTexts()) await fill(page, { [label.trim()]: false });
   await fill(page, { Till: "Any till", "Points a day": "", "USD a day": "" });
+  await send(page, "Save credential");
+  await expect(field(page, "Full access")).toHaveAccessibleDescription(/must be ticked if none of the list above is/);
+  await fill(page, { "Full access": true });
   await press(page, "Save credential");
   await expect(flash(page)).toBeVisible();
   const { content } = await org.api("GET", "/backoffice/v1/credentials");

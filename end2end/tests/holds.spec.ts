@@ -70,7 +70,7 @@ test("an admin sets the rules for paying with points, and a redemption must meet
   await award(org.api, ada, 1000);
   await signIn(page, org.admin);
   await page.getByRole("link", { name: "Settings" }).click();
-  await fill(page, { "Smallest redemption": "100", "Largest redemption": "50", "In multiples of": "50" });
+  await fill(page, { "Smallest redemption": "100", "Largest redemption": "50", "Redemption step": "50" });
   await fill(page, { "Partners need a one-time code to redeem or hold": true });
   await send(page, "Save rules");
   await expect(field(page, "Largest redemption")).toHaveAccessibleDescription(/must be at least 100/);

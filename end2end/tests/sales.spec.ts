@@ -89,12 +89,13 @@ for (const javaScriptEnabled of [true, false]) {
       await press(page, "Return items");
       await fill(page, { Coffee: true });
       await preview();
-      const refund = ["Back as points1.00 GBP", "To refund at the till9.00 GBP"];
+      const refund = ["Paid with points1.00 GBP", "To refund at the till9.00 GBP"];
       const givenBack = [/^Ada Okafor.*\+50 points$/, /^Ben Okafor.*\+50 points$/];
       await expect(rows(page, "Refund")).toHaveText(refund);
       await expect(rows(page, "Points given back")).toHaveText(givenBack);
       await checkUsable();
-      await send(page, "Return 10.00 GBP");
+      await send(page, "Return 10.00 GBP, refund 9.00 GBP");
+      await expect(flash(page)).toHaveText("Return of 10.00 GBP posted. Refund 9.00 GBP at the till.");
 
       await expect(stat(page, "To refund at the till")).toHaveText("9.00 GBP");
       await expect(rows(page, "Points given back")).toHaveText(givenBack);
@@ -135,13 +136,13 @@ test("a return takes a quantity, refuses too many by name, and is by amount only
   await review(page);
   await expect(field(page, "Quantity of Kettle")).toHaveAccessibleDescription(/^Quantity of Kettle is more than is left.*which is 1\.$/);
   await expectUsable(page);
-  await post(page, { Kettle: false, "Quantity of Kettle": "", Coffee: true, "Quantity of Coffee": "1" }, "Return 10.00 GBP");
-  await expect(rows(page, "Refund")).toHaveText(["Back to the wallet5.00 GBP", "To refund at the till5.00 GBP"]);
+  await post(page, { Kettle: false, "Quantity of Kettle": "", Coffee: true, "Quantity of Coffee": "1" }, "Return 10.00 GBP, refund 5.00 GBP");
+  await expect(rows(page, "Refund")).toHaveText(["Paid from the wallet5.00 GBP", "To refund at the till5.00 GBP"]);
 
   await page.goto(purchase);
   await expect(rows(page, "Lines").first()).toContainText("Coffee 1 returned");
   await press(page, "Return an amount");
-  await post(page, { Amount: "4" }, "Return 4.00 GBP");
+  await post(page, { Amount: "4" }, "Return 4.00 GBP, refund 2.00 GBP");
   await page.goto(purchase);
   await expect(page.getByRole("link", { name: "Return an amount" })).toBeVisible();
   await expect(page.getByRole("link", { name: "Return items" })).toBeHidden();
@@ -165,4 +166,25 @@ test("a late sale gets the promotions of its own day, and its mistakes are shown
   await post(page, { "Day of the sale": inDays(-5) }, "Record a purchase of 10.00 GBP");
   await expect(stat(page, "Points earned")).toHaveText("17 points");
   await expect(fact(page, "Sold")).toContainText("12:00");
+});
+
+test("a purchase is previewed again if the till's part has changed, and points out a redemption that is not ticked", async ({ page, org }) => {
+  await openShop(org.api);
+  const ada = await enrol(org.api, "Ada", "Okafor");
+  const { wallet } = await openWallet(org.api, ada);
+  await org.api("POST", `/v2/customers/${ada.id}/awards`, { points: 100 });
+  await org.api("POST", `/v2/customers/${ada.id}/redemptions`, { points: 100, externalReferenceNumber: "ORD-7" });
+  await signIn(page, org.admin);
+  await page.goto(`${wallet}/top-up`);
+  await post(page, { Amount: "60" }, "Top up 60.00 GBP");
+  await page.goto(`/contacts/${ada.id}/purchase`);
+  await fill(page, { Total: "20", Reference: "ORD-7", "The wallet": "Pays what it can" });
+  await expect(rows(page, "Paid with")).toHaveText(["The wallet20.00 GBP", "At the till0.00 GBP"]);
+  await expect(page.getByText("The redemption of 100 points for ORD-7 is not ticked")).toBeVisible();
+
+  await sell(org.api, ada, { spend_request: {} });
+  await send(page, "Record a purchase of 20.00 GBP");
+  await expect(rows(page, "Paid with")).toHaveText(["The wallet10.00 GBP", "At the till10.00 GBP"]);
+  await send(page, "Record a purchase of 20.00 GBP");
+  await expect(stat(page, "Paid at the till")).toHaveText("10.00 GBP");
 });

@@ -9,10 +9,10 @@ test("an admin gives tiers a window, and grants a higher tier than was earned", 
   await page.goto("/settings/programmes/new");
   await fill(page, { Name: "Club", "Default programme": true, "Tier 2 name": "Silver", "Tier 2 from": "500" });
   await press(page, "Add a tier");
-  await fill(page, { "Tier 3 name": "Gold", "Tier 3 from": "1000", "Count points earned in the last": "0" });
+  await fill(page, { "Tier 3 name": "Gold", "Tier 3 from": "1000", "Period for earning a tier": "0" });
   await field(page, "Name").press("Enter");
-  await expect(field(page, "Count points earned in the last")).toHaveAccessibleDescription(/must be from 1 to 120/);
-  await fill(page, { "Count points earned in the last": "12" });
+  await expect(field(page, "Period for earning a tier")).toHaveAccessibleDescription(/must be from 1 to 120/);
+  await fill(page, { "Period for earning a tier": "12" });
   await field(page, "Name").press("Enter");
   await expect(flash(page)).toBeVisible();
 

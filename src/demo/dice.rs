@@ -200,7 +200,7 @@ impl<'a> Dice<'a> {
             }
             4 | 5 => {
                 let purchase = self.earlier(EventKind::Purchase)?.id;
-                let one_item = ReturnLine { goods: Goods::Line(1), quantity: Some(Amount::ONE) };
+                let one_item = ReturnLine::new(Goods::Line(1), Some(Amount::ONE));
                 Some(Operation::ReturnLines { purchase, lines: vec![one_item], amount: None })
             }
             3 if is_heads => Some(Operation::CancelPurchase { purchase: self.earlier(EventKind::Purchase)?.id }),

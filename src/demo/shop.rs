@@ -100,7 +100,7 @@ pub async fn open(admin: &Caller) -> Result<Shop> {
     let settings = Patch::default()
         .with("unit_values", values)
         .with("default_credit_limit", 500)
-        .with("redemption_rules", json!({"maximum": 20_000}));
+        .with("redemption_rules", json!({"maximum": 20_000, "multiple": 1}));
     organisations::update_settings(admin, &settings).await?;
 
     let mut items = Vec::new();

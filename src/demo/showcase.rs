@@ -38,7 +38,7 @@ pub async fn visit(manager: &Caller, till: &Caller, shop: &Shop, people: &People
     let sale = Sale { lines, redemptions: vec![redemption], ..Sale::new(buyer, total) };
     let purchase = post(till, Operation::Sale(sale).noted(order("ORD-30001"))).await?;
 
-    let wine = ReturnLine { goods: Goods::Product(shop.items[HOUSE_RED].product.id), quantity: Some(Amount::ONE) };
+    let wine = ReturnLine::new(Goods::Product(shop.items[HOUSE_RED].product.id), Some(Amount::ONE));
     let bring_back = Operation::ReturnLines { purchase, lines: vec![wine], amount: None };
     post(till, bring_back.noted(because("The wine was corked"))).await?;
 

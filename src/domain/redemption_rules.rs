@@ -35,7 +35,8 @@ impl RedemptionRules {
         if let Some(multiple) = self.multiple {
             let largest_allowed = maximum - maximum.remainder(multiple);
             if largest_allowed < self.minimum.unwrap_or(multiple) {
-                let problem = format!("leaves no redemption of up to {maximum} points that is allowed");
+                let problem =
+                    format!("must have a multiple between the least redemption and the most, which is {maximum}");
                 return Err(Refusal::invalid(MULTIPLE, problem));
             }
         }

@@ -43,7 +43,7 @@ pub enum Refusal {
     })]
     #[strum(serialize = "FORBIDDEN")]
     OutOfScope { needed: &'static [ApiScope] },
-    #[error("this would undo what someone else posted, which needs the scope undo_any")]
+    #[error("this needs the scope undo_any: someone else posted it, or a redemption that paid for it")]
     #[strum(serialize = "FORBIDDEN")]
     PostedByAnother,
     #[error("this credential may give {} a day: {} given, {} asked", .unit.quantity(*.limit), .unit.figure(*.given), .unit.figure(*.asked))]

@@ -16,9 +16,18 @@ pub struct ReturnLine {
     pub goods: Goods,
     /// None is all that is left.
     pub quantity: Option<Amount>,
+    /// What the till says that this quantity cost. It only chooses among several lines that have the goods.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub price: Option<Amount>,
 }
 
-/// A product or a SKU that is on several lines comes off the first of them first.
+impl ReturnLine {
+    pub fn new(goods: Goods, quantity: Option<Amount>) -> Self {
+        Self { goods, quantity, price: None }
+    }
+}
+
+/// A product or a SKU that is on several lines comes off those at the stated price first, and then in their order.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Goods {
     /// The line's number, counted from 1.

@@ -1,6 +1,6 @@
 //! How an amount divides between redemptions, the wallet and the till.
 
-use super::{Amount, Event, Movement, ReductionMethod, SaleRecord};
+use super::{Amount, Event, EventKind, Movement, ReductionMethod, SaleRecord};
 
 /// What paid for a purchase or one of its lines, or where the money of a return goes.
 #[derive(Clone, Copy)]
@@ -32,5 +32,15 @@ impl Tender {
     pub fn of_return(purchase: &Event, answer: &Event) -> Self {
         let redeemed = answer.details.returned.as_ref().map(|record| record.redeemed).unwrap_or_default();
         Self::new(purchase, answer.amount, redeemed, answer.total(Movement::Restore))
+    }
+}
+
+impl Event {
+    /// What the till takes for a purchase, or refunds for a return. It is None for any other event.
+    pub(crate) fn at_the_till(&self) -> Option<Amount> {
+        if self.kind == EventKind::Purchase {
+            return Some(Tender::of_purchase(self).till);
+        }
+        self.details.returned.as_ref().map(|record| record.refund)
     }
 }

@@ -251,7 +251,7 @@ mod tests {
     #[test]
     fn a_window_holds_its_last_day_and_not_the_same_day_of_its_first_month() {
         assert_eq!(tier("2027-03-09", 12, &[("2026-03-10", 600), ("2027-03-09", 400)]), "Gold");
-        assert_eq!(tier("2027-03-10", 12, &[("2026-03-10", 600), ("2027-03-10", 400)]), "Member");
+        assert_eq!(tier("2027-03-10", 12, &[("2026-03-10", 600), ("2027-03-10", 400)]), "Silver");
     }
 
     #[test]

@@ -163,8 +163,8 @@ async fn each_request_is_open_to_its_roles_and_to_nobody_else() {
         }
         for (scope, client) in scoped.iter().filter(|(scope, _)| row.scopes.contains(scope)) {
             let reply = row.send(client, &names).await;
-            let is_anothers = [ApiScope::UndoOwn, ApiScope::Redeem].contains(scope)
-                && reply.text.contains("what someone else posted");
+            let is_anothers =
+                [ApiScope::UndoOwn, ApiScope::Redeem].contains(scope) && reply.text.contains("someone else posted it");
             let is_already_known = **scope == ApiScope::Enrol && reply.text.contains("look_up");
             expect(
                 &scope.to_string(),

@@ -35,7 +35,7 @@ async fn a_customer_is_found_by_any_spelling_of_an_identifier() {
     let balance = app.get(&format!("/v2/customers/points/balance/{ada}")).await.ok();
     let expected = json!({
         "entityId": ada, "entityType": "CUSTOMER", "programId": set_terms(&app, json!({})).await,
-        "mainPoints": 0, "promisedPoints": 0, "totalPoints": 0, "warnings": [],
+        "mainPoints": 0, "promisedPoints": 0, "heldPoints": 0, "totalPoints": 0, "warnings": [],
     });
     assert_eq!(balance, expected);
 }

@@ -14,7 +14,7 @@ async fn with_customers<const N: usize>() -> (TestApp, [i64; N]) {
 }
 
 async fn expired(app: &TestApp) -> Value {
-    read(app, "/reports/liability?from=2026-03-01&to=2026-03-02").await["expired"].take()
+    read(app, "/reports/liability?from=2026-03-01&to=2026-03-02").await["flows"]["expired"].take()
 }
 
 #[tokio::test]

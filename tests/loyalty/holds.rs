@@ -212,3 +212,19 @@ async fn a_scoped_credential_ends_only_its_own_holds_unless_it_may_undo_any() {
     partner("Counter", &["redeem", "undo_any"]).await.capture(&second, ()).await.ok();
     assert_eq!(free_and_held(&app, ada).await, json!([80, 0]));
 }
+
+#[tokio::test]
+async fn no_redemption_takes_the_reference_of_a_hold_that_is_in_force() {
+    let (app, ada) = ada_with_100().await;
+    for (order, is_released) in [("W-1", true), ("W-2", false)] {
+        let request = json!({"points": 10, "externalReferenceNumber": order});
+        let hold = hold_path(&app.hold_with(ada, request.clone()).await.ok());
+        app.redeem_with(ada, request.clone()).await.expect(409);
+        if is_released {
+            app.release(&hold).await.ok();
+        } else {
+            app.clock.advance(TimeDelta::minutes(15));
+        }
+        app.redeem_with(ada, request).await.ok();
+    }
+}

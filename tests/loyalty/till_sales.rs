@@ -271,3 +271,15 @@ async fn a_scoped_till_posts_at_its_own_till_and_is_told_what_to_refund() {
     assert_fields(&rest, json!({"reversedPoints": 30, "refundAmount": 29.7}));
     assert_eq!(app.count(&format!("events WHERE till_id IS DISTINCT FROM {at}")).await, 0);
 }
+
+#[tokio::test]
+async fn the_price_says_which_of_a_products_lines_comes_back() {
+    let (_app, till) = shop().await;
+    let tea = |qty: u32, amount: f64| json!({"item_code": "TEA", "qty": qty, "amount": amount});
+    let lines = json!({"line_item": [tea(1, 30.), tea(3, 10.), tea(1, 0.)]});
+    post(&till, with(sale("B1"), json!({"line_items": lines}))).await;
+    for (price, refund) in [(0., "0"), (3.34, "3.33"), (30., "30")] {
+        let request = return_of("B1", "LINE_ITEM", json!({"line_items": {"line_item": tea(1, price)}}));
+        assert_eq!(post(&till, request).await["refund_amount"], refund);
+    }
+}

@@ -46,6 +46,11 @@ const DAMAGE: &[(&str, &str)] = &[
     ("ends once and in time", "UPDATE events SET posted_at = posted_at + interval '1 day' WHERE kind = 'HOLD_RELEASE'"),
     ("a capture draws only", "UPDATE entries SET amount = -7 WHERE movement = 'DRAW' AND amount = -4"),
     ("what is held is not spent", "UPDATE entries SET amount = -75 WHERE movement = 'DRAW' AND amount = -4"),
+    ("lines add up", "UPDATE events SET details = jsonb_set(details, '{sale,lines,0,amount}', '9')"),
+    ("shares add up", "UPDATE events SET details = jsonb_set(details, '{sale,awards,0,shares,0}', '9')"),
+    ("is listed once", "DELETE FROM purchase_redemptions"),
+    ("no more of a line", "UPDATE events SET details = jsonb_set(details, '{returned,lines,0,quantity}', '9')"),
+    ("what a promotion has given", "UPDATE promotion_totals SET amount = amount + 1"),
     ("belongs to an event", "DELETE FROM events WHERE kind = 'AWARD'"),
 ];
 
@@ -53,6 +58,7 @@ const DAMAGE: &[(&str, &str)] = &[
 const OTHER_DAMAGE: &[(&str, &str)] = &[
     ("ends once and in time", "UPDATE events SET amount = amount + 1 WHERE kind = 'HOLD'"),
     ("what is held is not spent", "UPDATE entries SET amount = -75 WHERE movement = 'DRAW' AND amount = -2"),
+    ("what a promotion has given", "DELETE FROM promotion_contacts"),
     ("daily totals", "UPDATE daily_totals SET day = day + 1"),
     ("origin and terms", "UPDATE lots SET condition_id = NULL"),
     ("origin and terms", "UPDATE lots SET event_id = event_id + 1"),
@@ -86,6 +92,16 @@ async fn books() -> TestApp {
     csr.post(&format!("/v2/customers/{ada}/awards"), json!({"points": 900})).await.expect(202);
     make(&app, "/payments", json!({"account_id": account, "amount": 5})).await;
     make(&app, "/passes", json!({"value": 5})).await;
+
+    let bob = app.customer("Bob").await;
+    app.award(bob, 50).await;
+    make(&app, "/promotions", json!({"name": "Welcome", "bonus": 11})).await;
+    let sale = json!({
+        "customer_id": bob, "total_amount": 6, "products": [{"sku": "TEA", "quantity": 2, "total_amount": 6}],
+        "redemption_ids": [app.redeem(bob, 50).await.ok()["redemptionId"]],
+    });
+    let returns = format!("/purchases/{}/returns", id(&make(&app, "/purchases", sale).await));
+    make(&app, &returns, json!({"products": [{"line": 1, "quantity": 1}]})).await;
     app
 }
 

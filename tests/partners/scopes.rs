@@ -19,7 +19,7 @@ async fn undo_own_reaches_only_what_the_credential_posted() {
     let redemption = shop.loyalty.redeem(bea, 20).await.ok();
 
     let message = office.refuses(by_rival.give_back(&sale, 1), "403 FORBIDDEN").await;
-    assert_eq!(message, "this would undo what someone else posted, which needs the scope undo_any");
+    assert_eq!(message, "this needs the scope undo_any: someone else posted it, or a redemption that paid for it");
     office.refuses(by_rival.cancel("purchases", &sale), "403 FORBIDDEN").await;
     office.refuses(by_rival.cancel("awards", &award), "403 FORBIDDEN").await;
     rival.loyalty.reverse(&redemption, 1).await.expect(403);

@@ -58,7 +58,10 @@ async fn a_return_takes_only_what_is_unreversed_and_uses_none_of_the_days_revers
     let redemption = shop.app.redeem(ann, 1200).await.ok();
     let sale = shop.sell(ann, paid_with(&redemption)).await.ok();
     assert_eq!(shop.return_sku(&sale, "COFFEE").await["reversed_points"], 200);
-    shop.app.reverse(&redemption, 900).await.ok();
+    let reversal = shop.app.reverse(&redemption, 900).await.ok();
+    assert!(
+        text(&reversal["warnings"][0]["message"]).contains(&format!("paid for purchase {}", text(&sale["number"])))
+    );
     let kettle = shop.return_sku(&sale, "KETTLE").await;
     assert_has(&kettle, json!({"reversed_points": 100, "reversed_amount": 6, "refund_amount": 24}));
     assert!(text(&kettle["warnings"][0]).starts_with("500 points of redemption"), "{kettle}");
@@ -96,7 +99,12 @@ async fn a_redemption_pays_for_one_purchase_of_its_own_customer() {
     let (used, reversed, free) = (redeem().await, redeem().await, redeem().await);
     let sale = merged(paid_with(&used), json!({"reference_number": "S1"}));
     let first = shop.sell(ann, sale.clone()).await.ok();
-    assert_eq!(shop.sell(ann, sale).await.ok(), first);
+    assert_eq!(shop.sell(ann, sale.clone()).await.ok(), first);
+    assert_eq!(shop.sell(ann, merged(sale.clone(), json!({"products": []}))).await.ok(), first);
+    let other_goods = json!({"products": [{"sku": "TOASTER", "total_amount": 30}]});
+    for other in [paid_with(&free), other_goods] {
+        shop.sell(ann, merged(sale.clone(), other)).await.expect(409);
+    }
     shop.app.reverse(&reversed, ()).await.ok();
 
     let id = &free["redemptionId"];
@@ -214,4 +222,36 @@ async fn a_return_with_a_reversal_comes_after_an_overdue_lapse_in_the_feed() {
     let kinds = shop.column("/events/feed", "/kind").await;
     assert_eq!(kinds, json!(["AWARD", "REDEMPTION", "PURCHASE", "TIER_CHANGE", "REVERSAL", "RETURN"]));
     shop.app.assert_verified().await;
+}
+
+#[tokio::test]
+async fn a_return_warns_of_what_comes_back_expired_and_of_a_debt() {
+    let shop = Shop::new().await;
+    let holder = shop.holder_in("GBP").await;
+    let ann = shop.read(&format!("/contacts/{}", holder.contact)).await["customer_id"].as_i64().unwrap();
+    let soon = shop.app.clock.now() + chrono::TimeDelta::hours(1);
+    holder.on_wallet("/awards", 10, json!({"valid_to": soon.timestamp()})).await.ok();
+    shop.app.award_until(ann, 500, &soon.to_rfc3339()).await;
+    let sale = holder.buy(60, paid_with(&shop.app.redeem(ann, 500).await.ok())).await.ok();
+    shop.app.redeem(ann, 45).await.ok();
+    shop.app.clock.advance(chrono::TimeDelta::hours(2));
+
+    let warnings = json!([
+        "10.00 GBP had expired before going back, and cannot be spent",
+        "500 points had expired before going back, and cannot be spent",
+        "what the purchase gave was already spent, so the customer owes 45 points",
+    ]);
+    assert_has(
+        &holder.cancel("purchases", &text(&sale["id"])).await.ok(),
+        json!({"refund_amount": 45, "warnings": warnings}),
+    );
+}
+
+#[tokio::test]
+async fn a_redemption_with_no_value_is_warned_of() {
+    let shop = Shop::new().await;
+    let [ann, _] = household(&shop).await;
+    shop.settings(json!({"unit_values": {}})).await;
+    let sale = shop.sell(ann, paid_with(&shop.app.redeem(ann, 500).await.ok())).await.ok();
+    assert!(text(&sale["warnings"][0]).ends_with("has no money value, so it paid none of the total"), "{sale}");
 }

@@ -148,3 +148,14 @@ async fn a_promotion_that_cannot_work_is_refused() {
     shop.refuses(shop.put(&format!("/promotions/{first}"), json!({"unit": "EUR"})), "400 INVALID unit").await;
     assert_eq!(shop.app.count("promotions").await, 1);
 }
+
+#[tokio::test]
+async fn an_exclusive_bonus_that_cannot_be_paid_gives_way_to_the_next_best() {
+    let shop = Shop::new().await;
+    shop.promote("Cash", json!({"bonus": 5, "unit": "GBP", "exclusive": true})).await;
+    shop.promote("Small", json!({"bonus": 10, "exclusive": true})).await;
+    shop.promote("Large", json!({"bonus": 100, "exclusive": true})).await;
+    let [without_account] = shop.app.customers().await;
+    assert_eq!(shop.earns(without_account, 10).await, ["10 POINTS", "100 Large"]);
+    shop.app.assert_verified().await;
+}

@@ -291,7 +291,13 @@ impl Author {
                 Operation::Payment { account, amount, invoice }
             }
             16 => Operation::CreditNote { account, amount },
-            17 => Operation::Refund { account, amount: self.around(unit, -self.model.owed(account)) },
+            17 => {
+                // Few accounts are in credit at any moment, and only those can be refunded.
+                let in_credit = (0..self.model.accounts.len()).find(|account| self.model.owed(*account) < 0);
+                let account = in_credit.filter(|_| self.chance(0.7)).unwrap_or(account);
+                let amount = self.around(self.model.accounts[account].unit, -self.model.owed(account));
+                Operation::Refund { account, amount }
+            }
             18..20 => Operation::CancelPayment { of: self.earlier_named(&["Payment"])? },
             _ => {
                 let heir = self.random.random_range(0..self.model.accounts.len());

@@ -137,6 +137,8 @@ impl DescriptionOnly {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use strum::VariantArray;
 
     use super::*;
@@ -144,11 +146,9 @@ mod tests {
 
     #[test]
     fn the_kinds_that_are_answered_are_those_that_the_policies_name() {
-        let mut here: Vec<EventKind> = EventKind::VARIANTS.iter().filter_map(|kind| kind_answered_by(*kind)).collect();
-        let mut in_policies: Vec<EventKind> =
+        let here: BTreeSet<EventKind> = EventKind::VARIANTS.iter().filter_map(|kind| kind_answered_by(*kind)).collect();
+        let in_policies: BTreeSet<EventKind> =
             OperationKind::VARIANTS.iter().flat_map(|kind| kind.policy().answers).copied().collect();
-        here.sort();
-        in_policies.sort();
         assert_eq!(here, in_policies);
     }
 }

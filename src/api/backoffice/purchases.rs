@@ -223,7 +223,7 @@ impl ProductToReturn {
             (None, None, Some(number)) => Goods::Line(number as usize),
             _ => return Err(Refusal::invalid(&format!("products[{index}]"), "must have one of id, sku and line")),
         };
-        Ok(ReturnLine { goods, quantity: self.quantity })
+        Ok(ReturnLine::new(goods, self.quantity))
     }
 }
 

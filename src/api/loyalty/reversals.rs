@@ -143,7 +143,7 @@ async fn reverse(Auth(caller): Auth, Body(request): Body<ReversalRequest>) -> Re
         points_reversed: reversal.amount,
         points_reversed_details: ReversedDetails { available: reversal.amount - expired, expired },
         cross_member_reversal_breakup: breakup,
-        warnings: Vec::new(),
+        warnings: reversal.details.warnings.into_iter().map(Notice::warning).collect(),
         errors: Vec::new(),
     }))
 }

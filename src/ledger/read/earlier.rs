@@ -27,7 +27,8 @@ pub(super) async fn read(
     let purchases = column(answered.iter().filter(|event| event.kind == EventKind::Purchase), |event| event.id);
     history.returns = returns(db, org, &purchases).await?;
     let redemptions: Vec<EventId> = named::sales(requests).flat_map(|sale| &sale.redemptions).copied().collect();
-    history.paid_for = paid_for(db, org, &redemptions).await?;
+    let reversed = column(answered.iter().filter(|event| event.kind == EventKind::Redemption), |event| event.id);
+    history.paid_for = paid_for(db, org, &[reversed, redemptions.clone()].concat()).await?;
 
     let mut others = [referenced, &redemptions].concat();
     others.extend(history.returns.values().flatten());

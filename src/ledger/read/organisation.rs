@@ -33,6 +33,11 @@ pub(super) async fn read(db: &mut PgConnection, locked: &Locked, requests: &[&Re
         {
             references.push(reference);
             kinds.push(kind);
+            // A hold keeps its reference for its capture.
+            if kind == EventKind::Redemption {
+                references.push(reference);
+                kinds.push(EventKind::Hold);
+            }
         }
     }
     for reference in references_of_holds(locked, requests) {

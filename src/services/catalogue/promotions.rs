@@ -211,7 +211,7 @@ impl Record for PromotionRecord {
         if let Some(missing) = missing_tier(db, caller).await? {
             return Err(Refusal::invalid(
                 "tiers",
-                format!("names {}, which is no tier of its programme", missing.tier),
+                format!("must be tiers of the programme, and {} is not", missing.tier),
             )
             .into());
         }

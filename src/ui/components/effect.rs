@@ -68,13 +68,14 @@ impl EventEffect<'_> {
         } else {
             None
         };
+        let (title, advice) = if matches!(self.event.kind, EventKind::HoldRelease | EventKind::HoldLapse) {
+            ("Free to spend again", "What was held never left its wallets.")
+        } else {
+            ("No balance changes", "The event is recorded, and moves no points or money.")
+        };
         view! {
             <Table label rows>
-                <WhenEmpty
-                    slot
-                    title="No balance changes"
-                    advice="The event is recorded, and moves no points or money."
-                />
+                <WhenEmpty slot title advice />
                 <Column label="Who" />
                 {has_lots.then(|| view! { <Column label="Expires" /> })}
                 <Column label="Change" class="right" />

@@ -123,7 +123,7 @@ impl Author {
 
     /// Any four seeds in a row have each option both on and off.
     fn rules(&mut self, seed: u64) -> Rules {
-        let (first, second) = (seed % 2 == 0, seed / 2 % 2 == 0);
+        let (first, second) = (seed.is_multiple_of(2), (seed / 2).is_multiple_of(2));
         Rules {
             excludes_wine: first,
             earn_on_tax: second,

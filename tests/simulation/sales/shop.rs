@@ -102,10 +102,7 @@ impl Shop {
     /// None for the passing of time, and for a step that names what has not been posted yet.
     pub fn command(&self, step: &Step) -> Option<Command> {
         let event = |of: &usize| Some(self.posted.get(of)?.id);
-        let line = |(line, quantity): &(usize, i64)| ReturnLine {
-            goods: Goods::Line(line + 1),
-            quantity: Some(amount(*quantity)),
-        };
+        let line = |(line, quantity): &(usize, i64)| ReturnLine::new(Goods::Line(line + 1), Some(amount(*quantity)));
         let operation = match step {
             Step::PassTime(_) => return None,
             Step::Redeem { who, points } => {

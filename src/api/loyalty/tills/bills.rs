@@ -188,7 +188,9 @@ impl Bill {
             ReturnKind::Amount => {
                 Operation::Return { purchase, amount: self.amount.ok_or_else(|| missing_amount(names.amount))? }
             }
-            ReturnKind::LineItem => Operation::ReturnLines { purchase, lines: self.returned_lines(), amount: stated },
+            ReturnKind::LineItem => {
+                Operation::ReturnLines { purchase, lines: self.returned_lines(&sale.unit), amount: stated }
+            }
         };
         self.ignore_if(kind != ReturnKind::LineItem && !self.lines.is_empty(), names.lines);
         self.ignore_if(self.time.as_ref().is_some_and(|time| !time.trim().is_empty()), names.time);
@@ -211,10 +213,11 @@ impl Bill {
         Err(Refusal::not_found(&format!("{} with this customer", self.names.number), Thing::Purchase).into())
     }
 
-    fn returned_lines(&self) -> Vec<ReturnLine> {
+    fn returned_lines(&self, currency: &Unit) -> Vec<ReturnLine> {
         let returned = |line: &BillLine| ReturnLine {
             goods: Goods::Sku(line.item_code.clone().map(|code| code.0).unwrap_or_default()),
             quantity: Some(line.quantity()),
+            price: line.price(currency),
         };
         self.lines.iter().map(returned).collect()
     }

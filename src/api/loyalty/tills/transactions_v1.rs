@@ -139,6 +139,9 @@ struct TillTransaction {
     /// Only for a return: the points that went back to the members who had put them towards the sale.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     reversed_points: Option<String>,
+    /// Only for a return: what went back to the wallet.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    restored_amount: Option<String>,
     /// Only for a return: what the till is to refund, after what went back as points and to the wallet.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     refund_amount: Option<String>,
@@ -206,6 +209,7 @@ async fn add_one(
         reply.points_deducted = Some(points_moved(&event, Movement::TakeBack).to_string());
         reply.points_balance = Some(summary.points().to_string());
         reply.reversed_points = Some(returned.reversed_points().to_string());
+        reply.restored_amount = Some(event.total(Movement::Restore).to_string());
         reply.refund_amount = Some(returned.refund.to_string());
     }
     Ok([bill.warnings(&event), customer_warnings(caller, &given, &holdings.contact)].concat())

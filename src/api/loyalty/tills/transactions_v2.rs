@@ -116,6 +116,9 @@ struct TransactionPosted {
     /// Only for a return: the points that went back to the members who had put them towards the sale.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     reversed_points: Option<Amount>,
+    /// Only for a return: what went back to the wallet.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    restored_amount: Option<Amount>,
     /// Only for a return: what the till is to refund, after what went back as points and to the wallet.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     refund_amount: Option<Amount>,
@@ -155,6 +158,7 @@ async fn add(
         side_effects: if awarded_points.is_positive() { vec![award] } else { Vec::new() },
         points_deducted: returned.map(|_| points_moved(&event, Movement::TakeBack)),
         reversed_points: returned.map(|returned| returned.reversed_points()),
+        restored_amount: returned.map(|_| event.total(Movement::Restore)),
         refund_amount: returned.map(|returned| returned.refund),
         warnings: bill.warnings(&event).into_iter().map(Notice::warning).collect(),
     }))

@@ -143,6 +143,15 @@ fn require_reference_free_to_redeem(draft: &Draft) -> Result<(), Refusal> {
     }
 }
 
+/// A hold keeps its reference for its capture, for as long as it is in force.
+pub(super) fn require_reference_not_held(draft: &Draft) -> Result<(), Refusal> {
+    let Some(first) = first_with_reference(draft, EventKind::Hold) else { return Ok(()) };
+    if find_unended(draft, first.id).is_ok_and(|unended| !unended.hold.has_lapsed(draft.now)) {
+        return Err(Refusal::ReferenceConflict { reference: first.reference.clone().unwrap_or_default() });
+    }
+    Ok(())
+}
+
 /// Takes the hold's marks off its lots. What that frees expires at once if its lot has, or else repays any debt.
 fn let_go(draft: &mut Draft, id: EventId, hold: &Hold) {
     for share in hold.shares() {

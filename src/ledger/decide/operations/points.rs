@@ -1,5 +1,6 @@
 //! Awards and redemptions, and the undoing of each.
 
+use super::holds;
 use crate::{
     domain::{draw::Share, field::Field, *},
     ledger::{
@@ -48,6 +49,7 @@ pub(super) fn cancel_award(draft: &mut Draft, id: EventId) -> Decision {
 
 pub(super) fn redeem(draft: &mut Draft, contact: ContactId, unit: &Unit, asked: Amount) -> Decision {
     let plan = plan_redemption(draft, EventKind::Redemption, contact, unit, asked)?;
+    holds::require_reference_not_held(draft)?;
     spend(draft, &plan.shares);
     draft.event.group = plan.group;
     Ok(())
@@ -165,7 +167,14 @@ pub(super) fn reverse(draft: &mut Draft, id: EventId, redeemer: ContactId, asked
     {
         return Err(Refusal::ReversalLimit { limit }.into());
     }
-    Ok(give_back(draft, redemption, asked)?)
+    give_back(draft, redemption, asked)?;
+    if let Some(purchase) = draft.batch.history.paid_for.get(&id) {
+        let purchase = purchase.code();
+        draft.warn(format!(
+            "this redemption paid for purchase {purchase}, which a reversal does not undo; a return undoes both"
+        ));
+    }
+    Ok(())
 }
 
 /// Makes the draft a reversal of `amount`, which its caller has checked.

@@ -23,7 +23,7 @@ pub async fn card(caller: &Caller, holdings: &Holdings) -> Result<Option<AnyView
         <Card title="Open holds">
             <Table label="Open holds" rows>
                 <Column label="Hold" />
-                <Column label="Until" class="minor" />
+                <Column label="Until" />
                 <Column label="Held" class="right" />
                 <Column label="Actions" class="right" />
             </Table>
@@ -47,7 +47,7 @@ fn row(hold: &Event, names: &Names, contact: ContactId, calendar: Calendar) -> A
                 <a href=path.clone()>{wording::title(hold)}</a>
                 <Note text=dotted([whose_points(hold, names, contact), circumstances]) />
             </td>
-            <td class="minor"><span class="muted nowrap">{until}</span></td>
+            <td class="muted">{until}</td>
             <td class="right"><Quantity unit=hold.unit.clone() value=hold.amount /></td>
             <td class="right">{actions}</td>
         </tr>

@@ -80,7 +80,7 @@ async fn figures(caller: &Caller, record: &Record) -> Result<Vec<AnyView>, Error
         Hold => vec![figure("Held", event.amount)],
         Purchase => vec![
             figure("Total", event.amount),
-            figure("Paid from the wallet", Tender::of_purchase(event).wallet),
+            figure("Paid at the till", Tender::of_purchase(event).till),
             figure("Returned or cancelled", record.answered),
         ],
         Invoice => vec![figure("Total", event.amount), unpaid_figure(caller, event).await?],

@@ -130,7 +130,7 @@ fn hold_fields(amount: LoyaltyAmount, tills: Vec<Choice>) -> ViewFn {
             {amount.fields()}
             <FormField
                 name=field!(OperationForm.valid_to)
-                label="Hold until the end of"
+                label="Last day of the hold"
                 control=Control::Date
                 hint="Within seven days. Blank holds for 15 minutes."
                 optional=true

@@ -58,6 +58,7 @@ pub fn LineFields(
                     control=Control::amount(&unit)
                     width=Third
                 />
+                <hr />
             })}
         }
     };

@@ -110,5 +110,9 @@ fn what_was_posted(event: &Event) -> String {
     if let Some(grant) = wording::tier_grant(event) {
         return format!("Granted {grant}.");
     }
-    format!("{} of {} posted.", wording::kind(event.kind), quantity(&event.unit, event.amount))
+    let posted = format!("{} of {} posted.", wording::kind(event.kind), quantity(&event.unit, event.amount));
+    match preview::partial_refund(event) {
+        Some(refund) => format!("{posted} Refund {refund} at the till."),
+        None => posted,
+    }
 }

@@ -14,9 +14,11 @@ use crate::{
 const TITLE: &str = "What will happen";
 
 /// Tells one preview from another. It covers the amount and the unit that the button names, because those can change
-/// while the command stays the same: a purchase takes its currency from whichever account is primary.
+/// while the command stays the same: a purchase takes its currency from whichever account is primary. It also covers
+/// the money that changes hands at the till, which depends on what the wallet holds.
 pub fn digest(command: &Command, previewed: &Event) -> Result<String, Failure> {
-    let json = serde_json::to_vec(&(command, previewed.amount, &previewed.unit)).map_err(Failure::internal)?;
+    let shown = (command, previewed.amount, &previewed.unit, previewed.at_the_till());
+    let json = serde_json::to_vec(&shown).map_err(Failure::internal)?;
     Ok(hex::encode(Sha256::digest(json)))
 }
 
@@ -91,7 +93,17 @@ fn button_label(event: &Event) -> String {
         // No form posts these.
         Expiry | OpeningBalance | TopUpRequest | TierChange | HoldLapse => wording::kind(event.kind),
     };
-    format!("{verb} {}", quantity(&event.unit, event.amount))
+    let label = format!("{verb} {}", quantity(&event.unit, event.amount));
+    match partial_refund(event) {
+        Some(refund) => format!("{label}, refund {refund}"),
+        None => label,
+    }
+}
+
+/// What the till pays out for a return, if that is not the return's whole amount.
+pub fn partial_refund(event: &Event) -> Option<String> {
+    let refund = event.details.returned.as_ref()?.refund;
+    (refund != event.amount).then(|| quantity(&event.unit, refund))
 }
 
 /// Stands in for the preview until there is one, and says what to do next.

@@ -69,7 +69,7 @@ pub fn read(purchase: &Event, answers: &[Event], form: &OperationForm) -> Result
     let mut lines = Vec::new();
     for (index, row) in form.returns.iter().enumerate() {
         if row.is_ticked {
-            lines.push(ReturnLine { goods: Goods::Line(index + 1), quantity: row.quantity.number()? });
+            lines.push(ReturnLine::new(Goods::Line(index + 1), row.quantity.number()?));
         } else if !row.quantity.is_blank() {
             return Err(row.quantity.refuse("is for an item that is not ticked; tick it, or clear this").into());
         }

@@ -3,7 +3,7 @@
 use super::{purchase::PurchaseView, returned::ReturnView};
 use crate::{
     services::{
-        history::{names, sales},
+        history::{events::Record, names, sales},
         postings::Preview,
     },
     ui::pages::prelude::*,
@@ -67,6 +67,27 @@ impl Explanation {
         let tables = tables.into_iter().map(|(_, table)| table).collect_view();
         let lots = (!event.entries.is_empty())
             .then(|| view! { <details class="fold"><summary>"Lots"</summary>{effect.breakdown("Effect")}</details> });
-        Ok(view! { <div class="parts">{tables}{lots}</div>{effect.aftermath()} }.into_any())
+        let reminder = forgotten_redemption(caller, event).await?;
+        Ok(view! { <div class="parts">{tables}{lots}</div>{reminder}{effect.aftermath()} }.into_any())
     }
+}
+
+/// Points out a redemption for the same order that a purchase does not name. A return would refund its value in money.
+async fn forgotten_redemption(caller: &Caller, event: &Event) -> Result<Option<AnyView>, Error> {
+    let (EventKind::Purchase, Some(contact), Some(order)) = (event.kind, event.contact, &event.reference) else {
+        return Ok(None);
+    };
+    for Record { event: redemption, .. } in sales::unclaimed_redemptions(caller, contact).await? {
+        let numbers = [&redemption.reference, &redemption.details.transaction_number];
+        let is_for_order = numbers.into_iter().flatten().any(|number| text::are_alike(number, order));
+        if is_for_order && event.redemptions().iter().all(|paid| paid.id != redemption.id) {
+            let points = quantity(&redemption.unit, redemption.amount);
+            let message =
+                format!("The redemption of {points} for {order} is not ticked, so a return would not give it back.");
+            return Ok(Some(
+                view! { <div class="card-body ruled"><Notice tone=Tone::Warn message /></div> }.into_any(),
+            ));
+        }
+    }
+    Ok(None)
 }

@@ -56,7 +56,7 @@ impl ReturnView<'_> {
     fn refund(&self) -> Vec<AnyView> {
         let tender = Tender::of_return(self.purchase, self.event);
         let mut rows = Vec::new();
-        for (label, amount) in [("Back as points", tender.redeemed), ("Back to the wallet", tender.wallet)] {
+        for (label, amount) in [("Paid with points", tender.redeemed), ("Paid from the wallet", tender.wallet)] {
             if amount.is_positive() {
                 rows.push(row(label, String::new(), self.money(amount)));
             }

@@ -130,7 +130,7 @@ fn paying_fields(settings: &Settings) -> AnyView {
         <h2>"Paying with points"</h2>
         {rule(field!(SettingsForm.redemption_rules.minimum), "Smallest redemption", rules.minimum)}
         {rule(field!(SettingsForm.redemption_rules.maximum), "Largest redemption", rules.maximum)}
-        {rule(field!(SettingsForm.redemption_rules.multiple), "In multiples of", rules.multiple)}
+        {rule(field!(SettingsForm.redemption_rules.multiple), "Redemption step", rules.multiple)}
         <FormField
             name=field!(SettingsForm.redemption_codes)
             label="Partners need a one-time code to redeem or hold"

@@ -121,7 +121,7 @@ pub fn ProgrammeFields(
         <h2>"Tiers"</h2>
         <FormField
             name=field!(ProgrammeForm.tier_window_months)
-            label="Count points earned in the last"
+            label="Period for earning a tier"
             control=Control::figure("months")
             value=programme.tier_window_months
             hint="A tier is then kept for as long again, and can lapse. Blank counts lifetime points."

@@ -140,7 +140,7 @@ fn why_nothing(earning: &Earning, edited: &Candidate) -> Result<Option<String>, 
     } else if matches!(promotion.reward, Reward::Multiplier(_)) && !has_base {
         return Ok(Some(format!("{} gives no {} here to multiply", programme.name, promotion.unit.label())));
     } else {
-        "too little of the basket counts towards it"
+        "too little of the basket counts towards it, or the bonus rounds down to nothing"
     };
     Ok(Some(why.to_owned()))
 }

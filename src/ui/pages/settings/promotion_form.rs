@@ -323,7 +323,7 @@ fn example_fields(rows: usize, options: &Options, currency: &Unit) -> AnyView {
     };
     view! {
         <h2>"Try a basket"</h2>
-        <Note text="This is not saved. Whatever you leave blank is chosen to suit the promotion." />
+        <Note text="This is not saved. If you leave out the items or the time, they are chosen to suit the promotion." />
         {(0..rows).map(item).collect_view()}
         <FormField name=field!(PromotionForm.example.at.day) label="Bought on" control=Control::Date width=Half />
         <FormField name=field!(PromotionForm.example.at.time) label="Bought at" placeholder="00:00" width=Half />

@@ -16,6 +16,7 @@ const PROPOSED_SCOPES: [ApiScope; 5] =
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct RestrictionsForm {
     scopes: Ticked<ApiScope>,
+    is_unscoped: bool,
     till_id: Option<TillId>,
     daily_limits: Vec<UnitFigure>,
 }
@@ -25,6 +26,15 @@ impl RestrictionsForm {
     pub(super) async fn read(&self, caller: &Caller) -> Result<Option<Restrictions>, Failure> {
         if self.daily_limits.is_empty() && self.scopes.0.is_empty() && self.till_id.is_none() {
             return Ok(None);
+        }
+        // A credential with no scopes may do everything, which is not what someone who unticks them all expects.
+        if self.scopes.0.is_empty() != self.is_unscoped {
+            let problem = if self.is_unscoped {
+                "must not be ticked together with any of the list above"
+            } else {
+                "must be ticked if none of the list above is; to stop a credential, revoke it"
+            };
+            return Err(Refusal::invalid(&field!(RestrictionsForm.is_unscoped), problem).into());
         }
         let limits = self.daily_limits.iter().filter(|row| !row.figure.is_blank());
         let daily_limits = figures_by_unit(limits, &labels::loyalty_units(caller).await?, None)?;
@@ -95,7 +105,14 @@ pub(super) fn restriction_fields(RestrictionChoices { current, tills, units }: R
             label="It may only"
             choices
             ticked
-            hint="These narrow any role. With none ticked, it may do all that its role allows."
+            hint="These narrow any role."
+        />
+        <FormField
+            name=field!(RestrictionsForm.is_unscoped)
+            label="Full access"
+            control=Control::Checkbox
+            value=current.scopes.is_empty()
+            hint="In place of the list above, it may do all that its role allows."
         />
         <FormField
             name=field!(RestrictionsForm.till_id)

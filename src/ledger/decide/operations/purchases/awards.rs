@@ -1,5 +1,7 @@
 //! Crediting what a purchase earned.
 
+use std::collections::VecDeque;
+
 use super::{super::points::credit_award, Buyer, lines::Lines};
 use crate::{
     domain::{
@@ -40,12 +42,23 @@ pub(super) fn earn(
     }
     draft.event.details.warnings.extend(earned.warnings);
 
-    let mut credited = Vec::with_capacity(earned.awards.len());
-    for earned in earned.awards {
-        let amount = earned.shares.total();
-        match award(draft, buyer, &earned.unit, amount, programme) {
-            Ok(()) => credited.push(earned),
-            Err(refusal) => draft.warn(format!("{} not awarded: {refusal}", earned.unit.quantity(amount))),
+    let mut exclusives: Vec<&Promotion> = batch.catalogue.promotions.iter().filter(|it| it.exclusive).collect();
+    let mut to_credit = VecDeque::from(earned.awards);
+    let mut credited = Vec::with_capacity(to_credit.len());
+    while let Some(next) = to_credit.pop_front() {
+        let amount = next.shares.total();
+        let Err(refusal) = award(draft, buyer, &next.unit, amount, programme) else {
+            credited.push(next);
+            continue;
+        };
+        draft.warn(format!("{} not awarded: {refusal}", next.unit.quantity(amount)));
+        // An exclusive bonus that cannot be paid gives way to the next best.
+        let promotion = next.promotion.map(|promotion| promotion.id);
+        if let Some(position) = exclusives.iter().position(|exclusive| Some(exclusive.id) == promotion) {
+            exclusives.remove(position);
+            let runner_up = earning.with(exclusives.iter().map(|it| offer(batch, it, buyer.contact)))?;
+            to_credit.extend(runner_up.awards.into_iter().filter(|award| award.promotion.is_some()));
+            draft.event.details.warnings.extend(runner_up.warnings);
         }
     }
     draft.balance_with(Book::Issued, TransactionType::Award);

@@ -5,14 +5,16 @@ mod lines;
 mod redemptions;
 mod spending;
 
+use std::collections::BTreeSet;
+
 use chrono::TimeDelta;
 
-use self::spending::Claim;
+use self::{redemptions::Redeemed, spending::Claim};
 use crate::{
     domain::{field::Field, *},
     ledger::{
         decide::draft::{Decision, Draft, HolderId, Subject},
-        request::Sale,
+        request::{Sale, SaleLine},
     },
 };
 
@@ -35,7 +37,10 @@ pub(super) fn purchase(draft: &mut Draft, sale: &Sale) -> Decision {
     let named_currency = draft.note.currency.as_ref();
     draft.guard_reference(EventKind::Purchase, |first| {
         let is_same_currency = named_currency.is_none_or(|currency| first.unit == *currency);
-        first.contact == Some(contact) && first.amount == sale.total && is_same_currency
+        first.contact == Some(contact)
+            && first.amount == sale.total
+            && is_same_currency
+            && !is_another_sale(first, sale)
     })?;
     let buyer = find_buyer(draft, contact)?;
     buyer.currency.check_at(Field::Total, sale.total)?;
@@ -49,6 +54,7 @@ pub(super) fn purchase(draft: &mut Draft, sale: &Sale) -> Decision {
     if let Some(account) = buyer.account {
         draft.account(account).require_active()?;
     }
+    draft.event.details.warnings.extend(redeemed.iter().filter_map(Redeemed::warning));
     let programme = draft.programme()?;
     let whole_points = programme.terms.whole_points;
     draft.event.programme = Some(programme.id);
@@ -64,6 +70,34 @@ pub(super) fn purchase(draft: &mut Draft, sale: &Sale) -> Decision {
     let performed_at = sale.performed_at;
     draft.event.details.sale = Some(SaleRecord { lines, payments, redemptions, awards, whole_points, performed_at });
     Ok(())
+}
+
+/// Whether the request names other redemptions or other goods than the purchase that has its reference. A repeat may
+/// leave its lines out.
+fn is_another_sale(first: &Event, sale: &Sale) -> bool {
+    let paid_by = BTreeSet::from_iter(first.redemptions().iter().map(|paid| paid.id));
+    if paid_by != sale.redemptions.iter().copied().collect() {
+        return true;
+    }
+    let sold = first.details.sale.iter().flat_map(|record| &record.lines).filter(|sold| !sold.is_rest);
+    let mut unmatched: Vec<&SoldLine> = sold.collect();
+    if unmatched.is_empty() {
+        return false;
+    }
+    for line in &sale.lines {
+        let Some(position) = unmatched.iter().position(|sold| is_same_line(sold, line)) else { return true };
+        unmatched.remove(position);
+    }
+    false
+}
+
+fn is_same_line(sold: &SoldLine, line: &SaleLine) -> bool {
+    let has_same_goods = match (line.product, &line.sku) {
+        (Some(product), _) => sold.product == Some(product),
+        (None, Some(sku)) => sold.sku.as_ref().is_some_and(|sold| text::are_alike(sold, sku)),
+        (None, None) => true,
+    };
+    sold.amount == line.amount && sold.quantity == line.quantity && has_same_goods
 }
 
 /// The account is the primary one, unless the purchase names another currency. Then it is the oldest active account in

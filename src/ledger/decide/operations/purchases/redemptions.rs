@@ -66,6 +66,12 @@ fn check_one(draft: &Draft, id: EventId, buyer: &Buyer) -> Result<Redeemed, Refu
 }
 
 impl Redeemed {
+    /// A till may have given a discount of its own for points that have no value here.
+    pub fn warning(&self) -> Option<String> {
+        let code = self.id.code();
+        self.value.is_zero().then(|| format!("redemption {code} has no money value, so it paid none of the total"))
+    }
+
     /// Puts its value towards what is unpaid of the lines, and its points where its value went.
     pub fn pay_for(self, lines: &mut Lines, whole_points: bool) -> SaleRedemption {
         let value = lines.pay_evenly(self.value, true);

@@ -5,12 +5,13 @@ use crate::domain::{field::Field, *};
 /// Adds the `asked` goods to what has been returned, and gives them line by line.
 pub(super) fn take(
     sale: &SaleRecord,
+    currency: &Unit,
     asked: &[ReturnLine],
     returned: &mut Returned,
 ) -> Result<Vec<ReturnedLine>, Refusal> {
     let mut taken = Vec::new();
     for (index, asked) in asked.iter().enumerate() {
-        let lines = lines_of(sale, index, &asked.goods)?;
+        let mut lines = lines_of(sale, index, &asked.goods)?;
         let left: Amount = lines.iter().map(|line| returned.quantity_left(*line)).sum();
         let mut wanted = match asked.quantity {
             Some(quantity) => quantity.check_quantity(Field::BasketQuantity(index))?,
@@ -19,6 +20,9 @@ pub(super) fn take(
         if left.is_zero() || wanted > left {
             let field = Field::BasketQuantity(index).spelling().into_owned();
             return Err(Refusal::ExceedsQuantity { field, goods: describe(sale, &asked.goods), left });
+        }
+        if let Some(price) = asked.price {
+            lines.sort_by_key(|line| !costs(&sale.lines[*line], wanted, price, currency));
         }
         for line in lines {
             let quantity = wanted.min(returned.quantity_left(line));
@@ -29,6 +33,14 @@ pub(super) fn take(
         }
     }
     Ok(taken)
+}
+
+/// Whether this quantity of the line cost `price`. A till may round a part of a line the other way.
+fn costs(sold: &SoldLine, quantity: Amount, price: Amount, currency: &Unit) -> bool {
+    let smallest_coin = Amount::new(1, currency.decimals());
+    let part = sold.amount.share(quantity.min(sold.quantity), sold.quantity, currency.decimals());
+    let stated = price.share(quantity.min(sold.quantity), quantity, currency.decimals());
+    (part - stated).abs() <= smallest_coin
 }
 
 /// The indexes of the lines that have these goods. There is at least one.

@@ -3,6 +3,10 @@
 mod goods;
 mod wallet;
 
+use std::collections::BTreeMap;
+
+use uuid::Uuid;
+
 use super::points;
 use crate::{
     domain::{field::Field, tender::Tender, *},
@@ -98,7 +102,7 @@ impl<'a> Return<'a> {
         if asked.is_empty() {
             return Err(Refusal::required_at(Field::Basket));
         }
-        returning.record.lines = goods::take(sale, asked, &mut returning.after)?;
+        returning.record.lines = goods::take(sale, &purchase.unit, asked, &mut returning.after)?;
         returning.record.asked = asked.to_vec();
         Ok(returning)
     }
@@ -132,9 +136,8 @@ impl<'a> Return<'a> {
         }
         self.undo_spending(draft, transaction_type)?;
         self.undo_awards(draft, transaction_type)?;
-        for warning in warnings {
-            draft.warn(warning);
-        }
+        draft.event.details.warnings.extend(warnings);
+        draft.event.details.warnings.extend(debt_warnings(&draft.event));
         let restored = self.undone(Returned::undone_of_draws).by_this_event();
         self.record.redeemed = self.undone(Returned::undone_of_redeemed).by_this_event();
         self.record.refund = Tender::new(purchase, self.amount(), self.record.redeemed, restored).till;
@@ -142,8 +145,8 @@ impl<'a> Return<'a> {
         Ok(())
     }
 
-    /// Each is an ordinary reversal, which the settings that limit reversals do not stop. This gives a warning for each
-    /// redemption that has less left than is due.
+    /// Each is an ordinary reversal, which the settings that limit reversals do not stop. This gives a warning for
+    /// any points that are due and cannot be spent again.
     fn reverse_redemptions(&mut self, draft: &mut Draft) -> Result<Vec<String>, Refusal> {
         let history = &draft.batch.history;
         let mut warnings = Vec::new();
@@ -152,11 +155,8 @@ impl<'a> Return<'a> {
             let due = self.undone(|returned| returned.undone_of_points(paid)).by_this_event();
             let amount = due.min(history.unanswered(redemption));
             if amount < due {
-                warnings.push(format!(
-                    "{} of redemption {} had already been given back, and what that paid is not to be refunded",
-                    paid.unit.quantity(due - amount),
-                    paid.id.code()
-                ));
+                let (missing, code) = (paid.unit.quantity(due - amount), paid.id.code());
+                warnings.push(format!("{missing} of redemption {code} went back earlier, by a reversal"));
             }
             if amount.is_zero() {
                 continue;
@@ -165,6 +165,7 @@ impl<'a> Return<'a> {
                 draft.event.details.for_return_of = Some(self.purchase.id);
                 points::give_back(draft, redemption, amount)
             })?;
+            warnings.extend(expired_warning(reversal));
             self.record.reversals.push(ReturnReversal { id: reversal.id, unit: paid.unit.clone(), amount });
         }
         Ok(warnings)
@@ -180,6 +181,7 @@ impl<'a> Return<'a> {
             wallet::paid_for_goods(purchase, &self.before, &self.after)
         };
         draft.restore(&shares, kind)?;
+        draft.event.details.warnings.extend(expired_warning(&draft.event));
         let mut credits = purchase.moved(Movement::Credit);
         if let Some(release) = credits.find(|entry| entry.transaction_type == TransactionType::BackendSpend) {
             draft.take_back(release, undone, kind)?;
@@ -202,4 +204,29 @@ impl<'a> Return<'a> {
         }
         Ok(())
     }
+}
+
+/// The event has so far only given value back.
+fn expired_warning(event: &Event) -> Option<String> {
+    let expired = event.total(Movement::Expire);
+    expired
+        .is_positive()
+        .then(|| format!("{} had expired before going back, and cannot be spent", event.unit.quantity(expired)))
+}
+
+/// One for each wallet that the event has left below zero, by taking back what was already spent.
+fn debt_warnings(event: &Event) -> Vec<String> {
+    // A wallet's later entries take the place of its earlier ones.
+    let last_by_wallet: BTreeMap<Option<Uuid>, &Entry> =
+        event.moved(Movement::TakeBack).map(|entry| (entry.holder, entry)).collect();
+    let mut warnings = Vec::new();
+    for entry in last_by_wallet.into_values() {
+        if let Some(balance) = entry.balance_after.filter(|balance| balance.is_negative()) {
+            let debt = entry.unit.quantity(-balance);
+            warnings.push(format!("what the purchase gave was already spent, so the customer owes {debt}"));
+        }
+    }
+    // The wallets' ids are in no useful order.
+    warnings.sort();
+    warnings
 }
