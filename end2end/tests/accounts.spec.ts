@@ -96,8 +96,8 @@ test("each of the seventeen transaction types is posted from a screen", async ({
   await on(buy, { Total: "6", "The wallet": "Reimburses afterwards" }, "Record a purchase of 6.00 GBP");
   const purchase = await on(buy, { Total: "30", "The wallet": "Pays what it can" }, "Record a purchase of 30.00 GBP");
   await press(page, "Return an amount");
-  await post(page, { Amount: "10" }, "Return 10.00 GBP");
-  await on(`${purchase}/cancel-purchase`, {}, "Cancel the purchase of 20.00 GBP");
+  await post(page, { Amount: "10" }, "Return 10.00 GBP, refund 0.00 GBP");
+  await on(`${purchase}/cancel-purchase`, {}, "Cancel the purchase of 20.00 GBP, refund 0.00 GBP");
 
   await on(`${account}/invoice`, { "Line 1 amount": "40" }, "Invoice 40.00 GBP");
   await on(`${account}/payment`, { Amount: "40" }, "Record a payment of 40.00 GBP");

@@ -68,7 +68,7 @@ test("markup typed into every text field stays text on every screen", async ({ p
   await save("/settings/products/new", "Add product");
   await save("/settings/merchants/new", "Add merchant", { "Country code": "GB", Latitude: "", Longitude: "" });
   await save("/settings/conditions/new", "Add spend condition", { "Time 1 from": "", "Time 1 until": "" });
-  await save("/settings/credentials/new", "Add credential");
+  await save("/settings/credentials/new", "Add credential", { "Another currency": "" });
   const contact = await save("/contacts/new", "Add contact");
   await save(`${contact}/addresses/new`, "Save address", { "Country code": "GB" });
   await save(`${contact}/payment-methods/new`, "Save payment method", { "Gateway token": "tok_1" });

@@ -36,6 +36,8 @@ test("every one of the organisation's settings is saved, shown again and logged"
   for (const [label, value] of Object.entries(figures)) await expect(field(page, label)).toHaveValue(value);
   expect(await org.api("GET", "/backoffice/v1/settings")).toEqual({
     cross_member_redemption: false,
+    redemption_codes: false,
+    redemption_rules: { minimum: null, maximum: null, multiple: null },
     reversals_allowed: false,
     daily_reversal_limit: 3,
     minimum_balance: 5,

@@ -159,16 +159,17 @@ async fn a_reference_or_a_key_repeats_a_hold_and_no_order_is_paid_twice() {
 
     app.redeem_with(ada, order("W-2", 10)).await.ok();
     refused(app.hold_with(ada, order("W-2", 10)).await, 409, 409);
-    let overtaken = hold_path(&app.hold_with(ada, order("W-3", 10)).await.ok());
-    app.redeem_with(ada, order("W-3", 10)).await.ok();
-    assert!(refused(app.capture(&overtaken, ()).await, 409, 409).contains("reference W-3"));
+    let abandoned = hold_path(&app.hold_with(ada, order("W-3", 10)).await.ok());
+    assert!(refused(app.redeem_with(ada, order("W-3", 10)).await, 409, 409).contains("reference W-3"));
     let releasing = app.with_header("idempotency-key", "release");
-    assert_eq!(releasing.release(&overtaken).await.ok(), releasing.release(&overtaken).await.ok());
+    assert_eq!(releasing.release(&abandoned).await.ok(), releasing.release(&abandoned).await.ok());
+    app.redeem_with(ada, order("W-3", 10)).await.ok();
 
     app.hold_with(ada, order("W-4", 10)).await.ok();
     app.clock.advance(TimeDelta::minutes(15));
     assert_eq!(refused(app.hold_with(ada, order("W-4", 10)).await, 409, 409), "this hold is already lapsed");
     assert_eq!(free_and_held(&app, ada).await, json!([70, 0]));
+    app.redeem_with(ada, order("W-4", 10)).await.ok();
     app.assert_verified().await;
 }
 
@@ -211,20 +212,4 @@ async fn a_scoped_credential_ends_only_its_own_holds_unless_it_may_undo_any() {
     shop.release(&first).await.ok();
     partner("Counter", &["redeem", "undo_any"]).await.capture(&second, ()).await.ok();
     assert_eq!(free_and_held(&app, ada).await, json!([80, 0]));
-}
-
-#[tokio::test]
-async fn no_redemption_takes_the_reference_of_a_hold_that_is_in_force() {
-    let (app, ada) = ada_with_100().await;
-    for (order, is_released) in [("W-1", true), ("W-2", false)] {
-        let request = json!({"points": 10, "externalReferenceNumber": order});
-        let hold = hold_path(&app.hold_with(ada, request.clone()).await.ok());
-        app.redeem_with(ada, request.clone()).await.expect(409);
-        if is_released {
-            app.release(&hold).await.ok();
-        } else {
-            app.clock.advance(TimeDelta::minutes(15));
-        }
-        app.redeem_with(ada, request).await.ok();
-    }
 }

@@ -227,7 +227,7 @@ async fn a_return_with_a_reversal_comes_after_an_overdue_lapse_in_the_feed() {
 #[tokio::test]
 async fn a_return_warns_of_what_comes_back_expired_and_of_a_debt() {
     let shop = Shop::new().await;
-    let holder = shop.holder_in("GBP").await;
+    let holder = shop.holder().await;
     let ann = shop.read(&format!("/contacts/{}", holder.contact)).await["customer_id"].as_i64().unwrap();
     let soon = shop.app.clock.now() + chrono::TimeDelta::hours(1);
     holder.on_wallet("/awards", 10, json!({"valid_to": soon.timestamp()})).await.ok();
@@ -237,7 +237,7 @@ async fn a_return_warns_of_what_comes_back_expired_and_of_a_debt() {
     shop.app.clock.advance(chrono::TimeDelta::hours(2));
 
     let warnings = json!([
-        "10.00 GBP had expired before going back, and cannot be spent",
+        "10.00 EUR had expired before going back, and cannot be spent",
         "500 points had expired before going back, and cannot be spent",
         "what the purchase gave was already spent, so the customer owes 45 points",
     ]);

@@ -152,7 +152,7 @@ async fn a_promotion_that_cannot_work_is_refused() {
 #[tokio::test]
 async fn an_exclusive_bonus_that_cannot_be_paid_gives_way_to_the_next_best() {
     let shop = Shop::new().await;
-    shop.promote("Cash", json!({"bonus": 5, "unit": "GBP", "exclusive": true})).await;
+    shop.promote("Cash", json!({"bonus": 5, "unit": "EUR", "exclusive": true})).await;
     shop.promote("Small", json!({"bonus": 10, "exclusive": true})).await;
     shop.promote("Large", json!({"bonus": 100, "exclusive": true})).await;
     let [without_account] = shop.app.customers().await;

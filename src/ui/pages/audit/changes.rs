@@ -120,7 +120,7 @@ impl Vocabulary {
             "timings" => describe_as(value, wording::timing),
             "limit_rules" => describe_as(value, wording::limit_rule),
             "phones" => describe_as(value, phone),
-            "products" | "excluded_products" => self.value(field, &value["id"]),
+            "products" | "excluded_products" => self.value("id", &value["id"]),
             _ => None,
         }
     }
