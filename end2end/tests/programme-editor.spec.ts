@@ -82,5 +82,5 @@ test("the editor keeps and sets what earns nothing, whole points and blocks, and
   await fill(page, { Wine: false, Kettle: true, "Product bought": "Kettle", "Whole points only": false, "Spending block for points": "" });
   await expect(rows(page, "Example purchase")).toHaveText([/Nothing$/]);
   await press(page, "Save programme");
-  await expect(rows(page, "Programmes").filter({ hasText: "Club" })).toContainText("2.5 points per 1 spentNot on Kettle, tax, what rewards paid for");
+  await expect(rows(page, "Programmes").filter({ hasText: "Members" })).toContainText("2.5 points per 1 spentNot on Kettle, tax, what rewards paid for");
 });
