@@ -56,3 +56,11 @@ CREATE TABLE purchase_redemptions (
     purchase_id   bigint NOT NULL,
     PRIMARY KEY (org_id, redemption_id)
 );
+
+-- The details of a sale of several lines are long enough to be compressed, and LZ4 does that faster than the default.
+DO $$ BEGIN
+    ALTER TABLE events ALTER details SET COMPRESSION lz4;
+EXCEPTION WHEN feature_not_supported THEN
+    -- This PostgreSQL was built without it.
+    NULL;
+END $$;

@@ -1,6 +1,6 @@
 //! Finds what a batch's decisions rest on, and locks it.
 //!
-//! The order is groups, contacts, identities, passes, approvals and promotions, each by its key. A contact's row stands
+//! The order is groups, contacts, identities, passes and approvals, each by its key. A contact's row stands
 //! for all of its wallets and accounts, including those that do not exist yet.
 //!
 //! Each statement sorts its keys in a subquery and then locks one row for each, so the order of the locks does not
@@ -25,7 +25,6 @@ pub(super) async fn take(db: &mut PgConnection, requests: &[&Request], now: Time
     let members = lock_contacts(db, &scope, &groups).await?;
     lock_allowances(db, scope.org, requests).await?;
     let promotions = promotions::live(db, scope.org, requests, now).await?;
-    lock_budgets(db, scope.org, &promotions::with_budgets(&promotions)).await?;
     Ok(Locked { scope, groups, members: by_id(members), promotions, purpose: Purpose::Posting })
 }
 
@@ -179,22 +178,6 @@ async fn lock_allowances(db: &mut PgConnection, org: OrgId, requests: &[&Request
         &approvals as _,
     )
     .fetch_one(db)
-    .await?;
-    Ok(())
-}
-
-/// Sales take turns while a promotion with a budget is live, so that no two spend the same part of it.
-async fn lock_budgets(db: &mut PgConnection, org: OrgId, promotions: &[PromotionId]) -> sqlx::Result<()> {
-    if promotions.is_empty() {
-        return Ok(());
-    }
-    sqlx::query!(
-        "SELECT id FROM (SELECT unnest($2::uuid[]) AS wanted ORDER BY 1) in_order,
-             LATERAL (SELECT id FROM promotions WHERE org_id = $1 AND id = wanted FOR NO KEY UPDATE) held",
-        org.0,
-        promotions as _,
-    )
-    .fetch_all(db)
     .await?;
     Ok(())
 }

@@ -17,7 +17,8 @@
 //! - A batch is one transaction. No caller hears its outcome before the commit.
 //! - Locks are taken in one order, so that batches cannot deadlock: groups, contacts, identities, passes, approvals
 //!   and promotions with budgets, each by its key. Totals, which no contact's lock covers, are written last and in key order.
-//! - All that can change is read after its lock is held, and the time is never before a holder's last entry.
+//! - All that can change is read after its lock is held, and the time is never before a holder's last entry. Budgets
+//!   alone are locked late and read again, as `budgets` explains.
 //! - A batch that was rolled back has its commands tried alone. One whose commit may have succeeded is never retried.
 //!
 //! A batch of pooled redemptions makes twelve round trips whatever its size: one to begin, two to lock, three to read,
@@ -31,6 +32,7 @@
 
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+mod budgets;
 mod decide;
 mod lock;
 mod policy;

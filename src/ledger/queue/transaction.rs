@@ -13,6 +13,7 @@ use crate::{
     domain::{ContactId, Refusal},
     error::{Error, READ_ONLY, Result},
     ledger::{
+        budgets::{self, BudgetLocks},
         decide, lock, read,
         request::{Outcome, Preview, Request},
         state::BatchState,
@@ -70,9 +71,30 @@ pub(super) async fn post(
     requests: &[&Request],
     timeouts: Timeouts,
 ) -> Result<Committed, BatchError> {
+    let mut budget_locks = BudgetLocks::BeforeTotals;
+    loop {
+        match post_within_budgets(db, clock, requests, timeouts, budget_locks).await? {
+            Some(committed) => return Ok(committed),
+            None => budget_locks = BudgetLocks::BeforeReading,
+        }
+        deadline::restart();
+    }
+}
+
+/// Gives nothing, and writes nothing, if another batch has meanwhile spent a budget that this one counted on.
+async fn post_within_budgets(
+    db: &mut PgConnection,
+    clock: &Clock,
+    requests: &[&Request],
+    timeouts: Timeouts,
+    budget_locks: BudgetLocks,
+) -> Result<Option<Committed>, BatchError> {
     let begin = AssertSqlSafe(begin_statement(timeouts));
     let mut transaction = db.begin_with(begin).instrument(debug_span!("begin")).await?;
     let locked = lock::take(&mut transaction, requests, clock.now()).instrument(debug_span!("lock")).await?;
+    if budget_locks == BudgetLocks::BeforeReading {
+        budgets::lock(&mut transaction, locked.scope.org, &read::promotions::with_budgets(&locked.promotions)).await?;
+    }
 
     deadline::restart();
     let span = debug_span!("read", contacts = locked.members.len());
@@ -81,7 +103,13 @@ pub(super) async fn post(
 
     deadline::restart();
     let events = batch.changes.events.len();
-    write::batch(&mut transaction, &batch).instrument(debug_span!("write", events)).await?;
+    let writing = debug_span!("write", events);
+    write::batch(&mut transaction, &batch).instrument(writing.clone()).await?;
+    if budget_locks == BudgetLocks::BeforeTotals && !budgets::claim(&mut transaction, &batch).await? {
+        transaction.rollback().await?;
+        return Ok(None);
+    }
+    write::shared_totals(&mut transaction, &batch).instrument(writing).await?;
 
     deadline::restart();
     let committed = transaction.commit().instrument(debug_span!("commit")).await;
@@ -91,7 +119,7 @@ pub(super) async fn post(
     for event in batch.posted() {
         metrics::counter!("purser_events_total", "kind" => event.kind.to_string()).increment(1);
     }
-    Ok(Committed { outcomes, locked_contacts: batch.members.into_keys().collect() })
+    Ok(Some(Committed { outcomes, locked_contacts: batch.members.into_keys().collect() }))
 }
 
 #[instrument(level = "debug", skip_all, fields(org = request.actor.org.0))]

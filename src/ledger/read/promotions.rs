@@ -1,5 +1,7 @@
 //! Reads the promotions that a batch's sales may meet, and what those with caps have given.
 
+use std::collections::HashMap;
+
 use sqlx::PgConnection;
 
 use super::{load, named};
@@ -63,14 +65,7 @@ pub(super) async fn given(
     let mut bonuses = Bonuses::default();
     let budgeted = with_budgets(promotions);
     if !budgeted.is_empty() {
-        let query = sqlx::query!(
-            r#"SELECT promotion_id, sum(amount) AS "amount!" FROM promotion_totals
-               WHERE org_id = $1 AND promotion_id = ANY($2) GROUP BY promotion_id"#,
-            org.0,
-            budgeted as _,
-        );
-        bonuses.in_all =
-            query.map(|row| (row.promotion_id, row.amount)).fetch_all(&mut *db).await?.into_iter().collect();
+        bonuses.in_all = given_in_all(db, org, &budgeted).await?;
     }
     let capped = promotions.iter().filter(|promotion| promotion.max_per_contact.is_some());
     let capped = column(capped, |promotion| promotion.id);
@@ -88,4 +83,20 @@ pub(super) async fn given(
         }
     }
     Ok(bonuses)
+}
+
+pub(crate) async fn given_in_all(
+    db: &mut PgConnection,
+    org: OrgId,
+    promotions: &[PromotionId],
+) -> sqlx::Result<HashMap<PromotionId, Amount>> {
+    let rows = sqlx::query!(
+        r#"SELECT promotion_id, sum(amount) AS "amount!" FROM promotion_totals
+               WHERE org_id = $1 AND promotion_id = ANY($2) GROUP BY promotion_id"#,
+        org.0,
+        promotions as _,
+    )
+    .fetch_all(db)
+    .await?;
+    Ok(rows.into_iter().map(|row| (row.promotion_id, row.amount)).collect())
 }

@@ -13,6 +13,7 @@ use sqlx::PgConnection;
 use super::state::BatchState;
 use crate::domain::Event;
 
+/// Writes all but the [`shared_totals`].
 pub(super) async fn batch(db: &mut PgConnection, batch: &BatchState) -> sqlx::Result<()> {
     let posted: Vec<&Event> = batch.posted().collect();
     if !posted.is_empty() {
@@ -30,8 +31,12 @@ pub(super) async fn batch(db: &mut PgConnection, batch: &BatchState) -> sqlx::Re
     controls::tried_codes(db, batch).await?;
     controls::requested_approvals(db, batch).await?;
     controls::granted_approvals(db, batch).await?;
-    controls::idempotency_keys(db, batch).await?;
-    // The totals come last, because other batches may wait on their rows from then until the commit.
+    controls::idempotency_keys(db, batch).await
+}
+
+/// These come last, because other batches may wait on their rows from then until the commit.
+pub(super) async fn shared_totals(db: &mut PgConnection, batch: &BatchState) -> sqlx::Result<()> {
+    let posted: Vec<&Event> = batch.posted().collect();
     sales::bonuses(db, batch, &posted).await?;
     totals::add(db, batch, &posted).await
 }
